@@ -1,0 +1,78 @@
+"""Hawkes, HawkesN and generalized SIR models for information cascades.
+
+The names in `__all__` are the public surface; docs/library.md describes them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from hawkesn import plots
+    from hawkesn.cascade import Cascade
+    from hawkesn.errors import InputError
+    from hawkesn.evaluation.comparison import compare
+    from hawkesn.evaluation.goodness import goodness_of_fit, residuals
+    from hawkesn.forecasting.forecast import forecast
+    from hawkesn.inference.fitting import fit, fit_each
+    from hawkesn.inference.likelihood import loglik
+    from hawkesn.inference.result import Fit
+    from hawkesn.inference.sir import fit_sir
+    from hawkesn.io.reader import read_cascades
+    from hawkesn.kernels import Kernel, Parameter, load_kernels, register_kernel
+    from hawkesn.simulation.hawkes import simulate
+    from hawkesn.simulation.sir import simulate_sir
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Cascade",
+    "Fit",
+    "InputError",
+    "Kernel",
+    "Parameter",
+    "compare",
+    "fit",
+    "fit_each",
+    "fit_sir",
+    "forecast",
+    "goodness_of_fit",
+    "load_kernels",
+    "loglik",
+    "plots",
+    "read_cascades",
+    "register_kernel",
+    "residuals",
+    "simulate",
+    "simulate_sir",
+]
+
+# Names load on first use, so that `hawkesn --help` waits for neither Numba nor pandas.
+_HOMES = {
+    "cascade": ["Cascade"],
+    "errors": ["InputError"],
+    "evaluation.comparison": ["compare"],
+    "evaluation.goodness": ["goodness_of_fit", "residuals"],
+    "forecasting.forecast": ["forecast"],
+    "inference.fitting": ["fit", "fit_each"],
+    "inference.likelihood": ["loglik"],
+    "inference.result": ["Fit"],
+    "inference.sir": ["fit_sir"],
+    "io.reader": ["read_cascades"],
+    "kernels": ["Kernel", "Parameter", "load_kernels", "register_kernel"],
+    "simulation.hawkes": ["simulate"],
+    "simulation.sir": ["simulate_sir"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("hawkesn.plots")
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"hawkesn.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'hawkesn' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,56 @@
+"""The decorators of all compiled code, with a disk cache that cannot go stale.
+
+Numba checks only a function's own file, so an edit to a function that it calls would leave old
+machine code in use. The cache folder is therefore named after all the compiled sources that the
+function may call: those of its own subpackage, and `vector_math`.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent
+# Sums may be reordered, which lets loops vectorise. Infinities and NaN keep their meaning.
+_FAST_MATH = {"reassoc", "contract", "nsz"}
+
+
+@cache
+def _cache_folder(subpackage: Path) -> str:
+    digest = hashlib.sha256()
+    for path in [Path(__file__), _PACKAGE / "vector_math.py", *sorted(subpackage.glob("*.py"))]:
+        source = path.read_bytes()
+        if b"hawkesn.compiled" in source:
+            digest.update(source)
+    if numba.config.CACHE_DIR:
+        base = Path(numba.config.CACHE_DIR)
+    elif os.access(subpackage, os.W_OK):
+        base = subpackage / "__pycache__"
+    else:
+        base = Path.home() / ".cache"
+    return str(base / f"hawkesn-{digest.hexdigest()[:16]}")
+
+
+def _compile(function: Function, fastmath: set[str]) -> Function:
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first call. Use this in place of `numba.njit`, as `hawkesn.compiled` explains."""
+    return _compile(function, _FAST_MATH)
+
+
+def compiled_in_order(function: Function) -> Function:
+    """Like `compiled`, for arithmetic whose accuracy rests on the order of its operations."""
+    return _compile(function, {"contract"})

@@ -1,0 +1,1 @@
+"""Goodness of fit, holdout likelihood and model comparison."""

@@ -1,0 +1,1 @@
+"""Likelihoods, the search for their maximum, and the fit result."""

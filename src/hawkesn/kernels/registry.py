@@ -1,0 +1,94 @@
+"""The kernels known by name: the built-in ones, and any that a user adds."""
+
+import re
+import runpy
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from hawkesn.errors import InputError
+from hawkesn.kernels.constant import Constant
+from hawkesn.kernels.contract import Kernel, Parameter
+from hawkesn.kernels.curve import Curve
+from hawkesn.kernels.exponential import ExponentialDecay
+from hawkesn.kernels.gaussian import Gaussian
+from hawkesn.kernels.linear import Linear
+from hawkesn.kernels.power_law import PowerLawDecay
+from hawkesn.kernels.q_exponential import QExponential
+from hawkesn.kernels.quadratic import Quadratic
+
+_BUILT_IN = (ExponentialDecay, PowerLawDecay, QExponential, Linear, Quadratic, Gaussian, Constant)
+# These name a model's other parameters, or columns beside them in a table of fits.
+_RESERVED = {"kappa", "beta", "rho", "N", "mu", "cascade", "model", "events", "until", "status"}
+_kernels: dict[str, Kernel] = {kernel.name: kernel() for kernel in _BUILT_IN}
+
+
+def registered_kernels() -> Mapping[str, Kernel]:
+    return _kernels
+
+
+def register_kernel(kernel_class: type[Kernel]) -> type[Kernel]:
+    """Check a `Kernel` subclass and make its models known by name. Use it as a decorator."""
+    kernel = kernel_class()
+    _check_name(getattr(kernel, "name", None))
+    _check_parameters(kernel)
+    _check_shape(kernel)
+    _kernels[kernel.name] = kernel
+    return kernel_class
+
+
+def load_kernels(path: str | PathLike[str]) -> list[str]:
+    """Run a Python file, register the kernels that it defines, and return their names."""
+    if not Path(path).is_file():
+        raise InputError(f"{path}: there is no such kernel file")
+    module = "hawkesn_kernel_file"
+    try:
+        defined = runpy.run_path(str(path), run_name=module).values()
+        classes = [item for item in defined if isinstance(item, type) and issubclass(item, Kernel)]
+        names = [register_kernel(item).name for item in classes if item.__module__ == module]
+    except Exception as error:
+        raise InputError(f"{path}: {type(error).__name__}: {error}") from error
+    if not names:
+        raise InputError(f"{path}: the file defines no subclass of hawkesn.Kernel")
+    return names
+
+
+def _check_name(name: object) -> None:
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Z][A-Z0-9_]*", name):
+        raise InputError(f"a kernel needs a name in capitals, such as 'WEIBULL', not {name!r}")
+    if any(name == kernel.name for kernel in _BUILT_IN):
+        raise InputError(f"the kernel name {name} is taken by a built-in kernel")
+    for known in _kernels:
+        if name == f"{known}N" or known == f"{name}N":
+            raise InputError(f"the kernel names {name} and {known} clash: a final N means HawkesN")
+
+
+def _check_parameters(kernel: Kernel) -> None:
+    parameters = getattr(kernel, "parameters", None)
+    if not isinstance(parameters, Mapping) or not all(
+        isinstance(parameter, Parameter) for parameter in parameters.values()
+    ):
+        raise InputError(f"{kernel.name}.parameters must map each name to a hawkesn.Parameter")
+    if taken := _RESERVED & set(parameters):
+        raise InputError(f"{kernel.name} cannot call a shape parameter {min(taken)!r}: it is taken")
+
+
+def _check_shape(kernel: Kernel) -> None:
+    values = kernel.typical_values()
+    curve = Curve(kernel, {"kappa": 1.0, **values})
+    t = np.logspace(-2, 2, 9)
+    try:
+        heights = curve.phi(t)
+    except (TypeError, ValueError, NotImplementedError) as error:
+        raise InputError(
+            f"{kernel.name} needs a method shape({', '.join(['self', 't', *values])}) that takes "
+            f"an array t and returns one of the same length ({type(error).__name__}: {error})"
+        ) from error
+    if not (np.isfinite(heights) & (heights >= 0)).all():
+        raise InputError(f"{kernel.name}.shape must be finite and not negative, at {values}")
+    with np.errstate(all="ignore"):
+        numerical = Kernel.integral(kernel, t, **values)
+    if not np.allclose(curve.integral(t), numerical, rtol=1e-3):
+        raise InputError(f"{kernel.name}.integral is not the integral of its shape, at {values}")
