@@ -1,0 +1,1 @@
+"""Figures: a table or a fit goes in, a Matplotlib figure comes out."""

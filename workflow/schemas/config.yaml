@@ -1,0 +1,67 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The config of a run. docs/workflow.md describes every key.
+type: object
+additionalProperties: false
+required: [run, datasets]
+properties:
+  run: {$ref: "#/$defs/name"}
+  seed: {type: integer, minimum: 0, default: 2020}
+  kernels: {type: array, items: {type: string}, default: []}
+  data_folder: {type: string, default: "."}
+  datasets:
+    type: object
+    minProperties: 1
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/dataset"}
+  fit:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      models:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {type: string}
+        default: [EXP, EXPN, PL, PLN, QEXP, QEXPN, SI]
+      prefix_share: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.4}
+      observation: {type: number, exclusiveMinimum: 0, default: 3600}
+      subcritical: {type: boolean, default: true}
+      bounds:
+        type: object
+        default: {c: [0.1, 300], rho: [0, 1.015], N: [null, 10000000]}
+        additionalProperties:
+          {type: array, minItems: 2, maxItems: 2, items: {type: [number, "null"]}}
+      significance: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.01}
+      time_resolution: {type: number, minimum: 0, default: 1}
+  shard_work: {type: integer, minimum: 1, default: 500000}
+  best_fit:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      pairs:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {$ref: "#/$defs/pair"}
+        default: [[EXPN, PL]]
+      bins: {type: integer, minimum: 2, maximum: 50, default: 10}
+  bots:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      pair: {$ref: "#/$defs/pair", default: [EXPN, PL]}
+      threshold: {type: number, default: 0.6}
+      size_limit: {type: integer, minimum: 2, default: 2500}
+      distance_gap: {type: number, exclusiveMinimum: 0, maximum: 1, default: 0.05}
+      bins: {type: integer, minimum: 2, maximum: 100, default: 10}
+  # These two sections have schemas of their own.
+  synthetic: {type: object}
+  forecast: {type: object}
+
+$defs:
+  name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_-]*$"}
+  pair: {type: array, minItems: 2, maxItems: 2, uniqueItems: true, items: {type: string}}
+  dataset: {type: object}
