@@ -1,0 +1,1 @@
+"""Exact simulation of Hawkes, HawkesN and generalized SIR processes."""

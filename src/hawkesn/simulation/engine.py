@@ -1,0 +1,173 @@
+"""The compiled event loop that Hawkes, HawkesN and SIR share.
+
+Every event is a source of contacts, and a heap holds each source's next one. A contact is drawn
+at the susceptible share of its day; the share only falls, so thinning by the ratio of the two is
+exact. In SIR a source's rate is constant, and it falls silent at its recovery.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hawkesn.arrays import Floats, Ints
+from hawkesn.compiled import compiled
+from hawkesn.model import MARK_ALPHA
+from hawkesn.simulation.clocks import LATEST, area_at, lag_at
+
+# The rows of an array of events.
+TIME, MARK, RECOVERY = range(3)
+# What is known of each source, in the columns of the work array.
+_WEIGHT, _SPENT, _SHARE = range(3)
+_BACKGROUND = -1
+
+
+class Setting(NamedTuple):
+    """What all the runs of one call have in common."""
+
+    # The events given, in rows. A NaN mark is drawn; an infinite recovery is still to come.
+    history: Floats
+    since: float
+    until: float
+    cap: int
+    # The marks to resample; if there are none, the paper's law.
+    pool: Floats
+    marked: bool
+    # The recovery clock of SIR; empty for Hawkes and HawkesN.
+    recovery: Floats
+
+
+@compiled
+def run_many(
+    rng: np.random.Generator,
+    setting: Setting,
+    clocks: Floats,
+    numbers: Floats,
+    events: Floats,
+    keep: bool,
+    sizes: Ints,
+    capped: Ints,
+) -> int:
+    """Fill `sizes` and `capped`, and return how many runs there was room for in `events`.
+
+    `clocks` and `numbers` (rho, N, mu) have one row, or a row a run. Unless `keep`, each run
+    overwrites the last.
+    """
+    sources = np.empty((setting.cap + 1, 3))
+    due = np.empty(setting.cap + 1)
+    owners = np.empty(setting.cap + 1, dtype=np.int64)
+    start = 0
+    for run in range(len(sizes)):
+        if start + setting.cap > events.shape[1]:
+            return run
+        row = run % len(clocks)
+        sizes[run], capped[run] = _run(
+            rng, setting, clocks[row], numbers[row], events, start, sources, due, owners
+        )
+        start += sizes[run] if keep else 0
+    return len(sizes)
+
+
+@compiled
+def _run(
+    rng: np.random.Generator,
+    setting: Setting,
+    clock: Floats,
+    numbers: Floats,
+    events: Floats,
+    start: int,
+    sources: Floats,
+    due: Floats,
+    owners: Ints,
+) -> tuple[int, int]:
+    history, now, until, cap, pool, marked, recovery = setting
+    rho, population, mu = numbers[0], numbers[1], numbers[2]
+    times, marks, ends = events[TIME, start:], events[MARK, start:], events[RECOVERY, start:]
+    given = size = history.shape[1]
+    for event in range(given):
+        times[event] = history[TIME, event]
+    ready = queued = capped = 0
+    # The source whose next contact is to be drawn, ahead of the events that have no contact yet.
+    source, waiting = _BACKGROUND, mu > 0
+    while True:
+        share = 1 - size / population
+        while waiting or ready < size:
+            if not waiting:
+                source, ready = ready, ready + 1
+                age = now - times[source]
+                mark = history[MARK, source] if source < given else math.nan
+                if marked:
+                    marks[source] = _draw_mark(rng, pool) if math.isnan(mark) else mark
+                sources[source, _WEIGHT] = max(marks[source], 1.0) ** rho if marked else 1.0
+                sources[source, _SPENT] = area_at(clock, age) if age > 0 else 0.0
+                if len(recovery):
+                    ends[source] = history[RECOVERY, source] if source < given else math.inf
+                    if ends[source] == math.inf:
+                        depth = area_at(recovery, age) + rng.standard_exponential()
+                        ends[source] = max(times[source] + lag_at(recovery, depth), _after(now))
+            waiting = False
+            sources[source, _SHARE] = share
+            wait = rng.standard_exponential() / share
+            if source == _BACKGROUND:
+                contact = now + min(wait / mu, LATEST)
+            else:
+                sources[source, _SPENT] += wait / sources[source, _WEIGHT]
+                contact = times[source] + lag_at(clock, sources[source, _SPENT])
+                if len(recovery) and contact >= ends[source]:
+                    continue
+            if contact <= until and contact < math.inf:
+                _push(due, owners, queued, contact, source)
+                queued += 1
+        if queued == 0 or size + 1 > population:
+            break
+        # Rounding must not tie an event with its cause.
+        now, source, waiting = max(due[0], _after(now)), owners[0], True
+        queued -= 1
+        _pop(due, owners, queued)
+        if now > until:
+            break
+        if share == sources[source, _SHARE] or rng.random() * sources[source, _SHARE] < share:
+            if size == cap:
+                capped, until = 1, times[size - 1]
+                break
+            times[size] = now
+            size += 1
+    if len(recovery):
+        for event in range(size):
+            ends[event] = ends[event] if ends[event] <= until else math.inf
+    return size, capped
+
+
+@compiled
+def _after(time: float) -> float:
+    return time * (1 + 2.3e-16) + 1e-300
+
+
+@compiled
+def _draw_mark(rng: np.random.Generator, pool: Floats) -> float:
+    if len(pool):
+        return pool[int(rng.random() * len(pool))]
+    return math.exp(rng.standard_exponential() / (MARK_ALPHA - 1))
+
+
+@compiled
+def _push(due: Floats, owners: Ints, slot: int, time: float, owner: int) -> None:
+    while slot > 0:
+        parent = (slot - 1) >> 1
+        if due[parent] <= time:
+            break
+        due[slot], owners[slot] = due[parent], owners[parent]
+        slot = parent
+    due[slot], owners[slot] = time, owner
+
+
+@compiled
+def _pop(due: Floats, owners: Ints, last: int) -> None:
+    """Drop the earliest entry: sink its hole to a leaf, and put the last entry there."""
+    slot, child = 0, 1
+    while child < last:
+        child += due[child + 1] < due[child] and child + 1 < last
+        due[slot], owners[slot] = due[child], owners[child]
+        slot, child = child, 2 * child + 1
+    if last:
+        _push(due, owners, slot, due[last], owners[last])

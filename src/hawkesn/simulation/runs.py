@@ -1,0 +1,182 @@
+"""From a user's options to the engine's arrays, and from its output to cascades."""
+
+import math
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hawkesn.arrays import Floats, Ints
+from hawkesn.cascade import Cascade, Cascades, numbered_names, offsets_of
+from hawkesn.errors import InputError
+from hawkesn.model import Model, parse_model
+from hawkesn.simulation.engine import MARK, RECOVERY, TIME, Setting, run_many
+
+DEFAULT_CAP = 100_000
+# Of one run, and of all the runs of one call: 0.8 GB for each column kept.
+MOST_EVENTS = 100_000_000
+_BLOCK = 1 << 20
+
+Seed = int | np.random.Generator | None
+
+
+class Fitted(Protocol):
+    """A result of `fit` or `fit_sir`."""
+
+    @property
+    def model(self) -> str: ...
+    @property
+    def params(self) -> Mapping[str, float]: ...
+
+
+def resolve(
+    model: str | Fitted, params: Mapping[str, float] | None, marks: ArrayLike | None
+) -> tuple[Model, dict[str, float], ArrayLike | None]:
+    """The model, its checked parameters and the pool of marks. `params` override a fit's own."""
+    if isinstance(model, str):
+        parsed = parse_model(model)
+        if not isinstance(params, Mapping):
+            raise InputError(f"{model} needs a dict of {', '.join(parsed.parameter_names())}")
+        return parsed, parsed.from_sir(params), marks
+    if not (hasattr(model, "model") and hasattr(model, "params")):
+        raise InputError(f"expected a model's name or a fit, but found {type(model).__name__}")
+    if any(math.isnan(value) for value in model.params.values()):
+        status = getattr(model, "status", "unknown")
+        raise InputError(f"this fit has no parameters to simulate from: its status is {status}")
+    if marks is None:
+        marks = getattr(getattr(model, "cascades", None), "marks", None)
+    return resolve(model.model, {**model.params, **(params or {})}, marks)
+
+
+def make_setting(
+    model: Model,
+    *,
+    history: Cascade | None,
+    since: float | None,
+    until: float | None,
+    marks: ArrayLike | None,
+    max_events: int,
+    population: float,
+    recovery: Floats | None = None,
+) -> Setting:
+    """Check the options of a simulation. `population` is the largest N of its runs."""
+    cap = _whole(max_events, "max_events")
+    if history is None:
+        if since is not None:
+            raise InputError("since is the time until which a history was watched: give a history")
+        given, start = np.array([[0.0], [math.nan], [math.inf]]), 0.0
+    elif isinstance(history, Cascade):
+        start = _time(history.times[-1] if since is None else since, "since")
+        if math.isinf(start):
+            raise InputError("since must be finite")
+        given = _history_rows(model, history, start)
+    else:
+        raise InputError(f"history must be one Cascade, not {type(history).__name__}")
+    end = _time(math.inf if until is None else until, "until")
+    if end < start:
+        raise InputError(f"until, {end:g}, comes before the end of the history, {start:g}")
+    # A run always holds its history, and never needs more room than its population.
+    cap = max(int(min(cap, population)), given.shape[1])
+    pool = _pool(marks) if model.marked and marks is not None else np.empty(0)
+    clock = np.empty(0) if recovery is None else recovery
+    return Setting(given, start, end, cap, pool, model.marked, clock)
+
+
+def run_numbers(params: Mapping[str, Any], rows: int = 1) -> Floats:
+    """rho, N and mu, as the engine takes them."""
+    numbers = np.empty((rows, 3))
+    for column, (name, absent) in enumerate({"rho": 0.0, "N": math.inf, "mu": 0.0}.items()):
+        numbers[:, column] = params.get(name, absent)
+    return numbers
+
+
+def run_cascades(
+    setting: Setting, clock: Floats, params: Mapping[str, float], count: int, seed: Seed
+) -> Cascades:
+    """`count` runs, one after another from one generator, so that more runs change none before."""
+    count, rng = _whole(count, "count"), _generator(seed)
+    if params.get("N", math.inf) < (given := setting.history.shape[1]):
+        raise InputError(f"N is {params['N']:g}, but the history already has {given} events")
+    rows = [TIME, *[MARK] * setting.marked, *[RECOVERY] * bool(len(setting.recovery))]
+    sizes, capped = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64)
+    events, clocks, numbers = np.empty((3, setting.cap + _BLOCK)), clock[None], run_numbers(params)
+    blocks: dict[int, list[Floats]] = {row: [] for row in rows}
+    done = total = 0
+    while done < count:
+        runs = run_many(rng, setting, clocks, numbers, events, True, sizes[done:], capped[done:])
+        used = int(sizes[done : done + runs].sum())
+        done, total = done + runs, total + used
+        if total > MOST_EVENTS:
+            raise InputError(
+                f"the first {done:,} runs hold over {MOST_EVENTS:,} events, which is the limit: "
+                "lower count, max_events or until"
+            )
+        for row in rows:
+            blocks[row].append(events[row, :used].copy())
+    columns = {row: np.concatenate(blocks.pop(row)) for row in rows}
+    return Cascades(
+        times=columns[TIME],
+        offsets=offsets_of(sizes),
+        names=numbered_names(count),
+        marks=columns.get(MARK),
+        recoveries=columns.get(RECOVERY),
+        capped=capped.astype(bool),
+    )
+
+
+def run_sizes(
+    setting: Setting, clocks: Floats, numbers: Floats, rng: np.random.Generator
+) -> tuple[Ints, Ints]:
+    """The size of one run for each row of `numbers`, and whether it was capped."""
+    sizes, capped = np.zeros(len(numbers), dtype=np.int64), np.zeros(len(numbers), dtype=np.int64)
+    run_many(rng, setting, clocks, numbers, np.empty((3, setting.cap)), False, sizes, capped)
+    return sizes, capped
+
+
+def _history_rows(model: Model, history: Cascade, since: float) -> Floats:
+    seen = int(np.searchsorted(history.times, since, side="right"))
+    rows = np.full((3, seen), math.inf)
+    rows[TIME] = history.times[:seen]
+    if model.marked:
+        model.log_marks(history)
+        assert history.marks is not None
+        rows[MARK] = history.marks[:seen]
+    if history.recoveries is not None:
+        ends = history.recoveries[:seen]
+        rows[RECOVERY] = np.where(ends <= since, ends, math.inf)
+    return rows
+
+
+def _pool(marks: ArrayLike) -> Floats:
+    try:
+        pool = np.array(marks, dtype=float).ravel()
+    except (TypeError, ValueError) as error:
+        raise InputError(f"marks must be numbers: {error}") from None
+    if not len(pool) or not (np.isfinite(pool) & (pool >= 0)).all():
+        raise InputError("marks must be one or more follower counts, finite and not negative")
+    return pool
+
+
+def _whole(value: Any, name: str) -> int:
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if not whole or not 1 <= value <= MOST_EVENTS:
+        raise InputError(f"{name} must be a whole number from 1 to {MOST_EVENTS:,}, not {value!r}")
+    return int(value)
+
+
+def _time(value: Any, name: str) -> float:
+    try:
+        if float(value) >= 0:
+            return float(value)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} must be a time of 0 or more, not {value!r}")
+
+
+def _generator(seed: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed must be a whole number of 0 or more, not {seed!r}") from None
