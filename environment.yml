@@ -1,0 +1,34 @@
+# For conda, in place of .venv:
+#   conda env create && conda activate hawkesn && pip install --no-deps -e . && make VENV=
+name: hawkesn
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - pip
+  # The library
+  - lightgbm>=4.3
+  - matplotlib-base>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pyarrow>=16
+  - rich>=13
+  - scikit-learn>=1.5
+  - scipy>=1.15
+  - typer>=0.15
+  # The workflow
+  - pooch>=1.8
+  - pyyaml>=6
+  - snakemake-minimal>=9
+  - snakemake-executor-plugin-cluster-generic>=1.0
+  - snakemake-executor-plugin-slurm>=2.0
+  # Tests and checks
+  - hypothesis>=6.100
+  - mypy>=1.11
+  - pytest>=8
+  - ruff>=0.6
+  - snakefmt>=0.11
