@@ -1,0 +1,72 @@
+"""The residuals of a fit or of given parameters, and the tests on them."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from hawkesn.arrays import Floats
+from hawkesn.cascade import Cascade
+from hawkesn.errors import InputError
+from hawkesn.evaluation.residuals import Residuals, residuals_each, spread_times
+from hawkesn.evaluation.statistics import run_tests
+from hawkesn.inference.observation import observe
+from hawkesn.inference.result import Fit
+from hawkesn.model import parse_model
+from hawkesn.seeds import stream
+
+
+def residuals(
+    source: Fit | Cascade | Iterable[Cascade],
+    model: str | None = None,
+    params: Mapping[str, float] | None = None,
+    *,
+    resolution: float = 0.0,
+    seed: int = 0,
+) -> Floats:
+    """The compensator's increment up to each event after time 0: Exp(1) if the model is right.
+
+    Pass a fit, or cascades with a model and its parameters. An event that ties with the one
+    before it has the residual 0, unless `resolution` gives the tick to which times were rounded:
+    then each event is first moved to a random moment of its tick.
+    """
+    if isinstance(source, Fit) and model is None and params is None:
+        source, model, params = source.cascades, source.model, source.estimated_params()
+    if isinstance(source, Fit) or model is None or params is None:
+        raise InputError("pass either a fit alone, or cascades with a model and its parameters")
+    if not 0 <= resolution < math.inf:
+        raise InputError(f"resolution must be a length of time, not {resolution!r}")
+    seen = observe(source, parse_model(model), None)
+    values = seen.model.check(params)
+    seen.require_within_limit()
+    if (size := seen.cascades.sizes.max()) > values.get("N", math.inf):
+        raise InputError(f"N = {values['N']:g} is below the {size} events of a cascade")
+    if resolution:
+        streams = (stream(seed, "spread", name) for name in seen.cascades.names)
+        seen = observe(spread_times(seen.cascades, resolution, streams), seen.model, None)
+    shared = {name: np.full(len(seen.cascades), value) for name, value in values.items()}
+    return residuals_each(seen, shared).values
+
+
+def goodness_of_fit(
+    source: Fit | Cascade | Iterable[Cascade],
+    model: str | None = None,
+    params: Mapping[str, float] | None = None,
+    *,
+    resolution: float = 0.0,
+    seed: int = 0,
+) -> dict[str, float]:
+    """The KS distance, and the p-values of the KS, excess-dispersion and Ljung-Box tests.
+
+    It takes the arguments of `residuals`, and drops the zero ones. `residuals` in the result is
+    how many were tested; with under three, the rest is NaN. A small p-value rejects the model.
+    """
+    values = residuals(source, model, params, resolution=resolution, seed=seed)
+    tests = run_tests(Residuals(values, np.array([0, len(values)])))
+    return {
+        "residuals": int(tests.count[0]),
+        "ks_distance": float(tests.ks_distance[0]),
+        "ks_p": float(tests.ks_p()[0]),
+        "ed_p": float(tests.ed_p[0]),
+        "lb_p": float(tests.lb_p[0]),
+    }

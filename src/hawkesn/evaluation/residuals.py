@@ -1,0 +1,64 @@
+"""Residuals: the compensator's increments between events, which the model says are Exp(1)."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hawkesn.arrays import Floats, Ints
+from hawkesn.cascade import Cascades, offsets_of
+from hawkesn.inference.direct import Pairs
+from hawkesn.inference.family import log_height, to_shapes
+from hawkesn.inference.fast.batch import integrate_gaps
+from hawkesn.inference.observation import Observation
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """Those of cascade `i` are `values[offsets[i]:offsets[i + 1]]`."""
+
+    values: Floats
+    offsets: Ints
+
+
+def residuals_each(seen: Observation, params: Mapping[str, Floats]) -> Residuals:
+    """A residual for each event after time 0, with one set of parameters for each cascade.
+
+    An event that ties with the one before it has the residual 0.
+    """
+    cascades, model = seen.cascades, seen.model
+    sizes = cascades.sizes
+    if model.kernel.form:
+        shapes = to_shapes(model, params)
+        beta = params["kappa"] * np.exp(log_height(model, shapes))
+        increments = integrate_gaps(*seen.arrays, shapes) * np.repeat(beta, sizes)
+    else:
+        parts = []
+        for position in range(len(cascades)):
+            one = cascades.take([position])
+            values = {name: float(column[position]) for name, column in params.items()}
+            areas = Pairs.at_events(one).area(model.curve(values), model.weights(one, values))
+            parts.append(np.maximum(np.diff(areas, prepend=0.0), 0))
+        increments = np.concatenate(parts)
+    if "mu" in params:
+        increments += np.repeat(params["mu"], sizes) * np.diff(cascades.times, prepend=0.0)
+    if model.finite:
+        before = np.arange(len(increments)) - np.repeat(cascades.offsets[:-1], sizes)
+        increments *= 1 - before / np.repeat(params["N"], sizes)
+    return Residuals(increments[cascades.times > 0], offsets_of(seen.scored))
+
+
+def spread_times(
+    cascades: Cascades, resolution: float, streams: Iterable[np.random.Generator]
+) -> Cascades:
+    """Move each event to a random moment of its tick, keeping the order; one stream a cascade.
+
+    Rounded time stamps fail the tests by themselves. The first event stays at 0, and so do the
+    events that tie with it: the likelihood takes those as given.
+    """
+    times = cascades.times.copy()
+    for start, stop, rng in zip(cascades.offsets, cascades.offsets[1:], streams, strict=False):
+        stamps = times[start:stop]
+        stamps += resolution * (rng.random(stop - start) - 0.5) * (stamps > resolution / 2)
+        stamps.sort()
+    return replace(cascades, times=times)

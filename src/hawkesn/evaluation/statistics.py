@@ -1,0 +1,95 @@
+"""Three tests of whether residuals are independent Exp(1), for many cascades at once."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.special import chdtrc, kolmogi, kolmogorov, ndtr
+
+from hawkesn.arrays import Floats, Ints
+from hawkesn.compiled import compiled
+from hawkesn.evaluation.residuals import Residuals
+
+# As in R's ks.test, which the paper used: the exact law below this count, the limit from it on.
+_EXACT_BELOW = 100
+_FEWEST_RESIDUALS = 3
+
+
+@dataclass(frozen=True)
+class Tests:
+    """An entry for each cascade; NaN where it has under three residuals."""
+
+    count: Ints
+    ks_distance: Floats
+    ed_p: Floats
+    lb_p: Floats
+
+    def ks_p(self) -> Floats:
+        from scipy.stats import kstwo
+
+        p = kolmogorov(np.sqrt(self.count) * self.ks_distance)
+        exact = (self.count < _EXACT_BELOW) & ~np.isnan(p)
+        p[exact] = kstwo.sf(self.ks_distance[exact], self.count[exact])
+        return p
+
+    def passes(self, significance: float) -> dict[str, Floats]:
+        """1 or 0 for each test. KS compares distances, as exact p-values are slow to compute."""
+        counts, which = np.unique(np.maximum(self.count, 1), return_inverse=True)
+        critical = np.array([_critical_distance(int(count), significance) for count in counts])
+        margins = {
+            "ks_pass": critical[which] - self.ks_distance,
+            "ed_pass": self.ed_p - significance,
+            "lb_pass": self.lb_p - significance,
+        }
+        return {name: np.heaviside(margin, 1.0) for name, margin in margins.items()}
+
+
+def run_tests(residuals: Residuals) -> Tests:
+    """Kolmogorov-Smirnov (two-sided), excess dispersion (one-sided) and Ljung-Box at lag 1.
+
+    The zero residuals of tied events are dropped. Other repeats stay: if they went too, events
+    like clockwork would leave almost nothing to test.
+    """
+    count, distance, variance, correlation = _statistics(residuals.values, residuals.offsets).T
+    ljung_box = count * (count + 2) * correlation**2 / np.maximum(count - 1, 1)
+    dispersion = np.sqrt(count / 8) * (variance - 1)
+    return Tests(count.astype(np.int64), distance, ndtr(-dispersion), chdtrc(1, ljung_box))
+
+
+@cache
+def _critical_distance(count: int, significance: float) -> float:
+    from scipy.stats import kstwo
+
+    exact = count < _EXACT_BELOW
+    return kstwo.isf(significance, count) if exact else kolmogi(significance) / np.sqrt(count)
+
+
+def _statistics(values: Floats, offsets: Ints) -> Floats:
+    kept = values > 0
+    values, offsets = values[kept], np.append(0, np.cumsum(kept))[offsets]
+    ordered = -np.expm1(-values)
+    for start, stop in zip(offsets[:-1].tolist(), offsets[1:].tolist(), strict=True):
+        ordered[start:stop].sort()
+    return _summarise(values, ordered, offsets)
+
+
+@compiled
+def _summarise(values: Floats, ordered_shares: Floats, offsets: Ints) -> Floats:
+    """For each cascade: the count, the KS distance, the variance and the lag-1 correlation."""
+    rows = np.full((len(offsets) - 1, 4), np.nan)
+    for cascade in range(len(rows)):
+        start, stop = offsets[cascade], offsets[cascade + 1]
+        count = rows[cascade, 0] = stop - start
+        if count < _FEWEST_RESIDUALS:
+            continue
+        mean = distance = squares = products = 0.0
+        for i in range(start, stop):
+            mean += values[i] / count
+            above = ordered_shares[i] - (i - start) / count
+            distance = max(distance, above, 1 / count - above)
+        for i in range(start, stop):
+            squares += (values[i] - mean) ** 2
+            products += (values[i] - mean) * (values[i - 1] - mean) if i > start else 0.0
+        rows[cascade, 1], rows[cascade, 2] = distance, squares / (count - 1)
+        rows[cascade, 3] = products / squares
+    return rows
