@@ -1,1 +1,6 @@
-"""Figures: a table or a fit goes in, a Matplotlib figure comes out."""
+"""Data in, Matplotlib figure out. The names in `__all__` are public."""
+
+from hawkesn.plots.curves import kernel, recovery
+from hawkesn.plots.one_fit import events, residuals
+
+__all__ = ["events", "kernel", "recovery", "residuals"]
