@@ -58,8 +58,8 @@ def goodness_of_fit(
 ) -> dict[str, float]:
     """The KS distance, and the p-values of the KS, excess-dispersion and Ljung-Box tests.
 
-    It takes the arguments of `residuals`, and drops the zero ones. `residuals` in the result is
-    how many were tested; with under three, the rest is NaN. A small p-value rejects the model.
+    It takes the arguments of `residuals`. KS and Ljung-Box drop the zero ones, and `residuals` in
+    the result counts the rest; with under three, all is NaN. A small p-value rejects the model.
     """
     values = residuals(source, model, params, resolution=resolution, seed=seed)
     tests = run_tests(Residuals(values, np.array([0, len(values)])))

@@ -47,12 +47,15 @@ class Tests:
 def run_tests(residuals: Residuals) -> Tests:
     """Kolmogorov-Smirnov (two-sided), excess dispersion (one-sided) and Ljung-Box at lag 1.
 
-    The zero residuals of tied events are dropped. Other repeats stay: if they went too, events
-    like clockwork would leave almost nothing to test.
+    KS and Ljung-Box drop the zero residuals of tied events. Other repeats stay: if they went too,
+    events like clockwork would leave almost nothing to test.
     """
-    count, distance, variance, correlation = _statistics(residuals.values, residuals.offsets).T
-    ljung_box = count * (count + 2) * correlation**2 / np.maximum(count - 1, 1)
-    dispersion = np.sqrt(count / 8) * (variance - 1)
+    count, distance, mean, squares, products = _statistics(residuals.values, residuals.offsets).T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ljung_box = count * (count + 2) * (products / squares) ** 2 / (count - 1)
+        with_zeros = np.diff(residuals.offsets)
+        variance = (squares + mean**2 * count * (1 - count / with_zeros)) / (with_zeros - 1)
+    dispersion = np.sqrt(with_zeros / 8) * (variance - 1)
     return Tests(count.astype(np.int64), distance, ndtr(-dispersion), chdtrc(1, ljung_box))
 
 
@@ -75,8 +78,8 @@ def _statistics(values: Floats, offsets: Ints) -> Floats:
 
 @compiled
 def _summarise(values: Floats, ordered_shares: Floats, offsets: Ints) -> Floats:
-    """For each cascade: the count, the KS distance, the variance and the lag-1 correlation."""
-    rows = np.full((len(offsets) - 1, 4), np.nan)
+    """For each cascade: count, KS distance, mean, and the centred squares and lag-1 products."""
+    rows = np.full((len(offsets) - 1, 5), np.nan)
     for cascade in range(len(rows)):
         start, stop = offsets[cascade], offsets[cascade + 1]
         count = rows[cascade, 0] = stop - start
@@ -90,6 +93,6 @@ def _summarise(values: Floats, ordered_shares: Floats, offsets: Ints) -> Floats:
         for i in range(start, stop):
             squares += (values[i] - mean) ** 2
             products += (values[i] - mean) * (values[i - 1] - mean) if i > start else 0.0
-        rows[cascade, 1], rows[cascade, 2] = distance, squares / (count - 1)
-        rows[cascade, 3] = products / squares
+        rows[cascade, 1], rows[cascade, 2] = distance, mean
+        rows[cascade, 3], rows[cascade, 4] = squares, products
     return rows
