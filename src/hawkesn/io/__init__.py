@@ -1,0 +1,1 @@
+"""Reading people's files, writing tables, and the workflow's stored formats."""
