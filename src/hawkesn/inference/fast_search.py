@@ -1,5 +1,7 @@
 """Hand a search to the compiled code: its box, its starts, and the way back to named values."""
 
+from functools import cache
+
 import numpy as np
 
 from hawkesn.arrays import Floats, Ints
@@ -11,16 +13,26 @@ from hawkesn.inference.space import Space
 
 _COLUMNS = {"kappa": batch.KAPPA, "rho": batch.RHO, "N": batch.POPULATION, "mu": batch.MU}
 
-# Each start is an exponent, a time scale from 0 (the mean gap) to 1 (the span), and rho.
+# Each start is an exponent, a time scale from 0 (the mean gap) to 1 (the span), and rho. They are
+# the fewest that reached the best of a dense grid of starts on real cascades.
 STARTS = {
-    ("exponential", False): [(0, 0.3, 0), (0, 1, 0)],
-    ("exponential", True): [(0, 0.3, 0.1), (0, 1, 0.9), (0, 0.3, 0.9), (0, 1, 0.1)],
-    ("power law", False): [(1.3, 0.3, 0), (3, 1, 0)],
-    ("power law", True): [(1.3, 0.3, 0.1), (1.3, 0.8, 0.9), (3, 1, 0.1)],
-    ("tied", False): [(1, 0, 0), (0.1, 0, 0)],
-    ("tied", True): [(1, 0, 0.1), (0.2, 0, 0.9)],
+    ("exponential", False): [(0, 0.15, 0), (0, 1.2, 0)],
+    ("exponential", True): [(0, 0.15, 0.05), (0, 0.8, 0.95), (0, 1.2, 0.05)],
+    ("power law", False): [(2, 1.2, 0), (6, 0.7, 0)],
+    ("power law", True): [(1.1, 1.2, 0.05), (6, 0.3, 0.05), (6, 1.2, 0.95)],
+    ("tied", False): [(0.7, 0, 0)],
+    ("tied", True): [(0.3, 0, 0.95), (0.7, 0, 0.05), (0.05, 0, 0.05)],
     ("constant", False): [(0, 0, 0)],
-    ("constant", True): [(0, 0, 0.1), (0, 0, 0.9)],
+    ("constant", True): [(0, 0, 0.05), (0, 0, 0.95)],
+}
+# A background rate can explain the slow part alone, which opens further peaks at short scales.
+BACKGROUND_STARTS = {
+    ("exponential", False): [(0, 0.5, 0), (0, -0.2, 0)],
+    ("exponential", True): [(0, scale, rho) for scale in (-0.2, 0.5) for rho in (0.05, 0.95)],
+    ("power law", False): [(2, -0.2, 0)],
+    ("power law", True): [(2, -0.2, 0.05), (2, -0.2, 0.95), (2, 0.5, 0.95)],
+    ("tied", False): [(0.05, 0, 0), (1.5, 0, 0)],
+    ("tied", True): [(1.5, 0, 0.05), (1.5, 0, 0.95)],
 }
 
 
@@ -38,8 +50,10 @@ def search_fast(seen: Observation, groups: Ints, space: Space) -> dict[str, Floa
         # Only a kernel of finite area can be subcritical, or fall silent for ever.
         exponents = np.maximum(low[:, batch.EXPONENT], 1 + 1e-6)
         low[:, batch.EXPONENT] = np.minimum(exponents, high[:, batch.EXPONENT])
-    starts = _starts(family, bool(model.kernel.parameters), seen.cascades.sizes.max())
+    starts = _starts(family, bool(model.kernel.parameters), "mu" in space.low)
     rows = batch.fit_groups(*seen.arrays, groups, family, low, high, starts)
+    # The search's coordinates round, and a rate held at zero must come back as zero.
+    rows[:, :3] = np.minimum(np.maximum(rows[:, :3], low[:, :3]), high[:, :3])
     return {
         **from_shapes(model, rows),
         **{name: rows[:, column] for name, column in _COLUMNS.items()},
@@ -49,9 +63,11 @@ def search_fast(seen: Observation, groups: Ints, space: Space) -> dict[str, Floa
     }
 
 
-def _starts(family: Family, decays: bool, size: int) -> Floats:
+@cache
+def _starts(family: Family, decays: bool, background: bool) -> Floats:
     if family.power_law:
         kind = "tied" if family.tied else "power law"
     else:
         kind = "exponential" if decays else "constant"
-    return np.array(STARTS[kind, family.marked], dtype=float)
+    further = BACKGROUND_STARTS.get((kind, family.marked), []) if background else []
+    return np.array([*STARTS[kind, family.marked], *further], dtype=float)

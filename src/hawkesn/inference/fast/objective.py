@@ -111,7 +111,7 @@ def evaluate(problem: Problem, point: Floats, gradient: Floats) -> Profile:
         by_exponent += slack / (a - 1)
         by_rate += slack
         by_rho -= slack / (family.critical_rho - rho)
-    elif family.scaled and (beta == low or beta == high):
+    elif family.scaled and not low < beta < high:
         by_exponent += slack * math.log(rate)
         by_rate += slack * (a if family.power_law else 1.0)
     gradient[0], gradient[1] = to_point_slopes(family, events.span, a, rate, by_exponent, by_rate)

@@ -112,11 +112,8 @@ def _best_population(events: Events, sums: Sums, limits: Limits, least: float) -
 def _best_rates(events: Events, sums: Sums, limits: Limits, n: float) -> tuple[float, float]:
     """The best beta and mu for a population of n."""
     excited = exposure(sums.whole[0], sums.spare[0], events.size, n)
-    if (
-        limits.mu_high == 0
-        or limits.beta_low == limits.beta_high
-        and limits.mu_low == limits.mu_high
-    ):
+    both_fixed = limits.beta_low == limits.beta_high and limits.mu_low == limits.mu_high
+    if limits.mu_high == 0 or both_fixed:
         return min(max(events.scored / excited, limits.beta_low), limits.beta_high), limits.mu_low
     watched = exposure(events.watched, events.watched_spare, events.size, n)
     # At a free optimum the compensator equals the count, which leaves one share to find.
