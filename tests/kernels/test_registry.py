@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+import hawkesn
+from hawkesn import InputError, Parameter
+
+
+def kernel_class(**changes):
+    members = {
+        "name": "HUMP",
+        "parameters": {"scale": Parameter(unit="time")},
+        "shape": lambda self, t, scale: (0.1 + t / scale) * np.exp(-t / scale),
+    }
+    return type("Hump", (hawkesn.Kernel,), members | changes)
+
+
+def test_a_rising_kernel_serves_hawkes_but_not_sir():
+    hawkesn.register_kernel(kernel_class())
+    params = {"kappa": 2, "scale": 1, "N": 20}
+    assert max(map(len, hawkesn.simulate("HUMPN", params, count=10, seed=1))) > 5
+    with pytest.raises(InputError, match=r"no SIR twin.*increases near"):
+        hawkesn.simulate_sir("HUMPN", params)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"name": "hump"}, "in capitals"),
+        ({"name": "PL"}, "taken by a built-in"),
+        ({"name": "PLN"}, "clash"),
+        ({"parameters": ["scale"]}, "must map each name"),
+        ({"parameters": {"rho": Parameter()}}, "'rho': it is taken"),
+        ({"shape": lambda self, t: t}, r"shape\(self, t, scale\)"),
+        ({"shape": lambda self, t, scale: 1 - t}, "not negative"),
+        ({"integral": lambda self, t, scale: t}, "not the integral"),
+    ],
+)
+def test_a_faulty_kernel_is_refused_with_the_cause(changes, message):
+    with pytest.raises(InputError, match=message):
+        hawkesn.register_kernel(kernel_class(**changes))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [(None, "no such kernel file"), ("x = 1", "defines no subclass"), ("x = (", "SyntaxError")],
+)
+def test_a_faulty_file_is_named(tmp_path, text, message):
+    if text:
+        (tmp_path / "mine.py").write_text(text)
+    with pytest.raises(InputError, match=f"mine.py: .*{message}"):
+        hawkesn.load_kernels(tmp_path / "mine.py")
+
+
+def test_an_unknown_model_lists_the_known_ones(weibull):
+    with pytest.raises(InputError, match=r"'pl'.* mPLN, .*mWEIBULLN"):
+        hawkesn.fit(hawkesn.Cascade([0, 1]), "pl")
