@@ -1,0 +1,124 @@
+"""`hawkesn fit`: its options."""
+
+from enum import StrEnum
+from typing import Annotated
+
+from hawkesn.cli import options
+from hawkesn.cli.inputs import Reader, load_models, require_marks
+from hawkesn.cli.options import option
+from hawkesn.cli.output import check_table, deliver
+
+EXAMPLES = options.examples(
+    "fit retweets.csv --model mPLN --until 3600",
+    "fit data.csv.gz --index index.csv -m EXP,EXPN,PL,PLN -o fits.xlsx",
+    "fit retweets.csv -m EXP --joint --subcritical --intervals",
+    "fit retweets.csv -m PLN --fix c=20 --bound N=:5000",
+    "fit cases.csv -m EXPN --sir --until inf",
+    "fit retweets.csv --kernel weibull.py -m WEIBULLN",
+)
+_USUAL_LEVEL = 0.95
+
+
+class Method(StrEnum):
+    observed = "observed"
+    exact = "exact"
+    hawkesn = "hawkesn"
+
+
+def fit(
+    file: options.File,
+    model: Annotated[
+        list[str],
+        option(
+            "--model",
+            "-m",
+            takes="NAMES",
+            help="One model, or several with commas: EXP, PL, QEXP, LINEAR, QUAD, GAUSS or SI. "
+            "A leading m uses marks, and a final N a finite population: mPLN.",
+        ),
+    ],
+    until: options.Until = None,
+    output: options.Output = None,
+    joint: Annotated[
+        bool, option("--joint", help="Fit one set of parameters to all the cascades.")
+    ] = False,
+    intervals: Annotated[
+        bool, option("--intervals", help="Add standard errors and confidence intervals.")
+    ] = False,
+    level: Annotated[
+        float | None,
+        option("--level", takes="P", help=f"The level of --intervals.  [default: {_USUAL_LEVEL}]"),
+    ] = None,
+    fix: Annotated[
+        list[str] | None,
+        option("--fix", takes="NAME=VALUE", help="Hold a parameter at a value. Repeatable."),
+    ] = None,
+    bound: Annotated[
+        list[str] | None,
+        option(
+            "--bound",
+            takes="NAME=LOW:HIGH",
+            help="Keep a parameter in a range; either end may be empty. Repeatable.",
+        ),
+    ] = None,
+    subcritical: Annotated[
+        bool, option("--subcritical", help="Keep a Hawkes model's branching factor at 1 or less.")
+    ] = False,
+    background: options.Background = False,
+    sir: Annotated[bool, option("--sir", help="Fit the model's SIR twin.")] = False,
+    method: Annotated[
+        Method | None,
+        option(
+            "--method",
+            takes="NAME",
+            help="The likelihood of --sir: observed (uses the recoveries), exact (sums over "
+            "unseen exponential recoveries) or hawkesn. By default, the first that applies.",
+        ),
+    ] = None,
+    kernel: options.Kernels = None,
+    cores: options.Cores = None,
+    index: options.Index = None,
+    cascade: options.Only = None,
+    column: options.Columns = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    date_format: options.DateFormat = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Fit models by maximum likelihood.
+
+    The result has a row for each cascade and model, with the parameters, the log-likelihood and a
+    status.
+    """
+    if sir:
+        given = {"--background": background, "--subcritical": subcritical}
+        options.refuse(given, "does not apply to --sir")
+    else:
+        options.refuse({"--method": method}, "needs --sir")
+    if not intervals:
+        options.refuse({"--level": level}, "needs --intervals")
+    options.check_level(level := _USUAL_LEVEL if level is None else level)
+    fixed, bounds = options.numbers("--fix", fix), options.ranges("--bound", bound)
+    models = load_models(options.items(model), kernel)
+    check_table(output, file, index)
+
+    from hawkesn.cli import batch, fit_rows
+
+    request = fit_rows.Request(
+        until=until,
+        joint=joint,
+        level=level if intervals else None,
+        fixed=fixed,
+        bounds=bounds,
+        subcritical=subcritical,
+        background=background,
+        sir=sir,
+        method=method and method.value,
+    )
+    request.check_names(models)
+    cascades = Reader(column, encoding, decimal, date_format, sheet).read(file, index, cascade)
+    require_marks(models, cascades)
+    table = request.table(cascades, models, cores)
+    batch.refuse_if_all_too_large(table, cascades, until)
+    batch.report(table)
+    deliver(table, output, fit_rows.show)

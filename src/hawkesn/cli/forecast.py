@@ -1,0 +1,111 @@
+"""`hawkesn forecast`."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from hawkesn.cli import messages, options
+from hawkesn.cli.inputs import Reader, load_models, require_marks
+from hawkesn.cli.options import option
+from hawkesn.cli.output import check_table, deliver
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hawkesn.cascade import Cascades
+
+EXAMPLES = options.examples(
+    "forecast retweets.csv --until 3600",
+    "forecast retweets.csv --until 3600 --horizon 86400 --level 0.9",
+    "forecast today.csv --until 3600 --train last-month.csv -o sizes.csv",
+)
+
+
+def forecast(
+    file: options.File,
+    until: Annotated[
+        float,
+        option(
+            "--until",
+            takes="TIME",
+            help="Use the events up to this long after each cascade's first, in the file's unit "
+            "(seconds for dates).",
+        ),
+    ],
+    horizon: Annotated[
+        float | None,
+        option(
+            "--horizon",
+            takes="TIME",
+            help="Forecast the size at this time after the first event, and not the final size.",
+        ),
+    ] = None,
+    train: Annotated[
+        Path | None,
+        option("--train", takes="FILE", help="Learn from these past, finished cascades."),
+    ] = None,
+    train_index: Annotated[
+        Path | None, option("--train-index", takes="FILE", help="The index file of --train.")
+    ] = None,
+    level: Annotated[
+        float, option("--level", takes="P", help="The probability of the interval.")
+    ] = 0.8,
+    output: options.Output = None,
+    model: Annotated[
+        str | None,
+        option("--model", "-m", takes="NAME", help="The model to fit, in place of the default."),
+    ] = None,
+    kernel: options.Kernels = None,
+    seed: options.Seed = 0,
+    cores: options.Cores = None,
+    index: options.Index = None,
+    cascade: options.Only = None,
+    column: options.Columns = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    date_format: options.DateFormat = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Forecast each cascade's size, with an interval.
+
+    With --train, the forecast is learned from past cascades and its interval is calibrated on
+    them. Without, a model is fitted to each cascade and simulated onwards.
+    """
+    if train is None:
+        options.refuse({"--train-index": train_index}, "needs --train")
+    options.check_level(level)
+    models = load_models([] if model is None else [model], kernel)
+    check_table(output, file, index, train, train_index)
+
+    from hawkesn.cli import batch, terminal
+    from hawkesn.forecasting.forecast import forecast as forecast_sizes
+    from hawkesn.forecasting.simulated import default_model
+
+    reader = Reader(column, encoding, decimal, date_format, sheet)
+    cascades = reader.read(file, index, cascade)
+    past = None if train is None else reader.read(train, train_index)
+    require_marks(models, cascades)
+    end = math.inf if horizon is None else horizon
+
+    def sizes(some: "Cascades", name: str | None) -> "pd.DataFrame":
+        return forecast_sizes(
+            some, until, horizon=end, train=past, level=level, model=name, seed=seed
+        )
+
+    if past is None:
+        name = model or default_model(cascades).name
+        # A lone event needs no fit, so a fault in the options shows at once, and only once.
+        sizes(cascades[:1].first(1), name)
+        table = batch.run("Forecasting", sizes, cascades, [name], cores)
+    else:
+        with messages.working(f"Learning from {messages.counted(len(past), 'cascade')}"):
+            table = sizes(cascades, model)
+    batch.report(table)
+    if capped := int((table["capped"] > (1 - level) / 2).sum()):
+        messages.note(
+            f"in {capped:,} of {messages.counted(len(table), 'row')}, so many runs hit their cap "
+            "that the upper end is too low; try --horizon or --train"
+        )
+    target = "Final size" if math.isinf(end) else f"Size at {end:g}"
+    title = f"{target} from the events until {until:g}, {100 * level:g}% interval"
+    deliver(table, output, lambda rows: terminal.show(rows, title))

@@ -1,0 +1,163 @@
+"""`hawkesn plot`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hawkesn.cli import messages, options
+from hawkesn.cli.inputs import Reader, load_models, require_marks
+from hawkesn.cli.options import option
+from hawkesn.cli.output import check_place
+from hawkesn.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from hawkesn.cascade import Cascades
+
+EXAMPLES = options.examples(
+    "plot retweets.csv --cascade 7 -m mPLN -o events.png",
+    "plot retweets.csv --cascade 7 -m mPLN --kind residuals -o residuals.pdf",
+    "plot --kind kernel -m PL -p kappa=0.8,theta=0.6,c=20 -o kernel.svg",
+    "plot --kind recovery -m EXPN -p beta=0.5,gamma=0.1 --unit d -o law.png",
+)
+_FORMATS = (".png", ".pdf", ".svg")
+
+
+class Kind(StrEnum):
+    events = "events"
+    residuals = "residuals"
+    kernel = "kernel"
+    recovery = "recovery"
+
+
+def plot(
+    output: Annotated[
+        Path, option("--output", "-o", takes="FILE", help="Write .png, .pdf or .svg.")
+    ],
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help=options.FILE_HELP, show_default=False)
+    ] = None,
+    kind: Annotated[
+        Kind | None,
+        option(
+            "--kind",
+            takes="NAME",
+            help="events (with the intensity, given a model), residuals, kernel or recovery. "
+            "By default events, or kernel without a FILE.",
+        ),
+    ] = None,
+    model: Annotated[
+        str | None, option("--model", "-m", takes="NAME", help="The model, such as mPLN.")
+    ] = None,
+    param: Annotated[
+        list[str] | None,
+        option(
+            "--param",
+            "-p",
+            takes="NAME=VALUE",
+            help="The parameters, with commas or repeated. With FILE, those to hold in the fit.",
+        ),
+    ] = None,
+    until: Annotated[
+        float | None,
+        option(
+            "--until",
+            takes="TIME",
+            help="Fit the events up to this time. Without a FILE, the end of the time axis.",
+        ),
+    ] = None,
+    background: options.Background = False,
+    unit: Annotated[
+        str, option("--unit", takes="TEXT", help="What the axes call the unit of time.")
+    ] = "s",
+    kernel: options.Kernels = None,
+    index: options.Index = None,
+    cascade: Annotated[
+        str | None, option("--cascade", takes="ID", help="The cascade. By default, the largest.")
+    ] = None,
+    column: options.Columns = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    date_format: options.DateFormat = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Draw a cascade, a fit or a kernel.
+
+    With FILE, the model is fitted to one of its cascades. A kernel or a recovery law can also be
+    drawn from --param alone.
+    """
+    kind = kind or (Kind.kernel if file is None else Kind.events)
+    reader = Reader(column, encoding, decimal, date_format, sheet)
+    if file is None:
+        if kind not in (Kind.kernel, Kind.recovery):
+            raise InputError(f"--kind {kind} needs a FILE of events")
+        given = {"--index": index, "--cascade": cascade, "--background": background}
+        options.refuse({**given, **reader.flags()}, "needs a FILE")
+    if model is None:
+        if kind != Kind.events:
+            raise InputError(f"a plot of the {kind} needs --model")
+        given = {"--param": param, "--until": until, "--background": background}
+        options.refuse(given, "needs --model")
+    if output.suffix.lower() not in _FORMATS:
+        endings = ", ".join(_FORMATS)
+        raise InputError(f"cannot tell the format of {output}: end its name in {endings}")
+    check_place(output, [file, index])
+    params = options.numbers("--param", param)
+    models = load_models([] if model is None else [model], kernel)
+
+    from hawkesn.io.atomic import replacing
+    from hawkesn.plots import style
+
+    one = None
+    if file is not None:
+        one = _largest(reader.read(file, index, None if cascade is None else [cascade]))
+        require_marks(models, one)
+    with messages.working("Drawing"):
+        figure = _draw(kind, one, model, params, until, background, style.plain(unit))
+        with replacing(output) as temporary:
+            style.save(figure, temporary)
+    messages.note(f"wrote {output}")
+
+
+def _largest(cascades: "Cascades") -> "Cascades":
+    one = cascades.take([cascades.sizes.argmax()])
+    if len(cascades) > 1:
+        messages.note(
+            f"drawing cascade {one.names[0]}, the largest of {len(cascades):,}; "
+            "choose another with --cascade"
+        )
+    return one
+
+
+def _draw(
+    kind: Kind,
+    one: "Cascades | None",
+    model: str | None,
+    params: dict[str, float],
+    until: float | None,
+    background: bool,
+    unit: str,
+) -> "Figure":
+    from hawkesn import plots
+
+    curve = plots.recovery if kind == Kind.recovery else plots.kernel
+    if one is None:
+        assert model is not None
+        return curve(model, params, until, unit=unit)
+    if model is None:
+        return plots.events(one[0], unit=unit)
+
+    from hawkesn.inference.fitting import fit
+
+    result = fit(one, model, until, background=background, fixed=params)
+    messages.note(repr(result))
+    if kind == Kind.events:
+        return plots.events(one[0], result, unit=unit)
+    if kind == Kind.residuals:
+        # As in `compare`: times that were rounded would fail the tests by themselves.
+        rounded = (result.cascades.times % 1 == 0).all()
+        return plots.residuals(one[0], result, resolution=1.0 if rounded else 0.0)
+    return curve(model, result.estimated_params(), unit=unit)

@@ -1,0 +1,90 @@
+"""A table for people: rounded numbers, and columns folded to the terminal's width."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+
+import pandas as pd
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from hawkesn.cli.messages import printable
+
+MOST_ROWS = 30
+# These say what a row is about, so every fold of a wide table repeats them.
+_KEYS = ("cascade", "model", "parameter")
+# Where one of these is the same in every row, it is said once above the table.
+_HEADLINE = ("cascade", "model", "method", "events", "until")
+# Only differences between these matter, so they keep their decimals however large they are.
+_DECIMALS = {"loglik": 1, "aic": 1, "bic": 1, "delta_aic": 1}
+_GAP = 2
+
+
+def show(table: pd.DataFrame, title: str = "", most: int = MOST_ROWS) -> None:
+    """Print the first rows. No cell is cut short: columns that do not fit go below."""
+    console = Console(highlight=False)
+    rows = _first_rows(table, most)
+    cells = {name: [_cell(name, value) for value in rows[name]] for name in rows}
+    same = [name for name in _HEADLINE if name in table and table[name].nunique(dropna=False) == 1]
+    facts = [f"{name} {cells.pop(name)[0]}" for name in same]
+    if headline := ", ".join([title, *facts] if title else facts):
+        console.print(Text(headline, style="bold"))
+    cells = {name: texts for name, texts in cells.items() if any(texts)}
+    for number, fold in enumerate(_folds(cells, console.width)):
+        grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        for name in fold:
+            numeric = pd.api.types.is_numeric_dtype(table[name])
+            grid.add_column(Text(name), justify="right" if numeric else "left", overflow="fold")
+        for row in zip(*(cells[name] for name in fold), strict=True):
+            grid.add_row(*map(Text, row))
+        if number:
+            console.print()
+        console.print(grid)
+    if len(rows) < len(table):
+        hint = f"The first {len(rows)} of {len(table):,} rows. For all, use -o FILE or a pipe."
+        console.print(Text(hint, style="dim"))
+
+
+def _first_rows(table: pd.DataFrame, most: int) -> pd.DataFrame:
+    """At most `most` rows, which end with a whole cascade if they can."""
+    rows = table.head(most)
+    if len(table) > most and "cascade" in table:
+        whole = rows[rows["cascade"] != table["cascade"].iloc[most]]
+        if len(whole) >= most // 2:
+            return whole
+    return rows
+
+
+def _folds(cells: dict[str, list[str]], width: int) -> list[Sequence[str]]:
+    widths = {name: max(map(cell_len, [name, *texts])) + _GAP for name, texts in cells.items()}
+    keys = [name for name in cells if name in _KEYS]
+    folds: list[list[str]] = []
+    for name in cells:
+        if name in keys:
+            continue
+        if not folds or sum(widths[column] for column in [*folds[-1], name]) - _GAP > width:
+            folds.append(list(keys))
+        folds[-1].append(name)
+    return list(folds)
+
+
+def _cell(column: str, value: object) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return f"{value:,}"
+    if not isinstance(value, Real):
+        return printable(str(value))
+    number = float(value)
+    if column in _DECIMALS and abs(number) < 1e9:
+        return f"{number:.{_DECIMALS[column]}f}"
+    if column.endswith("_p"):
+        return "<0.001" if number < 0.001 else f"{number:.3f}"
+    if 999.5 <= abs(number) < 1e6:
+        return f"{number:,.0f}"
+    return f"{number:.3g}" if math.isfinite(number) else str(number)
