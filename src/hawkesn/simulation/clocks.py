@@ -70,7 +70,9 @@ def offspring_clock(curve: Curve, until: float) -> Floats:
     knots = _log_grid(matters[0] / 1.2, last)
     areas = curve.integral(knots)
     endless = math.isinf(until) and matters[-1] == coarse[-2]
-    return _table(knots, areas, curve.phi(knots), curve.total if endless else 0.0)
+    # From the left, because a kernel may drop to zero at the last knot.
+    rates = curve.phi(knots * (1 - 1e-12))
+    return _table(knots, areas, rates, curve.total if endless else 0.0)
 
 
 def recovery_clock(curve: Curve) -> Floats:
@@ -110,7 +112,7 @@ def area_at(clock: Floats, lag: float) -> float:
     """The integral from 0 to a finite `lag`."""
     if clock[FAMILY] == TABLE:
         size = (len(clock) - HEADER) // 3
-        knot = _last_at_most(clock, HEADER, size, lag)
+        knot = last_at_most(clock, HEADER, size, lag)
         if knot == HEADER + size - 1:
             return clock[knot + size]
         x = (lag - clock[knot]) / (clock[knot + 1] - clock[knot])
@@ -128,7 +130,7 @@ def lag_at(clock: Floats, area: float) -> float:
     """The lag at which the integral reaches `area`; infinite if it never does."""
     if clock[FAMILY] == TABLE:
         size = (len(clock) - HEADER) // 3
-        entry = _last_at_most(clock, HEADER + size, size, area)
+        entry = last_at_most(clock, HEADER + size, size, area)
         if entry == HEADER + 2 * size - 1:
             return LATEST if area < clock[TOTAL] else math.inf
         share, tilt = (area - clock[entry]) / (clock[entry + 1] - clock[entry]), clock[entry + size]
@@ -145,7 +147,8 @@ def lag_at(clock: Floats, area: float) -> float:
 
 
 @compiled
-def _last_at_most(values: Floats, start: int, size: int, target: float) -> int:
+def last_at_most(values: Floats, start: int, size: int, target: float) -> int:
+    """The position of the last of `size` sorted values from `start` that is at most `target`."""
     while size > 1:
         half = size // 2
         start += half if values[start + half] <= target else 0

@@ -14,6 +14,7 @@ from hawkesn.arrays import Floats, Ints
 from hawkesn.compiled import compiled
 from hawkesn.model import MARK_ALPHA
 from hawkesn.simulation.clocks import LATEST, area_at, lag_at
+from hawkesn.simulation.unseen import FIRST_SWEEPS, LATER_SWEEPS, resample_recoveries
 
 # The rows of an array of events.
 TIME, MARK, RECOVERY = range(3)
@@ -35,6 +36,8 @@ class Setting(NamedTuple):
     marked: bool
     # The recovery clock of SIR; empty for Hawkes and HawkesN.
     recovery: Floats
+    # Each given case's contact rate, if the history's recoveries are unseen; else empty.
+    unseen: Floats
 
 
 @compiled
@@ -61,6 +64,13 @@ def run_many(
         if start + setting.cap > events.shape[1]:
             return run
         row = run % len(clocks)
+        if len(setting.unseen):
+            times, ends = setting.history[TIME], setting.history[RECOVERY]
+            law, sweeps = setting.recovery, LATER_SWEEPS if run else FIRST_SWEEPS
+            population, mu = numbers[row, 1], numbers[row, 2]
+            resample_recoveries(
+                rng, times, ends, setting.unseen, setting.since, law, population, mu, sweeps
+            )
         sizes[run], capped[run] = _run(
             rng, setting, clocks[row], numbers[row], events, start, sources, due, owners
         )
@@ -80,7 +90,7 @@ def _run(
     due: Floats,
     owners: Ints,
 ) -> tuple[int, int]:
-    history, now, until, cap, pool, marked, recovery = setting
+    history, now, until, cap, pool, marked, recovery, _ = setting
     rho, population, mu = numbers[0], numbers[1], numbers[2]
     times, marks, ends = events[TIME, start:], events[MARK, start:], events[RECOVERY, start:]
     given = size = history.shape[1]

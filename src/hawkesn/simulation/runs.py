@@ -81,7 +81,7 @@ def make_setting(
     cap = max(int(min(cap, population)), given.shape[1])
     pool = _pool(marks) if model.marked and marks is not None else np.empty(0)
     clock = np.empty(0) if recovery is None else recovery
-    return Setting(given, start, end, cap, pool, model.marked, clock)
+    return Setting(given, start, end, cap, pool, model.marked, clock, np.empty(0))
 
 
 def run_numbers(params: Mapping[str, Any], rows: int = 1) -> Floats:

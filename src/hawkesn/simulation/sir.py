@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from hawkesn.cascade import Cascade, Cascades
 from hawkesn.simulation import runs
 from hawkesn.simulation.clocks import constant_clock, recovery_clock
+from hawkesn.simulation.engine import RECOVERY, TIME
+from hawkesn.simulation.unseen import feasible_recoveries
 
 
 def simulate_sir(
@@ -26,6 +28,7 @@ def simulate_sir(
 
     `params` may use either naming: `kappa` and `theta`, or `beta` and `gamma`. The options are
     those of `simulate`. A recovery after the end of a run is infinite, as is one that never comes.
+    If `history` has no recoveries, each run samples them given its infections.
     """
     parsed, values, pool = runs.resolve(model, params, marks)
     curve = parsed.curve(values)
@@ -40,4 +43,10 @@ def simulate_sir(
         population=values.get("N", math.inf),
         recovery=recovery_clock(curve),
     )
+    if history is not None and history.recoveries is None:
+        times = setting.history[TIME]
+        setting.history[RECOVERY] = feasible_recoveries(times, curve, values.get("mu", 0.0))
+        setting = setting._replace(
+            unseen=curve.beta * parsed.weights(history, values)[: len(times)]
+        )
     return runs.run_cascades(setting, constant_clock(curve.beta), values, count, seed)
