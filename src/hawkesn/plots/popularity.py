@@ -1,0 +1,71 @@
+"""Box plots of the errors of final-size forecasts."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hawkesn.plots.forecast import method_colour
+from hawkesn.plots.style import INK, new_figure, plain, styled
+
+_BOX = {"whislo": "p05", "q1": "q1", "med": "median", "q3": "q3", "whishi": "p95"}
+# The scale is linear below this error, for an exact forecast has none.
+_LINEAR_BELOW = 0.01
+
+
+@styled
+def plot_popularity(table: pd.DataFrame, study: pd.DataFrame, dataset: str) -> Figure:
+    """One data set's rows of the `popularity` table, and beside them those of `forecast`."""
+    failures = table[table["view"] == "all"].set_index("method")["failures"]
+    common = table[table["view"] == "common"]
+    common = common.assign(failures=common["method"].map(failures))
+    boxes = [len(common), len(study)]
+    figure, axes = new_figure(
+        1, 2, width=max(7.0, 0.43 * sum(boxes)), height=3.5, sharey=True, width_ratios=boxes
+    )
+    _draw_boxes(axes[0], common, "The paper's methods and two baselines")
+    _draw_boxes(axes[1], study, "Beside the forecasts with intervals")
+    drawn = pd.concat([common, study])[["mean", "p95"]].to_numpy(dtype=float)
+    axes[0].set_yscale("symlog", linthresh=_LINEAR_BELOW, linscale=0.4)
+    axes[0].yaxis.set_major_formatter("{x:g}")
+    axes[0].set_ylim(0, 1.5 * np.nanmax(drawn, initial=1))
+    axes[0].set_ylabel("Absolute relative error of the final size")
+    for row, label in enumerate(("failures", "median")):
+        _note(axes[0], -0.6, row, label, "right")
+    marks = "with" if table["marked"].any() else "without"
+    figure.suptitle(f"Forecasts on {plain(dataset)}, {marks} marks (lower is better)")
+    figure.supxlabel("Boxes: quartiles and median. Whiskers: 5% to 95%. Diamond: mean.", fontsize=7)
+    return figure
+
+
+def _draw_boxes(panel: Axes, rows: pd.DataFrame, title: str) -> None:
+    for place, row in enumerate(rows.to_dict("records")):
+        _note(panel, place, 0, f"{row['failures']:,}", "center")
+        if not row["cascades"]:
+            continue
+        _note(panel, place, 1, f"{row['median']:.3f}", "center")
+        panel.bxp(
+            [{key: row[name] for key, name in _BOX.items()}],
+            [place],
+            widths=0.62,
+            showfliers=False,
+            patch_artist=True,
+            manage_ticks=False,
+            boxprops={"facecolor": method_colour(row["method"]), "linewidth": 0.6},
+            medianprops={"color": INK, "linewidth": 1},
+            whiskerprops={"linewidth": 0.6},
+            capprops={"linewidth": 0.6},
+        )
+        panel.plot(place, row["mean"], "D", color="white", mec=INK, mew=0.6, markersize=3.5)
+    names = rows["method"]
+    panel.set_xticks(range(len(names)), names, rotation=45, ha="right", rotation_mode="anchor")
+    panel.set(xlim=(-0.6, len(names) - 0.4), xlabel=f"Method (n = {rows['cascades'].max():,})")
+    panel.set_title(title, pad=24)
+    panel.grid(axis="y")
+    panel.set_axisbelow(True)
+
+
+def _note(panel: Axes, place: float, row: int, text: str, side: str) -> None:
+    """Text in one of two rows above the panel."""
+    above = panel.get_xaxis_transform()
+    panel.text(place, 1.01 + 0.055 * row, text, transform=above, ha=side, va="bottom", fontsize=6.5)

@@ -1,0 +1,11 @@
+from hawkesn.plots.forecast import plot_fan
+from hawkesn.plots.popularity import plot_popularity
+from support.figures import save_figure
+from support.job import running
+from support.tables import load_table
+
+with running(snakemake):
+    dataset = snakemake.wildcards.dataset
+    paper, study, fan = (load_table(path, dataset) for path in snakemake.input)
+    save_figure(snakemake, plot_popularity(paper, study, dataset), f"popularity_{dataset}")
+    save_figure(snakemake, plot_fan(fan, dataset), f"forecast_fan_{dataset}")
