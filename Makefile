@@ -4,6 +4,9 @@
 # make run CONFIG=my.yaml
 # make report [CONFIG=my.yaml]
 # make test, make lint
+# make test-cluster the tiny config on a one-node SLURM that it starts and stops; needs root
+# make bench        whole fits, timed beside other packages, which it installs
+# make stand-in     the paper's workflow, timed on a stand-in for its data
 #
 # CORES=4 limits the cores, PROFILE=folder names a Snakemake profile, ARGS goes to Snakemake or to
 # pytest, and VENV= (empty) uses the active environment in place of .venv.
@@ -28,7 +31,7 @@ SNAKEMAKE = $(BIN)snakemake --nolock --rerun-incomplete --configfile "$(CONFIG)"
 	$(if $(DATA),--config data_folder="$(DATA)")
 RUN_NAME = import sys, yaml; print(yaml.safe_load(open(sys.argv[1], "rb"))["run"])
 
-.PHONY: run samples paper report test lint install
+.PHONY: run samples paper report test test-cluster bench stand-in lint install
 
 run samples paper: $(INSTALLED)
 	$(SNAKEMAKE) --cores $(CORES) --scheduler greedy $(if $(PROFILE),--profile "$(PROFILE)") $(ARGS)
@@ -41,6 +44,16 @@ report: run
 
 test: $(INSTALLED)
 	$(BIN)python -m pytest $(ARGS)
+
+test-cluster: $(INSTALLED)
+	$(BIN)python -m pytest -m cluster tests/workflow/test_slurm.py $(ARGS)
+
+bench: $(INSTALLED)
+	$(BIN)python -m pip install --quiet --constraint requirements.txt --editable '.[bench]'
+	$(BIN)python -m benchmarks $(DATA)
+
+stand-in: $(INSTALLED)
+	$(BIN)python -m benchmarks.stand_in $(DATA)
 
 lint: $(INSTALLED)
 	$(BIN)ruff check .

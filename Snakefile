@@ -10,23 +10,55 @@ if not workflow.config_settings.configfiles:
     configfile: f"{workflow.basedir}/config/config.yaml"
 
 
+report: "workflow/report/run.rst"
+
+
 include: "workflow/rules/common.smk"
+include: "workflow/rules/locations.smk"
 include: "workflow/rules/compile.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/fit.smk"
 include: "workflow/rules/goodness_of_fit.smk"
+include: "workflow/rules/best_fit.smk"
+include: "workflow/rules/bots.smk"
+include: "workflow/rules/holdout.smk"
+include: "workflow/rules/findings.smk"
 
 
-OUTPUTS = [*GOODNESS_OF_FIT_OUTPUTS]
+OUTPUTS = DATA_OUTPUTS + GOODNESS_OF_FIT_OUTPUTS + BEST_FIT_OUTPUTS + BOTS_OUTPUTS
+OUTPUTS += HOLDOUT_OUTPUTS + FINDINGS_OUTPUTS
 
-for stage in ("synthetic", "forecast"):
-    if (ROOT / f"workflow/rules/{stage}.smk").exists():
+if "synthetic" in STAGES:
 
-        include: f"workflow/rules/{stage}.smk"
+    include: "workflow/rules/synthetic.smk"
 
-        OUTPUTS += globals()[f"{stage.upper()}_OUTPUTS"]
+    OUTPUTS += SYNTHETIC_OUTPUTS
 
 
+if "forecast" in STAGES:
+
+    include: "workflow/rules/forecast.smk"
+
+    OUTPUTS += FORECAST_OUTPUTS
+
+
+include: "workflow/rules/manifest.smk"
+
+
+onstart:
+    lock.hold(RESULTS)
+
+
+onsuccess:
+    usage.summarise(f"{RESULTS}/logs", f"{RESULTS}/usage.csv")
+
+
+# Asking for the work files too makes a fresh clone recompute the results committed in it.
 rule all:
     default_target: True
     input:
         OUTPUTS,
+        rules.manifest.output,
         compiled(*COMPILED),
+        for_datasets(cascades_file()),
+        for_datasets(fits_file()),

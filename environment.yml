@@ -21,14 +21,17 @@ dependencies:
   - scipy>=1.15
   - typer>=0.15
   # The workflow
+  - jsonschema>=4
   - pooch>=1.8
   - pyyaml>=6
+  - requests>=2.31
   - snakemake-minimal>=9
   - snakemake-executor-plugin-cluster-generic>=1.0
   - snakemake-executor-plugin-slurm>=2.0
   # Tests and checks
   - hypothesis>=6.100
   - mypy>=1.11
+  - psutil>=6
   - pytest>=8
   - ruff>=0.6
   - snakefmt>=0.11

@@ -2,6 +2,7 @@
 # used, with no network. `paper` holds the figures of the paper's Table 2.
 run: paper
 data_folder: resources
+shard_work: 25000000
 
 datasets:
   # Rizoiu et al.; CC BY-NC 4.0.

@@ -8,7 +8,7 @@ from pathlib import Path
 ROOT = Path(workflow.basedir)
 sys.path.insert(0, str(ROOT / "workflow" / "scripts"))
 
-from support import settings, sources
+from support import lock, settings, sources, usage
 
 
 def check_config(schema):
@@ -17,10 +17,13 @@ def check_config(schema):
 
 
 check_config("config.yaml")
+settings.check_across_keys(config)
 
 RESULTS = f"results/{config['run']}"
 SEED = config["seed"]
 DATASETS = list(config["datasets"])
+STAGES = [stage for stage in ("synthetic", "forecast") if stage not in config["skip"]]
+STAGES = [stage for stage in STAGES if (ROOT / f"workflow/rules/{stage}.smk").exists()]
 ENVIRONMENT = str(ROOT / "environment.yml")
 
 # Snakemake gives a job one core, and these libraries would each take them all.

@@ -7,6 +7,7 @@ properties:
   run: {$ref: "#/$defs/name"}
   seed: {type: integer, minimum: 0, default: 2020}
   kernels: {type: array, items: {type: string}, default: []}
+  skip: {type: array, items: {enum: [synthetic, forecast]}, default: []}
   data_folder: {type: string, default: "."}
   datasets:
     type: object
@@ -34,7 +35,7 @@ properties:
           {type: array, minItems: 2, maxItems: 2, items: {type: [number, "null"]}}
       significance: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.01}
       time_resolution: {type: number, minimum: 0, default: 1}
-  shard_work: {type: integer, minimum: 1, default: 500000}
+  shard_work: {type: integer, minimum: 1, default: 5000000}
   best_fit:
     type: object
     default: {}
@@ -64,4 +65,57 @@ properties:
 $defs:
   name: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_-]*$"}
   pair: {type: array, minItems: 2, maxItems: 2, uniqueItems: true, items: {type: string}}
-  dataset: {type: object}
+  path: {type: string, minLength: 1}
+  dataset:
+    type: object
+    additionalProperties: false
+    properties:
+      data: {$ref: "#/$defs/path"}
+      index: {$ref: "#/$defs/path"}
+      bot_scores: {$ref: "#/$defs/path"}
+      read:
+        type: object
+        additionalProperties: false
+        properties:
+          columns:
+            type: object
+            propertyNames: {enum: [cascade, time, followers, recovered, user]}
+            additionalProperties: {type: [string, "null"]}
+          encoding: {type: string}
+          decimal: {enum: [".", ","]}
+          date_format: {type: string}
+          sheet: {type: string}
+      drop_duplicates: {type: boolean}
+      simulated: {type: boolean}
+      download:
+        type: object
+        propertyNames: {enum: [data, index]}
+        additionalProperties: {$ref: "#/$defs/download"}
+      paper:
+        type: object
+        propertyNames: {enum: [cascades, events, min_size, mean_size, median_size]}
+        additionalProperties: {type: number}
+      simulate: {$ref: "#/$defs/simulate"}
+  download:
+    type: object
+    additionalProperties: false
+    required: [url]
+    properties:
+      url: {type: string, pattern: "^https?://"}
+      sha256: {type: string, pattern: "^[0-9a-f]{64}$"}
+      git_blob: {type: string, pattern: "^[0-9a-f]{40}$"}
+  simulate:
+    type: object
+    additionalProperties: false
+    required: [cascades, min_size, models]
+    properties:
+      cascades: {type: integer, minimum: 1}
+      min_size: {type: integer, minimum: 1}
+      models:
+        type: object
+        minProperties: 1
+        additionalProperties:
+          type: object
+          required: [branching_factor]
+          additionalProperties:
+            {type: array, minItems: 2, maxItems: 2, items: {type: number, exclusiveMinimum: 0}}

@@ -1,8 +1,10 @@
-from hawkesn.experiments.goodness_of_fit import COLUMNS, as_in_paper, pass_rates
-from support.fits import for_each_dataset
+from support.fits import prefix_fits, stacked
 from support.job import running
 from support.tables import save_table
 
+from hawkesn.experiments.goodness_of_fit import COLUMNS, as_in_paper, pass_rates
+
 with running(snakemake):
-    table = for_each_dataset(snakemake.input.fits, COLUMNS, pass_rates)
+    datasets = prefix_fits(snakemake.input.fits, COLUMNS)
+    table = stacked({name: pass_rates(fits) for name, fits in datasets})
     save_table(snakemake, table, latex=as_in_paper(table))

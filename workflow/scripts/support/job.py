@@ -1,6 +1,7 @@
 """What surrounds every script: its log, the config's kernels, and errors in plain words."""
 
 import sys
+import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
@@ -9,11 +10,13 @@ from typing import Any
 
 import hawkesn
 from hawkesn.errors import InputError
+from support import usage
 
 
 @contextmanager
 def running(snakemake: Any) -> Iterator[None]:
     """Send what is printed to the job's log. Bad input or a full disk ends it with one line."""
+    started = time.monotonic()
     try:
         with (
             Path(snakemake.log[0]).open("w", buffering=1, encoding="utf-8") as log,
@@ -30,6 +33,7 @@ def running(snakemake: Any) -> Iterator[None]:
             except Exception:
                 traceback.print_exc()
                 raise
+            print(usage.line(time.monotonic() - started))
     except (InputError, OSError) as error:
         sys.exit(f"Error in {snakemake.rule}: {error}")
 

@@ -1,0 +1,88 @@
+"""Box plots of holdout scores, in each of their four views."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, NullLocator
+
+from hawkesn.experiments.fit_tables import is_marked
+from hawkesn.experiments.holdout import ALL_FINITE, AVERAGED, PLUG_IN, TOLD
+from hawkesn.plots.style import INK, colour, new_figure, plain, styled
+
+_TITLES = {
+    PLUG_IN: "Fitted N, as in the paper\nfinite scores; % infinite above",
+    ALL_FINITE: "Cascades on which\nevery model is finite",
+    TOLD: "N told the final size\n(uses the future)",
+    AVERAGED: "Averaged over\nκ and N",
+}
+_BOX = {"whislo": "p05", "q1": "q1", "med": "median", "q3": "q3", "whishi": "p95"}
+
+
+@styled
+def plot_holdout(table: pd.DataFrame, dataset: str) -> Figure:
+    """One data set's rows of the `holdout` table: a column a view, without marks and with."""
+    groups = list(table.groupby(table["model"].map(is_marked)))
+    width = max(7.4, 1.2 * groups[0][1]["model"].nunique())
+    figure, axes = new_figure(
+        len(groups), 4, width=width, height=0.7 + 2.5 * len(groups), sharey=True, squeeze=False
+    )
+    _set_scale(axes[0, 0], table)
+    for row, (marked, scores) in zip(axes, groups, strict=True):
+        for panel, view in zip(row, _TITLES, strict=True):
+            _draw_view(panel, scores[scores["view"] == view], view)
+        kind = "With marks" if marked else "Without marks"
+        row[0].set_ylabel(f"{kind}\nnegative log-likelihood per event")
+    for panel, title in zip(axes[0], _TITLES.values(), strict=True):
+        panel.set_title(title, fontsize=7.5, pad=14)
+    figure.suptitle(f"Holdout scores on {plain(dataset)} (lower is better)")
+    figure.supxlabel(
+        "Boxes: quartiles and median. Whiskers: 5% to 95%. Diamond: mean.",
+        fontsize=7,
+    )
+    return figure
+
+
+def _set_scale(panel: Axes, table: pd.DataFrame) -> None:
+    """Scores span orders of magnitude and can be negative: asinh is a logarithm that allows both."""
+    ends = np.arcsinh(table[["finite_p05", "finite_mean", "finite_p95"]].stack().dropna())
+    low, high = (ends.min() - 0.15, ends.max() + 0.15) if len(ends) else (0, 1)
+    steps = [1] if high - low > 9 else [1, 3] if high - low > 6 else [1, 2, 5]
+    ticks = np.outer(10.0 ** np.arange(12), steps).ravel()
+    panel.set_yscale("asinh")
+    panel.yaxis.set_major_locator(FixedLocator([*-ticks[::-1], 0, *ticks]))
+    panel.yaxis.set_major_formatter("{x:g}")
+    panel.yaxis.set_minor_locator(NullLocator())
+    panel.set_ylim(np.sinh(low), np.sinh(high))
+
+
+def _draw_view(panel: Axes, scores: pd.DataFrame, view: str) -> None:
+    for place, row in enumerate(scores.to_dict("records")):
+        if view == PLUG_IN and row["cascades"]:
+            percent = f"{100 * row['infinite_share']:.0f}"
+            above = panel.get_xaxis_transform()
+            panel.text(
+                place, 1.01, percent, transform=above, ha="center", va="bottom", fontsize=6.5
+            )
+        if np.isnan(row["finite_median"]):
+            continue
+        panel.bxp(
+            [{key: row[f"finite_{name}"] for key, name in _BOX.items()}],
+            [place],
+            widths=0.65,
+            showfliers=False,
+            patch_artist=True,
+            manage_ticks=False,
+            boxprops={"facecolor": colour(row["model"]), "linewidth": 0.6},
+            medianprops={"color": INK, "linewidth": 1},
+            whiskerprops={"linewidth": 0.6},
+            capprops={"linewidth": 0.6},
+        )
+        panel.plot(place, row["finite_mean"], "D", color="white", mec=INK, mew=0.6, markersize=3.5)
+    models = scores["model"]
+    panel.set_xticks(range(len(models)), models, rotation=60, ha="right", rotation_mode="anchor")
+    fewest, most = scores["cascades"].min(), scores["cascades"].max()
+    count = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    panel.set(xlim=(-0.6, len(models) - 0.4), xlabel=f"Model (n = {count})")
+    panel.grid(axis="y")
+    panel.set_axisbelow(True)

@@ -1,0 +1,20 @@
+# For PBS and SGE: make paper PROFILE=workflow/profiles/generic. docs/cluster.md is the manual.
+executor: cluster-generic
+cluster-generic-submit-cmd: submit.py
+cluster-generic-status-cmd: status.py
+cluster-generic-cancel-cmd: qdel
+max-status-checks-per-second: 1
+jobs: 100
+retries: 2
+latency-wait: 60
+keep-going: true
+
+# Megabytes and minutes. A retry gets a multiple, in case the job was killed for want of them.
+default-resources:
+  mem_mb: 1500 * attempt
+  runtime: 15 * attempt
+  # account: my-account
+  # queue: my-queue
+set-resources:
+  prepare: {mem_mb: 4000 * attempt}
+  merge_shards: {mem_mb: 4000 * attempt}

@@ -1,0 +1,16 @@
+# make paper PROFILE=workflow/profiles/slurm. docs/cluster.md is the manual.
+executor: slurm
+jobs: 100
+retries: 2
+latency-wait: 60
+keep-going: true
+
+# Megabytes and minutes. A retry gets a multiple, in case the job was killed for want of them.
+default-resources:
+  mem_mb: 1500 * attempt
+  runtime: 15 * attempt
+  # slurm_account: my-account
+  # slurm_partition: my-partition
+set-resources:
+  prepare: {mem_mb: 4000 * attempt}
+  merge_shards: {mem_mb: 4000 * attempt}

@@ -1,0 +1,9 @@
+from support.figures import save_figure
+from support.job import running
+from support.tables import load_table
+
+from hawkesn.plots.holdout import plot_holdout
+
+with running(snakemake):
+    dataset = snakemake.wildcards.dataset
+    save_figure(snakemake, plot_holdout(load_table(snakemake.input.table, dataset), dataset))
