@@ -1,26 +1,24 @@
 """The one reader of cascades, for the library, the command and the workflow."""
 
+import os
 from collections.abc import Mapping
-from pathlib import Path
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from hawkesn.cascade import Cascade, Cascades, as_cascades
+from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
-
-_NAMES = {
-    "cascade": ["cascade"],
-    "time": ["time", "relative_time_second", "infected"],
-    "followers": ["followers", "magnitude", "number_of_followers"],
-    "recovered": ["recovered"],
-    "user": ["user", "case"],
-}
+from hawkesn.io.columns import EVENTS, INDEX, Layout
+from hawkesn.io.events import cascades_from
+from hawkesn.io.folders import read_each, tables_in
+from hawkesn.io.grouping import Index
+from hawkesn.io.options import Options
+from hawkesn.io.sources import Source, as_path, read_table
 
 
 def read_cascades(
-    source: str | Path | pd.DataFrame,
-    index: str | Path | pd.DataFrame | None = None,
+    source: Source,
+    index: Source | None = None,
     *,
     columns: Mapping[str, str | None] | None = None,
     encoding: str | None = None,
@@ -30,34 +28,42 @@ def read_cascades(
 ) -> Cascades:
     """Read cascades from a file, a folder with a file for each, or a DataFrame.
 
-    `columns` maps the roles cascade, time, followers, recovered and user to a column's name, or to
-    None to ignore that role. The other options settle what a file leaves open: `encoding`
-    ("cp1251"), `decimal` ("." or ","), `date_format` ("%d/%m/%Y %H:%M") and a workbook's `sheet`.
-    Notes on what was assumed are given with `warnings.warn`.
+    `index` gives each cascade's first and last row, counted from 1. `columns` maps the roles
+    cascade, time, followers, recovered and user to a column's name, or to None to ignore that role.
+    The other options settle what a file leaves open: `encoding` ("cp1251"), `decimal` ("." or ","),
+    `date_format` ("day-first", "month-first" or "%d/%m/%Y %H:%M") and a workbook's `sheet`.
+
+    Bad input raises `InputError`. Whatever was assumed or passed over is told in a `UserWarning`.
     """
-    frame = _frame(source)
-    found = {role: next((n for n in names if n in frame), None) for role, names in _NAMES.items()}
-    found.update(columns or {})
-    if found["time"] is None:
-        raise InputError("there is no time column")
-    if index is not None:
-        runs = _frame(index)[["start_ind", "end_ind"]].to_numpy(dtype=int)
-        rows = {str(i): np.arange(a - 1, b) for i, (a, b) in enumerate(runs, start=1)}
-    elif found["cascade"]:
-        rows = frame.groupby(found["cascade"], sort=False).indices
+    layout, options = EVENTS.choosing(columns), Options(encoding, decimal, date_format, sheet)
+    if isinstance(source, pd.DataFrame) or not os.path.isdir(as_path(source)):  # noqa: PTH112
+        cascades = _read_one(source, index, layout, options)
+    elif index is not None:
+        raise InputError(f"an index goes with one data file, but {source} is a folder")
     else:
-        rows = {"1": np.arange(len(frame))}
-    values = {role: frame[name].to_numpy() for role, name in found.items() if name}
-
-    def one(name: str, at: np.ndarray) -> Cascade:
-        part = {role: column[at] for role, column in values.items()}
-        marks, ends, users = part.get("followers"), part.get("recovered"), part.get("user")
-        return Cascade(part["time"], marks, ends, name=name, users=users)
-
-    return as_cascades([one(name, at) for name, at in rows.items()])
+        cascades = _read_folder(source, layout, options)
+    options.warn()
+    return cascades
 
 
-def _frame(source: str | Path | pd.DataFrame) -> pd.DataFrame:
-    if isinstance(source, pd.DataFrame):
-        return source
-    return pd.read_csv(source, dtype={"cascade": str, "user": str, "case": str})
+def _read_one(source: Source, index: Source | None, layout: Layout, options: Options) -> Cascades:
+    ranges = None
+    if index is not None:
+        # The index is small, so its faults are found before the data are read.
+        ranges = Index(read_table(index, INDEX, replace(options, sheet=None), "the index"))
+    table = read_table(source, layout, options)
+    return cascades_from(table, ranges, "1", meant_as_one="cascade" in layout.chosen)
+
+
+def _read_folder(source: Source, layout: Layout, options: Options) -> Cascades:
+    folder = as_path(source)
+    tables = tables_in(folder, options)
+    if tables.keys() == {"data", "index"}:
+        return _read_one(tables["data"], tables["index"], layout, options)
+    return read_each(
+        folder,
+        tables,
+        lambda path, name: cascades_from(
+            read_table(path, layout, options), None, name, meant_as_one=True
+        ),
+    )

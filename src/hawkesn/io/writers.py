@@ -12,12 +12,11 @@ import pandas as pd
 from hawkesn.cascade import Cascade, as_cascades
 from hawkesn.errors import InputError
 from hawkesn.io.atomic import replacing
+from hawkesn.io.labels import FORMULA
 from hawkesn.io.latex import latex_text
 from hawkesn.io.store import write_frame
 
 SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz", ".xlsx", ".parquet", ".tex")
-# Text that a spreadsheet would run as a formula, and such text that is already behind apostrophes.
-FORMULA = r"'*[=+\-@]"
 _PLAIN_NUMBER = r"[+-]?\d*\.?\d*$"
 _SHEET_ROWS = 1_048_576
 _CELL_CHARACTERS = 32_767

@@ -1,0 +1,45 @@
+"""What the user has settled about an input, and the notes on what the reader assumed."""
+
+import warnings
+from dataclasses import dataclass, field
+
+from hawkesn.errors import InputError
+
+DATE_ORDERS = ("day-first", "month-first")
+_MOST_NOTES = 10
+
+
+class InputWarning(UserWarning):
+    """The input was read, but something in it was assumed or passed over."""
+
+
+@dataclass(frozen=True)
+class Options:
+    encoding: str | None = None
+    decimal: str | None = None
+    date_format: str | None = None
+    sheet: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
+        if self.date_format not in (None, *DATE_ORDERS) and "%" not in str(self.date_format):
+            raise InputError(
+                "the date format must be day-first, month-first or a pattern such as "
+                f"'%d/%m/%Y %H:%M', not {self.date_format!r}"
+            )
+        try:
+            "".encode(self.encoding or "utf-8")
+        except (LookupError, TypeError):
+            raise InputError(
+                f"unknown encoding {self.encoding!r}: try utf-8, utf-16, cp1252 or cp1251"
+            ) from None
+
+    def warn(self) -> None:
+        """Give the notes as warnings, attributed to the reader's caller."""
+        notes = list(dict.fromkeys(self.notes))
+        if len(notes) > _MOST_NOTES:
+            notes[_MOST_NOTES:] = [f"and {len(notes) - _MOST_NOTES:,} more notes on the input"]
+        for note in notes:
+            warnings.warn(note, InputWarning, stacklevel=3)

@@ -1,0 +1,85 @@
+"""Excel workbooks."""
+
+import datetime
+import warnings
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+from hawkesn.errors import InputError
+from hawkesn.io.columns import HEADER_ROWS, Layout
+from hawkesn.io.options import Options
+from hawkesn.io.rows import Gatherer, is_blank, note_preamble
+from hawkesn.io.table import Table
+
+
+def read_workbook(stream: Any, origin: str, layout: Layout, options: Options) -> Table:
+    """The sheet that was asked for, or else the only one that has the needed columns."""
+    from openpyxl import load_workbook
+
+    with warnings.catch_warnings():
+        # It warns of styles and extensions that it drops, which hold no data.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        try:
+            book = load_workbook(stream, read_only=True, data_only=True)
+            return _read_sheet(_chosen(book, origin, layout, options), origin, layout, options)
+        except InputError:
+            raise
+        except (KeyError, IndexError, SyntaxError, TypeError, ValueError) as error:
+            raise InputError(f"{origin} is a damaged workbook ({error})") from None
+
+
+def _chosen(book: Any, origin: str, layout: Layout, options: Options) -> Any:
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    if options.sheet is not None:
+        if str(options.sheet) not in sheets:
+            listed = ", ".join(map(repr, sheets))
+            raise InputError(f"{origin} has no sheet {options.sheet!r}. Its sheets are {listed}")
+        return sheets[str(options.sheet)]
+    heads = {name: list(islice(_rows(s, options), HEADER_ROWS)) for name, s in sheets.items()}
+    fitting = [name for name, head in heads.items() if layout.header_among(head) is not None]
+    if len(fitting) > 1:
+        raise InputError(
+            f"{origin} has a table on each of the sheets {', '.join(map(repr, fitting))}: "
+            "choose one with the sheet option"
+        )
+    filled = [name for name, head in heads.items() if not all(map(is_blank, head))]
+    if not filled:
+        raise InputError(f"{origin} is empty")
+    name = (fitting or filled)[0]
+    if len(filled) > 1:
+        options.notes.append(f"{origin}: read the sheet {name!r} and no other")
+    return sheets[name]
+
+
+def _read_sheet(sheet: Any, file: str, layout: Layout, options: Options) -> Table:
+    origin, rows = f"{file}, sheet {sheet.title!r}", _rows(sheet, options)
+    head = list(islice(rows, HEADER_ROWS))
+    if all(map(is_blank, head)):
+        raise InputError(f"{origin} is empty")
+    at = layout.header_among(head)
+    if at is None and layout.is_bare(head[0]):
+        start, titles = 0, ["time"]
+    else:
+        at = head.index(max(head, key=len)) if at is None else at
+        start, titles = at + 1, head[at]
+        note_preamble(origin, [" ".join(cells) for cells in head[:at]], options)
+    gatherer = Gatherer(origin, titles, layout, options)
+    padded = (cells + [""] * (len(titles) - len(cells)) for cells in chain(head[start:], rows))
+    gatherer.add_rows(enumerate(padded, start=start + 1))
+    return gatherer.table()
+
+
+def _rows(sheet: Any, options: Options) -> Iterator[list[str]]:
+    # The size that a sheet claims for itself is often wrong, and would cut rows off.
+    sheet.reset_dimensions()
+    for values in sheet.iter_rows(values_only=True):
+        yield [_text(value, options.decimal or ".") for value in values]
+
+
+def _text(value: Any, decimal: str) -> str:
+    if isinstance(value, datetime.timedelta):
+        value = value.total_seconds()
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0").replace(".", decimal)
+    return "" if value is None else str(value)

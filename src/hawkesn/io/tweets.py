@@ -1,0 +1,153 @@
+"""Twitter API objects, v1.1 and v2. A cascade is a tweet and its retweets."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from hawkesn.errors import InputError
+from hawkesn.io import limits
+from hawkesn.io.columns import Layout
+from hawkesn.io.options import Options
+from hawkesn.io.table import Table, shortened
+
+Json = dict[str, Any]
+# What the streaming and search endpoints send besides tweets.
+_NOTICES = frozenset(
+    [
+        "delete",
+        "limit",
+        "scrub_geo",
+        "status_withheld",
+        "user_withheld",
+        "disconnect",
+        "warning",
+        "meta",
+        "errors",
+    ]
+)
+_TITLES = {"cascade": "id", "time": "created_at", "followers": "followers_count", "user": "user"}
+
+
+class _Tweet(NamedTuple):
+    id: str
+    cascade: str
+    time: str
+    followers: str
+    user: str
+    line: int
+
+
+def as_text(value: Any) -> str:
+    """A JSON value as the text of a cell. Half of an escaped surrogate pair becomes "?"."""
+    return "" if value is None else str(value).encode(errors="replace").decode()
+
+
+def is_from_twitter(record: Json) -> bool:
+    if isinstance(record.get("data") or record.get("statuses"), dict | list):
+        return True
+    if any(key.lower().startswith("cascade") for key in record):
+        return False
+    marks = {"id_str", "retweeted_status", "referenced_tweets", "edit_history_tweet_ids"}
+    return bool(marks & record.keys()) or (
+        "id" in record and (isinstance(record.get("user"), dict) or "author_id" in record)
+    )
+
+
+def read_tweets(
+    records: Iterable[tuple[int, Json]], origin: str, layout: Layout, options: Options
+) -> Table:
+    if named := [role for role, name in layout.chosen.items() if name is not None]:
+        raise InputError(f"{origin} holds tweets, so no column can be named as {named[0]}")
+    collection = _Collection()
+    for line, record in records:
+        try:
+            collection.add(record, line)
+        except (AttributeError, KeyError, TypeError):
+            raise InputError(
+                f"{origin}, row {line}: {shortened(as_text(record))} is not a tweet with an id, "
+                "in the layout of the Twitter API v1.1 or v2"
+            ) from None
+        limits.check_rows(len(collection.tweets), origin)
+    tweets = collection.events()
+    if not tweets:
+        raise InputError(f"{origin} holds no tweets")
+    columns = {
+        role: pa.chunked_array([[getattr(tweet, role) for tweet in tweets]], pa.string())
+        for role in _TITLES
+        if role not in layout.chosen
+    }
+    table = Table(origin, columns, dict(_TITLES), [tweet.line for tweet in tweets], options)
+    for what, count in collection.remarks.items():
+        table.note(f"{what}: {count:,}")
+    return table
+
+
+class _Collection:
+    def __init__(self) -> None:
+        self.tweets: dict[str, _Tweet] = {}
+        self.remarks: Counter[str] = Counter()
+        # Tweets that came inside another tweet or beside a page, in case one starts a cascade.
+        self._copies: dict[str, _Tweet] = {}
+        self._followers: dict[str, str] = {}
+
+    def add(self, record: Json, line: int) -> None:
+        included = record.get("includes") or {}
+        for user in included.get("users") or ():
+            self._followers[_id(user)] = _followers(user)
+        for copy in included.get("tweets") or ():
+            self._keep_copy(copy, line)
+        found = record.get("data", record.get("statuses"))
+        if found is None and "id" not in record and _NOTICES & record.keys():
+            self.remarks["notices passed over, which hold no tweet"] += 1
+            return
+        for raw in found if isinstance(found, list) else [found or record]:
+            tweet = self._parsed(raw, line)
+            if self.tweets.setdefault(tweet.id, tweet) is not tweet:
+                self.remarks["repeated tweets, each counted once"] += 1
+
+    def events(self) -> list[_Tweet]:
+        """Every tweet, with each original ahead of its retweets so that it wins a tie."""
+        return [
+            tweet._replace(followers=tweet.followers or self._followers.get(tweet.user, ""))
+            for tweet in self._originals_first()
+        ]
+
+    def _originals_first(self) -> Iterator[_Tweet]:
+        started = set()
+        for tweet in self.tweets.values():
+            if tweet.cascade not in started:
+                started.add(tweet.cascade)
+                if original := self.tweets.get(tweet.cascade) or self._copies.get(tweet.cascade):
+                    yield original._replace(cascade=tweet.cascade)
+                else:
+                    self.remarks["cascades that start at a retweet, for lack of the original"] += 1
+            if tweet.id != tweet.cascade:
+                yield tweet
+
+    def _keep_copy(self, raw: Json, line: int) -> None:
+        if "created_at" in raw and _id(raw) not in self._copies:
+            self._copies[_id(raw)] = self._parsed(raw, line)
+
+    def _parsed(self, raw: Json, line: int) -> _Tweet:
+        references = raw.get("referenced_tweets") or ()
+        retweeted = (other for other in references if other["type"] == "retweeted")
+        original = raw.get("retweeted_status") or next(retweeted, None)
+        if original:
+            self._keep_copy(original, line)
+        author = raw.get("user") or raw.get("author") or {}
+        user = as_text(author.get("id_str") or author.get("id") or raw.get("author_id"))
+        followers = _followers(author) or self._followers.get(user, "")
+        time = as_text(raw.get("created_at"))
+        return _Tweet(_id(raw), _id(original or raw), time, followers, user, line)
+
+
+def _id(raw: Json) -> str:
+    if (found := raw.get("id_str") or raw["id"]) in (None, ""):
+        raise KeyError("id")
+    return as_text(found).strip()
+
+
+def _followers(user: Json) -> str:
+    return as_text((user.get("public_metrics") or user).get("followers_count"))
