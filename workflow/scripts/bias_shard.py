@@ -1,0 +1,7 @@
+from hawkesn.experiments.bias import bias_shard
+from hawkesn.io.store import write_frame
+from support.job import running
+
+with running(snakemake):
+    params, shard = snakemake.params, int(snakemake.wildcards.shard)
+    write_frame(bias_shard(params.settings, params.seed, shard, params.shards), snakemake.output[0])

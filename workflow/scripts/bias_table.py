@@ -1,0 +1,11 @@
+import pandas as pd
+
+from hawkesn.experiments.bias import bias_summary, bias_table
+from hawkesn.io.store import load_frame
+from support.job import running
+from support.tables import save_table
+
+with running(snakemake):
+    table = bias_table(pd.concat(map(load_frame, snakemake.input)))
+    save_table(snakemake, table, "bias", simulated=True)
+    save_table(snakemake, bias_summary(table), "bias_summary", simulated=True)

@@ -1,0 +1,9 @@
+from hawkesn.plots.sizes import plot_size_distribution
+from support.figures import save_figure
+from support.job import running
+from support.tables import load_table
+
+with running(snakemake):
+    for law, rows in load_table(snakemake.input.table).groupby("law"):
+        figure = plot_size_distribution(rows)
+        save_figure(snakemake, figure, f"size_distribution_{law}", simulated=True)

@@ -1,0 +1,7 @@
+from hawkesn.plots.sizes import plot_size_likelihood
+from support.figures import save_figure
+from support.job import running
+from support.tables import load_table
+
+with running(snakemake):
+    save_figure(snakemake, plot_size_likelihood(load_table(snakemake.input.table)))

@@ -1,0 +1,13 @@
+import pandas as pd
+
+from hawkesn.experiments.synthetic_claims import synthetic_claims
+from hawkesn.io.store import load_frame, write_frame
+from support.job import running
+from support.tables import load_table
+
+with running(snakemake):
+    bias, sizes = load_table(snakemake.input.bias), load_frame(snakemake.input.sizes)
+    scores = pd.concat(map(load_frame, snakemake.input.scores))
+    datasets = snakemake.config["datasets"]
+    claims = synthetic_claims(bias, sizes, scores, datasets, snakemake.params.seed)
+    write_frame(claims, snakemake.output[0])
