@@ -67,12 +67,12 @@ def run(arguments: Sequence[str]) -> int:
     except SystemExit as ending:
         return int(ending.code or 0)
     except InputError as error:
-        messages.error(str(error))
+        messages.error(error)
         return BAD_INPUT
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        messages.error(messages.cause(error))
+        messages.error(error)
         return FAILED
     return 0
 

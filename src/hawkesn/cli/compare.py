@@ -22,7 +22,7 @@ _SHOWN = (
     *("cascade", "model", "events", "delta_aic", "ks_p", "ed_p", "lb_p", "holdout_averaged"),
     "status",
 )
-_ROWS_ABOVE_SUMMARY = 21
+_CASCADES_SHOWN = 2
 
 
 def compare(
@@ -138,8 +138,14 @@ def _show(table: "pd.DataFrame") -> None:
     if table.index.nunique() == 1:
         terminal.show(shown)
         return
-    terminal.show(shown.drop(columns="events"), most=_ROWS_ABOVE_SUMMARY)
-    print()
+    # In an export most cascades are tiny, and the first ones would say little.
+    sizes = table["events"].groupby(level=0).max()
+    for position in sizes.nlargest(_CASCADES_SHOWN).index:
+        terminal.show(shown.loc[[position]])
+        print()
+    if len(sizes) > _CASCADES_SHOWN:
+        terminal.say_partial(f"The {_CASCADES_SHOWN} largest of {len(sizes):,} cascades")
+        print()
     _show_summary(_summary(table))
 
 

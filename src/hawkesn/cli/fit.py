@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Annotated
 
-from hawkesn.cli import options
+from hawkesn.cli import messages, options
 from hawkesn.cli.inputs import Reader, load_models, require_marks
 from hawkesn.cli.options import option
 from hawkesn.cli.output import check_table, deliver
@@ -100,6 +100,8 @@ def fit(
     options.check_level(level := _USUAL_LEVEL if level is None else level)
     fixed, bounds = options.numbers("--fix", fix), options.ranges("--bound", bound)
     models = load_models(options.items(model), kernel)
+    if subcritical and (finite := [one.name for one in models if one.finite]):
+        messages.note(f"--subcritical does not bind a finite population: {', '.join(finite)}")
     check_table(output, file, index)
 
     from hawkesn.cli import batch, fit_rows

@@ -110,6 +110,9 @@ class Request:
 
 def show(table: pd.DataFrame) -> None:
     """The fits, and below them a row for each parameter if there are standard errors."""
+    unwanted = ["bic", *["until"] * ("until" in table and table["until"].nunique() > 1)]
+    table = table.drop(columns=unwanted, errors="ignore")
+    table = table.rename(columns={"branching_factor": "branching"})
     parameters = [name for name in table if f"{name}_se" in table]
     if not parameters:
         terminal.show(table)

@@ -55,7 +55,7 @@ class Reader:
         with warnings.catch_warnings(record=True) as assumptions:
             warnings.simplefilter("always", UserWarning)
             try:
-                with messages.working("Reading"):
+                with messages.progress("Reading"):
                     cascades = read_cascades(
                         file,
                         index,
@@ -68,7 +68,7 @@ class Reader:
             except InputError as error:
                 raise InputError(str(error).replace(str(file), label)) from error
         for assumption in assumptions:
-            messages.note(str(assumption.message).replace(str(file), label))
+            messages.note(messages.with_flags(str(assumption.message)).replace(str(file), label))
         return cascades
 
 

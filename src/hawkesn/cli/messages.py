@@ -1,5 +1,6 @@
 """All that goes to standard error: errors, notes and progress."""
 
+import re
 import sys
 import traceback
 from collections.abc import Callable, Iterator
@@ -8,9 +9,18 @@ from pathlib import Path
 
 from hawkesn.errors import InputError
 
+_FLAGS = {
+    r"`until`": "--until",
+    r"\bmethod='(\w+)'": r"--method \1",
+    r"\b[Tt]he columns option": "--column",
+    r"\b[Tt]he date format option|(?<=Set )the date format": "--date-format",
+    r"\b[Tt]he (decimal|encoding|sheet) option": r"--\1",
+}
+_compilation_noted = False
 
-def error(text: str) -> None:
-    note(f"error: {text}")
+
+def error(failure: Exception) -> None:
+    note(f"error: {cause(failure)}")
 
 
 def note(text: str) -> None:
@@ -29,7 +39,7 @@ def counted(number: int, noun: str) -> str:
 def cause(failure: Exception) -> str:
     """What went wrong, in one line."""
     if isinstance(failure, InputError):
-        return str(failure)
+        return with_flags(str(failure))
     if isinstance(failure, MemoryError):
         return "out of memory"
     if isinstance(failure, OSError) and failure.strerror:
@@ -39,28 +49,43 @@ def cause(failure: Exception) -> str:
     return f"{type(failure).__name__} in {where}: {failure}"
 
 
+def with_flags(text: str) -> str:
+    """The library's advice names its arguments, and here those are flags."""
+    for argument, flag in _FLAGS.items():
+        text = re.sub(argument, flag, text)
+    return text
+
+
 @contextmanager
 def working(task: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
-    """Show progress on a terminal, and yield the function that adds to the work done.
+    """`progress` for work that runs compiled code, with a note if that must be compiled first."""
+    with progress(task, total) as advance, _noting_compilation():
+        yield advance
+
+
+@contextmanager
+def progress(task: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
+    """Show a bar on a terminal, and yield the function that adds to the work done.
 
     Without a `total`, the bar only shows that the work goes on.
     """
-    from rich import progress
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
     from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-    columns = [progress.TextColumn(task, markup=False), progress.BarColumn()]
-    if total is not None:
-        columns += [progress.TaskProgressColumn()]
-    bar = progress.Progress(
-        *columns,
-        progress.TimeElapsedColumn(),
-        console=Console(stderr=True, soft_wrap=False),
+    bar = Progress(
+        TextColumn(task, markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
         transient=True,
         redirect_stdout=False,
         refresh_per_second=4,
-        disable=not sys.stderr.isatty(),
     )
-    with bar, _noting_compilation():
+    with bar:
         job = bar.add_task(task, total=total)
         yield lambda amount: bar.advance(job, amount)
 
@@ -83,6 +108,3 @@ def _noting_compilation() -> Iterator[None]:
 
     with event.install_listener("numba:compile", FirstCompilation()):
         yield
-
-
-_compilation_noted = False

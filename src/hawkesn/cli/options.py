@@ -10,7 +10,15 @@ from hawkesn.errors import InputError
 
 
 def option(*flags: str, takes: str | None = None, help: str, **more: Any) -> Any:
-    return typer.Option(*flags, metavar=takes, help=help, **more)
+    parser = _time if takes == "TIME" else None
+    return typer.Option(*flags, metavar=takes, help=help, parser=parser, **more)
+
+
+def _time(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise typer.BadParameter(f"a time is a plain number, such as 3600, not {text!r}") from None
 
 
 def examples(*lines: str) -> str:
@@ -47,7 +55,7 @@ Decimal = Annotated[
 ]
 DateFormat = Annotated[
     str | None,
-    option("--date-format", takes="FORMAT", help="How dates are written: '%d/%m/%Y %H:%M'."),
+    option("--date-format", takes="FORMAT", help="day-first, month-first or '%d/%m/%Y %H:%M'."),
 ]
 Sheet = Annotated[str | None, option("--sheet", takes="NAME", help="The sheet of a workbook.")]
 

@@ -47,7 +47,7 @@ def deliver(
     from hawkesn.io.writers import csv_text, write_table
 
     if path is not None:
-        with messages.working("Writing"):
+        with messages.progress("Writing"):
             write_table(table, path)
         messages.note(f"wrote {messages.counted(len(table), 'row')} to {path}")
     elif sys.stdout.isatty():

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 EXAMPLES = options.examples(
     "plot retweets.csv --cascade 7 -m mPLN -o events.png",
-    "plot retweets.csv --cascade 7 -m mPLN --kind residuals -o residuals.pdf",
+    "plot retweets.csv -m mPLN --kind residuals -o check.pdf",
     "plot --kind kernel -m PL -p kappa=0.8,theta=0.6,c=20 -o kernel.svg",
-    "plot --kind recovery -m EXPN -p beta=0.5,gamma=0.1 --unit d -o law.png",
+    "plot --kind recovery -m EXPN -p beta=2,gamma=1 --unit d -o law.png",
 )
 _FORMATS = (".png", ".pdf", ".svg")
 
@@ -38,7 +38,7 @@ def plot(
         Path, option("--output", "-o", takes="FILE", help="Write .png, .pdf or .svg.")
     ],
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help=options.FILE_HELP, show_default=False)
+        Path | None, typer.Argument(metavar="FILE", help=options.FILE_HELP, show_default=False)
     ] = None,
     kind: Annotated[
         Kind | None,
@@ -99,8 +99,8 @@ def plot(
     if model is None:
         if kind != Kind.events:
             raise InputError(f"a plot of the {kind} needs --model")
-        given = {"--param": param, "--until": until, "--background": background}
-        options.refuse(given, "needs --model")
+        fitting = {"--param": param, "--until": until, "--background": background}
+        options.refuse(fitting, "needs --model")
     if output.suffix.lower() not in _FORMATS:
         endings = ", ".join(_FORMATS)
         raise InputError(f"cannot tell the format of {output}: end its name in {endings}")

@@ -30,7 +30,7 @@ def simulate(
     file: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[FILE]",
+            metavar="FILE",
             help="Fit the model to these cascades jointly, and simulate from that fit.",
             show_default=False,
         ),

@@ -13,24 +13,25 @@ from rich.text import Text
 
 from hawkesn.cli.messages import printable
 
-MOST_ROWS = 30
+_MOST_ROWS = 20
 # These say what a row is about, so every fold of a wide table repeats them.
 _KEYS = ("cascade", "model", "parameter")
 # Where one of these is the same in every row, it is said once above the table.
 _HEADLINE = ("cascade", "model", "method", "events", "until")
-# Only differences between these matter, so they keep their decimals however large they are.
-_DECIMALS = {"loglik": 1, "aic": 1, "bic": 1, "delta_aic": 1}
+# These are read against each other down a column, so their decimals line up.
+_DECIMALS = {"loglik": 1, "aic": 1, "delta_aic": 1, "median_delta_aic": 1}
+_DECIMALS |= dict.fromkeys(("holdout_avg", "median_holdout", "share_passing", "capped"), 2)
 _GAP = 2
 
 
-def show(table: pd.DataFrame, title: str = "", most: int = MOST_ROWS) -> None:
+def show(table: pd.DataFrame, title: str = "") -> None:
     """Print the first rows. No cell is cut short: columns that do not fit go below."""
     console = Console(highlight=False)
-    rows = _first_rows(table, most)
+    rows = _first_rows(table, _MOST_ROWS)
     cells = {name: [_cell(name, value) for value in rows[name]] for name in rows}
     same = [name for name in _HEADLINE if name in table and table[name].nunique(dropna=False) == 1]
     facts = [f"{name} {cells.pop(name)[0]}" for name in same]
-    if headline := ", ".join([title, *facts] if title else facts):
+    for headline in filter(None, (title, ", ".join(facts))):
         console.print(Text(headline, style="bold"))
     cells = {name: texts for name, texts in cells.items() if any(texts)}
     for number, fold in enumerate(_folds(cells, console.width)):
@@ -44,8 +45,11 @@ def show(table: pd.DataFrame, title: str = "", most: int = MOST_ROWS) -> None:
             console.print()
         console.print(grid)
     if len(rows) < len(table):
-        hint = f"The first {len(rows)} of {len(table):,} rows. For all, use -o FILE or a pipe."
-        console.print(Text(hint, style="dim"))
+        say_partial(f"The first {len(rows)} of {len(table):,} rows")
+
+
+def say_partial(shown: str) -> None:
+    Console().print(Text(f"{shown}. For all, use -o FILE or a pipe.", style="dim"))
 
 
 def _first_rows(table: pd.DataFrame, most: int) -> pd.DataFrame:

@@ -1,0 +1,29 @@
+import pandas as pd
+
+import hawkesn
+from hawkesn.io.writers import events_frame
+
+
+def test_a_forecast_is_the_librarys(command, retweets, cascades):
+    line = "--until 200 --horizon 600 --level 0.5 --seed 2 -m EXPN"
+    table = command("forecast", retweets, line).table
+    assert list(table)[:5] == ["cascade", "observed", "forecast", "lower", "upper"]
+    wanted = hawkesn.forecast(cascades, 200, horizon=600, level=0.5, seed=2, model="EXPN")
+    pd.testing.assert_frame_equal(table, wanted, check_dtype=False)
+
+
+def test_a_lone_event_gets_a_forecast(command, plain_file):
+    table = command("forecast", plain_file({"lone": [0], "b": [0, 1, 2, 5]}), "--until 10").table
+    assert list(table["observed"]) == [1, 4]
+    assert (table["lower"] >= table["observed"]).all()
+
+
+def test_training_cascades_may_come_with_an_index(command, retweets, cascades):
+    past = hawkesn.simulate("EXPN", {"kappa": 2.5, "theta": 0.01, "N": 80}, count=40, seed=1)
+    events_frame(past)[["time"]].to_csv("data.csv", index=False)
+    runs = {"start_ind": past.offsets[:-1] + 1, "end_ind": past.offsets[1:]}
+    pd.DataFrame(runs).to_csv("index.csv", index=False)
+    line = "--until 200 --train data.csv --train-index index.csv"
+    wanted = hawkesn.forecast(cascades, 200, train=hawkesn.read_cascades("data.csv", "index.csv"))
+    table = command("forecast", retweets, line).table
+    pd.testing.assert_frame_equal(table, wanted, check_dtype=False)
