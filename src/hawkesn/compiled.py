@@ -10,13 +10,15 @@ import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
+# Numba adds its settings at run time, where a type checker cannot see them.
+_SETTINGS: Any = numba.config
 # Sums may be reordered, which lets loops vectorise. Infinities and NaN keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz"}
 
@@ -28,8 +30,8 @@ def _cache_folder(subpackage: Path) -> str:
         source = path.read_bytes()
         if b"hawkesn.compiled" in source:
             digest.update(source)
-    if numba.config.CACHE_DIR:
-        base = Path(numba.config.CACHE_DIR)
+    if _SETTINGS.CACHE_DIR:
+        base = Path(_SETTINGS.CACHE_DIR)
     elif os.access(subpackage, os.W_OK):
         base = subpackage / "__pycache__"
     else:
@@ -39,11 +41,12 @@ def _cache_folder(subpackage: Path) -> str:
 
 def _compile(function: Function, fastmath: set[str]) -> Function:
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    users_folder, _SETTINGS.CACHE_DIR = _SETTINGS.CACHE_DIR, folder
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)(function)
+        jit = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)
+        return cast(Function, jit(function))
     finally:
-        numba.config.CACHE_DIR = users_folder
+        _SETTINGS.CACHE_DIR = users_folder
 
 
 def compiled(function: Function) -> Function:

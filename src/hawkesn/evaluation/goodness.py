@@ -31,7 +31,8 @@ def residuals(
     then each event is first moved to a random moment of its tick.
     """
     if isinstance(source, Fit) and model is None and params is None:
-        source, model, params = source.cascades, source.model, source.estimated_params()
+        fit = source
+        source, model, params = fit.cascades, fit.model, fit.estimated_params()
     if isinstance(source, Fit) or model is None or params is None:
         raise InputError("pass either a fit alone, or cascades with a model and its parameters")
     if not 0 <= resolution < math.inf:

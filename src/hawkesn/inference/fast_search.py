@@ -11,11 +11,13 @@ from hawkesn.inference.fast.objective import Family
 from hawkesn.inference.observation import Observation
 from hawkesn.inference.space import Space
 
+Starts = dict[tuple[str, bool], list[tuple[float, float, float]]]
+
 _COLUMNS = {"kappa": batch.KAPPA, "rho": batch.RHO, "N": batch.POPULATION, "mu": batch.MU}
 
 # Each start is an exponent, a time scale from 0 (the mean gap) to 1 (the span), and rho. They are
 # the fewest that reached the best of a dense grid of starts on real cascades.
-STARTS = {
+STARTS: Starts = {
     ("exponential", False): [(0, 0.15, 0), (0, 1.2, 0)],
     ("exponential", True): [(0, 0.15, 0.05), (0, 0.8, 0.95), (0, 1.2, 0.05)],
     ("power law", False): [(2, 1.2, 0), (6, 0.7, 0)],
@@ -26,7 +28,7 @@ STARTS = {
     ("constant", True): [(0, 0, 0.05), (0, 0, 0.95)],
 }
 # A background rate can explain the slow part alone, which opens further peaks at short scales.
-BACKGROUND_STARTS = {
+BACKGROUND_STARTS: Starts = {
     ("exponential", False): [(0, 0.5, 0), (0, -0.2, 0)],
     ("exponential", True): [(0, scale, rho) for scale in (-0.2, 0.5) for rho in (0.05, 0.95)],
     ("power law", False): [(2, -0.2, 0)],

@@ -26,8 +26,8 @@ class Observation:
     @property
     def arrays(self) -> tuple[Floats, Floats, Ints, Floats]:
         """Times, log marks, offsets and ends, in the one layout that is compiled for."""
-        times = np.require(self.cascades.times, np.float64, "CW")
-        offsets = np.require(self.cascades.offsets, np.int64, "CW")
+        times = np.require(self.cascades.times, np.float64, ["C", "W"])
+        offsets = np.require(self.cascades.offsets, np.int64, ["C", "W"])
         return times, self.log_marks, offsets, self.ends
 
     @property

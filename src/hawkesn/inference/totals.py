@@ -95,7 +95,7 @@ def totals(seen: Observation, params: Mapping[str, Floats]) -> Totals:
             for j in range(len(row)):
                 likelihood.set_shape({name: values[cascade, j] for name, values in params.items()})
                 found, row[j] = likelihood.sums, likelihood.log_height
-                excitation = likelihood.events.count @ found.log_excitation
+                excitation = likelihood.events.counts @ found.log_excitation
                 sums[cascade, j] = excitation, found.whole[0], found.spare[0]
     counts = [np.repeat(each, heights.shape[1]) for each in (seen.cascades.sizes, seen.scored)]
     columns = (heights, *np.moveaxis(sums, -1, 0), *counts)

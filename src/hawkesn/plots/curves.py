@@ -55,7 +55,7 @@ def recovery(
 
 def _curve(model: str, params: Mapping[str, float]) -> Curve:
     spec = parse_model(model)
-    unused = {name: 1.0 for name in ("rho", "N") if name in spec.parameter_names()}
+    unused: dict[str, float] = {name: 1 for name in ("rho", "N") if name in spec.parameter_names()}
     return spec.curve(spec.from_sir({**unused, **params}))
 
 

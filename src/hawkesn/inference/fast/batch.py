@@ -112,8 +112,8 @@ def total_each(
         for j in range(shapes.shape[1]):
             shape, total = shapes[cascade, j], 0.0
             fill_sums(problem, shape[EXPONENT], shape[RATE], shape[RHO])
-            for g in range(len(events.count)):
-                total += events.count[g] * sums.log_excitation[g]
+            for g in range(len(events.counts)):
+                total += events.counts[g] * sums.log_excitation[g]
             row = totals[cascade, j]
             row[0], row[1], row[2] = total, sums.whole[0], sums.spare[0]
     return totals

@@ -14,7 +14,7 @@ class Events(NamedTuple):
     """Cascades end to end, as steps. A step is the events that share one time stamp."""
 
     gap: Floats  # since the step before; 0 at the start of a cascade
-    count: Floats  # events scored at the step; 0 at the start of a cascade
+    counts: Floats  # events scored at the step; 0 at the start of a cascade
     later: Floats  # events from this step to the cascade's end; 0 at its start; one extra 0
     remaining: Floats  # time from the step to the end of the observation
     shortfall: Floats  # `size` less the size of the step's cascade

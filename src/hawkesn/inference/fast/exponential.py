@@ -22,7 +22,7 @@ def _recur(events: Events, sums: Sums, rate: float) -> None:
 
     That excitation is at least 1, so its logarithm is safe however long the silence after it.
     """
-    gap, count, decay = events.gap, events.count, sums.scratch
+    gap, count, decay = events.gap, events.counts, sums.scratch
     weight, weight_slope = sums.weight, sums.weight_slope
     level, lagged, marked = sums.log_excitation, sums.slopes[1], sums.slopes[2]
     for g in range(len(gap)):

@@ -95,7 +95,7 @@ def _tabulate(events: Events, decays: Floats, width: int) -> None:
     unit = SLOW / events.span
     for g in range(len(events.gap)):
         # An endless gap before each cascade clears what the one before it left.
-        gap = unit * events.gap[g] if events.count[g] > 0 else math.inf
+        gap = unit * events.gap[g] if events.counts[g] > 0 else math.inf
         for k in range(width):
             decays[np.uint64(g * width + k)] = vector_math.exp(-GRID[k] * gap)
 
@@ -103,7 +103,7 @@ def _tabulate(events: Events, decays: Floats, width: int) -> None:
 @compiled
 def _sweep(events: Events, sums: Sums, mixture: Mixture, active: int) -> None:
     decays, lanes, width = mixture.decays, mixture.lanes, int(sums.memory[TABLE_WIDTH])
-    counts, weights, level, slopes = events.count, sums.weight, sums.log_excitation, sums.slopes
+    counts, weights, level, slopes = events.counts, sums.weight, sums.log_excitation, sums.slopes
     weight = 0.0
     for g in range(len(counts)):
         count, excitation, by_exponent, by_rate = counts[g], 0.0, 0.0, 0.0
@@ -122,7 +122,7 @@ def _sweep(events: Events, sums: Sums, mixture: Mixture, active: int) -> None:
 def _sweep_marked(events: Events, sums: Sums, mixture: Mixture, active: int) -> None:
     """`_sweep`, with a second recursion for the slope in rho."""
     decays, lanes, width = mixture.decays, mixture.lanes, int(sums.memory[TABLE_WIDTH])
-    counts, weights, level, slopes = events.count, sums.weight, sums.log_excitation, sums.slopes
+    counts, weights, level, slopes = events.counts, sums.weight, sums.log_excitation, sums.slopes
     weight = weight_slope = 0.0
     for g in range(len(counts)):
         count, excitation, by_exponent, by_rate, by_rho = counts[g], 0.0, 0.0, 0.0, 0.0
@@ -199,7 +199,7 @@ def _steep_sums(events: Events, sums: Sums, a: float, rate: float) -> None:
         areas[k] = math.exp(log_weights[k]) / rates[k]
     spare = spare_exponent = spare_rate = spare_rho = 0.0
     for g in range(len(events.gap)):
-        gap, later, kept = events.gap[g], events.later[g], min(events.count[g], 1.0)
+        gap, later, kept = events.gap[g], events.later[g], min(events.counts[g], 1.0)
         log_decay = -a * math.log1p(rate * gap)
         for k in range(count):
             terms[k] = vector_math.exp(log_weights[k] - rates[k] * gap - log_decay)

@@ -37,7 +37,7 @@ def exposure(whole: float, spare: float, size: float, population: float) -> floa
 @compiled
 def profile(events: Events, sums: Sums, limits: Limits) -> Profile:
     """The highest log-likelihood within `limits`. It also fills `sums.share`."""
-    count, log_excitation, share = events.count, sums.log_excitation, sums.share
+    count, log_excitation, share = events.counts, sums.log_excitation, sums.share
     background = limits.mu_high > 0
     if background:
         for g in range(len(count)):
@@ -145,7 +145,7 @@ def _along(
     cost: float,
 ) -> float:
     """The t in [0, 1] that maximises the sum of log rates, less t * cost, along a line."""
-    count, excitation = events.count, sums.scratch
+    count, excitation = events.counts, sums.scratch
     low, high, t = -math.inf, math.inf, sums.memory[LAST_BACKGROUND]
     for _ in range(80):
         slope, curvature = -cost, 0.0
