@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from hawkesn.arrays import Floats, Ints
@@ -28,6 +29,8 @@ def cascades_from(table: Table, index: Index | None, name: str, meant_as_one: bo
     fields |= {"marks": _marks(table), "users": _users(table)}
     capped = read_truths(table, "capped") if "capped" in table.columns else None
     table.columns.clear()
+    if len(table) > _SORTED_AT_ONCE:
+        pa.default_memory_pool().release_unused()
     fields = {field: values for field, values in fields.items() if values is not None}
     if rows is not None:
         for field in fields:

@@ -11,7 +11,14 @@ from hawkesn.io.table import Table, holds, matching
 
 # Text that a spreadsheet would run as a formula, and such text that is already behind apostrophes.
 FORMULA = r"'*[=+\-@]"
-_ROUNDED = r"\d\.\d+[eE]\+(1[1-9]|2\d)"
+_MERGED = "so different ids may have become one. Export the column as text"
+# Ids that another program has probably spoiled: a character that each holds, its form, and a note.
+_SUSPECT = [
+    ("+", r"\d\.\d+[eE]\+(1[1-9]|2\d)", f"looks like a long id that was rounded, {_MERGED}"),
+    ("#", r"#(NAME\?|N/A|(REF|VALUE|DIV/0|NUM)!)", f"is a spreadsheet's error, {_MERGED}"),
+    (".", r"\d+\.0", "is kept as text, and so differs from the same id without '.0'"),
+    ("N", r"NA|NaN|NULL", "is kept as an id, though it may stand for a missing one"),
+]
 _TOTAL = r"(?i:(grand )?totals?):?"
 
 
@@ -22,17 +29,13 @@ def read_labels(table: Table, role: str) -> pa.ChunkedArray:
     if table.separator is not None and holds(texts, "'"):
         texts = pc.replace_substring_regex(texts, f"^'({FORMULA})", r"\1")
     if (foreign := ~np.asarray(pc.string_is_ascii(texts), dtype=bool)).any():
-        texts = pc.utf8_normalize(texts, "NFC")
+        texts = pc.replace_substring(pc.utf8_normalize(texts, "NFC"), "\u00a0", " ")
         if table.guessed_encoding:
             advice = "If that is wrong, set the encoding option"
             table.remark(role, foreign, f"is not in UTF-8, and was read as cp1252. {advice}")
-    if holds(texts, "+"):
-        table.remark(
-            role,
-            matching(texts, _ROUNDED),
-            "looks like a long id that a spreadsheet has rounded, so different ids may have "
-            "become one. Export the column as text",
-        )
+    for sign, pattern, suspicion in _SUSPECT:
+        if holds(texts, sign):
+            table.remark(role, matching(texts, pattern), suspicion)
     last = texts[-1:]
     if matching(last, _TOTAL).any() and pc.sum(pc.equal(texts, last[0])).as_py() == 1 < len(texts):
         table.fail(role, len(texts) - 1, "marks a row of totals: delete that row")

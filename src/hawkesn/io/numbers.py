@@ -11,6 +11,7 @@ from hawkesn.io.table import Mask, Table, gaps, holds, matching
 
 _NUMERIC_ROLES = ("time", "recovered", "followers", "start", "end", "score")
 _COUNTS = ("followers", "start", "end")
+_BLOCK = 1 << 18
 _OTHER = {".": ",", ",": "."}
 _SPACING = "[ '\u2019]"
 # Both a fraction and a whole number, depending on the decimal mark.
@@ -22,10 +23,10 @@ def read_numbers(table: Table, role: str, what: str = "a number") -> Floats:
     """A column as floats, with NaN for a gap. Anything else is refused as not being `what`."""
     column = table.columns[role]
     if is_numeric(column):
-        return _writable(column.cast(pa.float64(), safe=False))
-    if pa.types.is_string(column.type) and _surely_plain(table, role):
+        return _floats(column)
+    if pa.types.is_string(column.type) and _points_are_decimal(table, role):
         try:
-            return _writable(column.cast(pa.float64()))
+            return _floats(column)
         except pa.ArrowInvalid:
             pass
     texts = _tidy(table, role)
@@ -38,7 +39,7 @@ def read_numbers(table: Table, role: str, what: str = "a number") -> Floats:
     for sign in (_OTHER[mark], " ", "'", "\u2019"):
         texts = pc.replace_substring(texts, sign, "")
     plain = pc.if_else(missing, "nan", pc.replace_substring(texts, ",", "."))
-    return _writable(plain.cast(pa.float64()))
+    return _floats(plain)
 
 
 def read_truths(table: Table, role: str) -> Mask:
@@ -63,11 +64,15 @@ def _pattern(mark: str) -> str:
     return rf"[-+]?(({digits})([eE][-+]?\d+)?|(?i:inf|infinity))"
 
 
-def _surely_plain(table: Table, role: str) -> bool:
-    """Whether any point in the column can only be a decimal point."""
-    if table.options.decimal == "." or not holds(table.columns[role], "."):
-        return True
-    return table.options.decimal is None and table.separator == "," and role not in _COUNTS
+def _points_are_decimal(table: Table, role: str) -> bool:
+    """Whether a column has no points, or the first of them cannot all be thousands separators."""
+    for chunk in table.columns[role].chunks:
+        block = pa.chunked_array([chunk])
+        if holds(block, ".") and len(pointed := block.filter(pc.match_substring(block, "."))):
+            if table.options.decimal:
+                return table.options.decimal == "."
+            return not matching(pointed, _AMBIGUOUS).all()
+    return True
 
 
 def _tidy(table: Table, role: str) -> pa.ChunkedArray:
@@ -117,5 +122,10 @@ def _shown_mark(columns: Sequence[pa.ChunkedArray]) -> str | None:
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
 
-def _writable(column: pa.ChunkedArray) -> Floats:
-    return np.concatenate([chunk.to_numpy(zero_copy_only=False) for chunk in column.chunks])
+def _floats(column: pa.ChunkedArray) -> Floats:
+    """Convert a block at a time, so that the numbers are never held twice."""
+    numbers = np.empty(len(column))
+    for start in range(0, len(column), _BLOCK):
+        block = column[start : start + _BLOCK].cast(pa.float64(), safe=False)
+        numbers[start : start + _BLOCK] = block.to_numpy()
+    return numbers

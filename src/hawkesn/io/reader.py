@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
@@ -14,6 +15,7 @@ from hawkesn.io.folders import read_each, tables_in
 from hawkesn.io.grouping import Index
 from hawkesn.io.options import Options
 from hawkesn.io.sources import Source, as_path, read_table
+from hawkesn.io.store import holds_cascades, load_cascades
 
 
 def read_cascades(
@@ -36,12 +38,15 @@ def read_cascades(
     Bad input raises `InputError`. Whatever was assumed or passed over is told in a `UserWarning`.
     """
     layout, options = EVENTS.choosing(columns), Options(encoding, decimal, date_format, sheet)
-    if isinstance(source, pd.DataFrame) or not os.path.isdir(as_path(source)):  # noqa: PTH112
-        cascades = _read_one(source, index, layout, options)
-    elif index is not None:
-        raise InputError(f"an index goes with one data file, but {source} is a folder")
+    path = None if isinstance(source, pd.DataFrame) else as_path(source)
+    if path and os.path.isdir(path):  # noqa: PTH112 - Path's own raises if it may not look
+        if index is not None:
+            raise InputError(f"an index goes with one data file, but {path} is a folder")
+        cascades = _read_folder(path, layout, options)
+    elif path and index is None and not columns and holds_cascades(path):
+        cascades = load_cascades(path)
     else:
-        cascades = _read_folder(source, layout, options)
+        cascades = _read_one(source, index, layout, options)
     options.warn()
     return cascades
 
@@ -55,8 +60,7 @@ def _read_one(source: Source, index: Source | None, layout: Layout, options: Opt
     return cascades_from(table, ranges, "1", meant_as_one="cascade" in layout.chosen)
 
 
-def _read_folder(source: Source, layout: Layout, options: Options) -> Cascades:
-    folder = as_path(source)
+def _read_folder(folder: Path, layout: Layout, options: Options) -> Cascades:
     tables = tables_in(folder, options)
     if tables.keys() == {"data", "index"}:
         return _read_one(tables["data"], tables["index"], layout, options)

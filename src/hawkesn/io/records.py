@@ -83,4 +83,5 @@ def _objects(text: Text) -> Iterator[tuple[int, dict[str, Any]]]:
 
 def _invalid(text: Text, line: int, held: str, at: int, wanted: str) -> InputError:
     shown = shortened(held[at : at + 100].partition("\n")[0])
-    return InputError(f"{text.origin}, row {line}: {shown} is not {wanted}")
+    advice = ". The file is not in UTF-8: set the encoding option" if text.guessed_encoding else ""
+    return InputError(f"{text.origin}, row {line}: {shown} is not {wanted}{advice}")

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ from hawkesn.io.records import is_json, read_json
 from hawkesn.io.sheets import read_workbook
 from hawkesn.io.table import Table
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def read_table(source: Source, layout: Layout, options: Options, what: str = "the") -> Table:

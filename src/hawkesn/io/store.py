@@ -48,9 +48,13 @@ def load_cascades(path: str | Path, positions: Sequence[int] | None = None) -> C
         return _from_rows(rows.take(wanted - starts[homes] + offsets_of(counts[needed])[slots]))
 
 
-def holds_cascades(schema: pa.Schema) -> bool:
-    """Whether a Parquet file with this schema was made by `write_cascades`."""
-    return json.loads((schema.metadata or {}).get(_KEY, b"{}")).get("kind") == "cascades"
+def holds_cascades(path: Path) -> bool:
+    """Whether a file was made by `write_cascades`."""
+    try:
+        stamp = pq.read_schema(path).metadata[_KEY] if path.is_file() else b"{}"
+        return json.loads(stamp).get("kind") == "cascades"
+    except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
+        return False
 
 
 def write_frame(

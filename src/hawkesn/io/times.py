@@ -18,6 +18,8 @@ _TIME_OF_DAY = r"\d\d?:\d\d[^/]{0,22}"
 # Unix times from 2001 to 2096, in units shorter than a second.
 _UNIX_UNITS = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _UNIX_SECONDS = (1e9, 4e9)
+# The years 2000 to 2049, as a spreadsheet numbers their days.
+_SHEET_DAYS = (36_526, 54_789)
 _SAMPLE = 100
 
 
@@ -30,7 +32,7 @@ class Clock(NamedTuple):
 
 
 def read_clock(table: Table) -> Clock:
-    roles = [role for role in ("time", "recovered") if role in table.columns]
+    roles: list[str] = [role for role in ("time", "recovered") if role in table.columns]
     kind, ticks = _kind(table, "time"), 1e6
     for role in roles[1:]:
         if (other := _kind(table, role)) not in (kind, None) and kind is not None:
@@ -119,4 +121,7 @@ def _ticks_of_numbers(table: Table, times: Floats) -> float:
     if least > 19e6 and (odd := matching(table.texts("time", _SAMPLE), packed)).all():
         advice = "If it is a date, give a date format such as '%Y%m%d%H%M%S'"
         table.remark("time", odd, f"was read as a plain number. {advice}")
+    if _SHEET_DAYS[0] <= least and most < _SHEET_DAYS[1]:
+        advice = "If it is a spreadsheet's date, the unit of time is the day"
+        table.remark("time", times == least, f"was read as a plain number. {advice}")
     return 1.0

@@ -27,6 +27,7 @@ _NOTICES = frozenset(
         "errors",
     ]
 )
+_IS_RETWEET = {"retweeted": True, "quoted": False, "replied_to": False}
 _TITLES = {"cascade": "id", "time": "created_at", "followers": "followers_count", "user": "user"}
 
 
@@ -64,10 +65,11 @@ def read_tweets(
     for line, record in records:
         try:
             collection.add(record, line)
-        except (AttributeError, KeyError, TypeError):
+        except (AttributeError, KeyError, TypeError) as error:
+            detail = f" ({error} is missing or unknown)" if isinstance(error, KeyError) else ""
             raise InputError(
-                f"{origin}, row {line}: {shortened(as_text(record))} is not a tweet with an id, "
-                "in the layout of the Twitter API v1.1 or v2"
+                f"{origin}, row {line}: {shortened(as_text(record))} is not a tweet of the "
+                f"Twitter API v1.1 or v2{detail}"
             ) from None
         limits.check_rows(len(collection.tweets), origin)
     tweets = collection.events()
@@ -132,7 +134,7 @@ class _Collection:
 
     def _parsed(self, raw: Json, line: int) -> _Tweet:
         references = raw.get("referenced_tweets") or ()
-        retweeted = (other for other in references if other["type"] == "retweeted")
+        retweeted = (other for other in references if _IS_RETWEET[other["type"]])
         original = raw.get("retweeted_status") or next(retweeted, None)
         if original:
             self._keep_copy(original, line)
