@@ -65,9 +65,14 @@ def relative_errors(forecasts: Floats, sizes: Ints) -> Floats:
 
 
 def without_failures(errors: Mapping[str, Floats]) -> dict[str, Floats]:
-    """Each method's errors on the cascades where no method fails."""
-    shared = np.all([np.isfinite(values).all(axis=1) for values in errors.values()], axis=0)
-    return {name: values[shared] for name, values in errors.items()}
+    """Each method's errors on the cascades where no method fails.
+
+    A method that fails on most cascades would leave few to compare on, so it keeps no errors.
+    """
+    works = {name: np.isfinite(values).all(axis=1) for name, values in errors.items()}
+    sound = {name: flags for name, flags in works.items() if flags.mean() > 0.5}
+    shared = np.all(list(sound.values()), axis=0)
+    return {name: rows[shared] if name in sound else rows[:0] for name, rows in errors.items()}
 
 
 def error_summary(errors: Floats) -> dict[str, float]:

@@ -67,7 +67,7 @@ def forecast_study(
     errors = paper_errors(seen, sizes, members, until, rounds)
     errors = {name: values for name, values in errors.items() if name not in members}
 
-    futures = simulate_futures(seen, default_model(seen), until, math.inf, seed)
+    futures = simulate_futures(seen, default_model(seen), until, math.inf, seed, max(LEVELS))
     made = {SIMULATED: _columns(futures.outlook(LEVELS))[:, None]}
     features = None
     if rounds.fewest_trained >= cascades_needed(max(LEVELS)):
@@ -99,7 +99,7 @@ def _error_table(errors: Mapping[str, Floats], rng: np.random.Generator) -> pd.D
         row = {"method": name, "studied": len(values), **error_summary(common[name])}
         row["failures"] = error_summary(values)["failures"]
         gained = (math.nan,) * 3
-        if TRAINED in errors and name != TRAINED:
+        if TRAINED in errors and name != TRAINED and len(common[name]):
             gained = gain(common[TRAINED], [common[name]], rng)[:3]
         rows.append(row | dict(zip(("trained_gain", "gain_low", "gain_high"), gained, strict=True)))
     return pd.DataFrame(rows)
@@ -138,7 +138,7 @@ def _fan(cascades: Cascades, features: Features | None, until: float, seed: int)
         for time, count in zip(times, counts, strict=True)
     ]
     for horizon in until * np.array(_FAN_HORIZONS):
-        futures = simulate_futures(one, default_model(one), until, horizon, seed)
+        futures = simulate_futures(one, default_model(one), until, horizon, seed, max(FAN_LEVELS))
         outlooks = {SIMULATED: futures.outlook(FAN_LEVELS)}
         if features is not None:
             trained = Trained(features.take(others), cascades.until(horizon).sizes[others], seed)

@@ -99,6 +99,7 @@ def popularity(
 
 def claim_7(errors: Mapping[str, Floats], seed: int, dataset: str) -> list[Finding]:
     """Judge the claim from each method's errors on the same cascades."""
+    errors = {name: values for name, values in errors.items() if len(values)}
     singles = [name for name in _PAPER_MODELS if name in errors]
     parts = {
         "PL is the best single model": ("PL", [name for name in singles if name != "PL"]),
@@ -106,11 +107,12 @@ def claim_7(errors: Mapping[str, Floats], seed: int, dataset: str) -> list[Findi
         "EXPN+PL beats all": (ENSEMBLE, [*singles, *[SEISMIC] * (SEISMIC in errors)]),
     }
     rng = stream(seed, "claim 7", dataset)
-    judged = rng.permutation(len(errors[CONSTANT]))[:_MOST_JUDGED]
+    judged = rng.permutation(max(map(len, errors.values()), default=0))[:_MOST_JUDGED]
     findings = []
     for part, (name, rivals) in parts.items():
         if not rivals or any(one not in errors for one in (name, *rivals)):
-            findings.append(untestable(7, part, dataset, "fit.models lacks a model that it needs"))
+            reason = "a model that it needs is not in fit.models, or fails on most cascades"
+            findings.append(untestable(7, part, dataset, reason))
             continue
         rival = rivals[0] if len(rivals) == 1 else f"the best of {', '.join(rivals)}"
         measure = f"share by which the median relative error of {name} is below that of {rival}"

@@ -37,7 +37,7 @@ def forecast(
     seen = _some(cascades, "no cascades were given").until(until)
     if train is None:
         chosen = default_model(seen) if model is None else parse_model(model)
-        futures = simulate_futures(seen, chosen, until, horizon, seed)
+        futures = simulate_futures(seen, chosen, until, horizon, seed, level)
         notes = {"model": chosen.name, "status": futures.status, "capped": futures.capped_share}
         return _frame(seen, futures.outlook([level]), "simulated").assign(**notes)
 
@@ -45,17 +45,17 @@ def forecast(
     require_enough(len(past), level)
     marked = seen.marks is not None and past.marks is not None
     models = feature_models(marked) if model is None else [parse_model(model)]
-    sizes, features = past.until(horizon).sizes, describe(past, until, models, marked)
-    if horizon > until and (sizes == features.observed).all():
+    if (past.durations <= until).all():
         raise InputError(
-            f"no training cascade has an event between {until:g} and {horizon:g}: "
+            f"no training cascade has an event after {until:g}: "
             "train needs finished cascades, with times in the same unit"
         )
     if horizon == until:
         counts = seen.sizes[:, None].astype(float)
         outlook = Outlook.of(seen.sizes, counts[:, 0], counts, counts)
     else:
-        outlook = Trained(features, sizes, seed)(describe(seen, until, models, marked), [level])
+        trained = Trained(describe(past, until, models, marked), past.until(horizon).sizes, seed)
+        outlook = trained(describe(seen, until, models, marked), [level])
     notes = {"model": "+".join(one.name for one in models), "status": status.OK, "capped": 0.0}
     return _frame(seen, outlook, "trained").assign(**notes)
 

@@ -29,8 +29,9 @@ _CONSTANT = 30.0
 _CENTRE_INFORMATION, _SPREAD_INFORMATION = 0.4, 1.5
 _LEAST_SPREAD, _MOST_SPREAD = 0.02, 5.0
 _MOST_GROWTH = 15.0
+# Trees only add noise to a small training set, so their number grows with it.
+_CASCADES_PER_TREE, _MOST_TREES = 4, 250
 _TREES = {
-    "num_iterations": 80,
     "learning_rate": 0.04,
     "num_leaves": 8,
     "min_data_in_leaf": 8,
@@ -88,7 +89,8 @@ class GrowthRegression:
             pull = _scores(growth, cut, centre + correction, spread)[0]
             return -pull, _CENTRE_INFORMATION / spread**2
 
-        self._trees = Trees(points, growth, objective=loss, **_TREES)
+        trees = min(1 + len(sizes) // _CASCADES_PER_TREE, _MOST_TREES)
+        self._trees = Trees(points, growth, objective=loss, num_iterations=trees, **_TREES)
 
     def __call__(self, features: Features) -> GrowthLaw:
         points = self._scaler(features)

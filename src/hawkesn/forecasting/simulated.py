@@ -1,5 +1,6 @@
 """Forecasts with no history: simulate on from the events seen, under the parameters' posterior."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +19,7 @@ from hawkesn.model import Model, parse_model
 from hawkesn.seeds import stream
 from hawkesn.simulation.hawkes import continued_sizes
 
-RUNS = 200
+_FEWEST_RUNS, _MOST_RUNS, _RUNS_IN_A_TAIL = 200, 5000, 10
 # A run stops once it has added this many events, plus this many for each one observed.
 _SPARE_EVENTS, _MOST_GROWTH = 1000, 20
 
@@ -45,19 +46,22 @@ def default_model(cascades: Cascades) -> Model:
 
 
 def simulate_futures(
-    cascades: Cascades, model: Model, until: float, horizon: float, seed: int
+    cascades: Cascades, model: Model, until: float, horizon: float, seed: int, level: float
 ) -> Futures:
-    """`RUNS` sizes at `horizon` for each cascade, each run with parameters of its own."""
+    """Sizes at `horizon`, enough for an interval of `level`. Each run draws its own parameters."""
+    runs = min(max(math.ceil(2 * _RUNS_IN_A_TAIL / (1 - level) - 1e-6), _FEWEST_RUNS), _MOST_RUNS)
     seen = observe(cascades, model, until)
     fits, scored = estimate_each(seen, Options()), seen.scored
-    sizes, capped = np.empty((len(cascades), RUNS), dtype=np.int64), np.zeros(len(cascades))
+    sizes, capped = np.empty((len(cascades), runs), dtype=np.int64), np.zeros(len(cascades))
     for position, cascade in enumerate(seen.cascades):
         rng = stream(seed, "simulated forecast", cascade.name)
         params = {name: float(values[position]) for name, values in fits.params.items()}
         if np.isnan(params["kappa"]):
-            sizes[position] = len(cascade) + _steady_growth(scored[position], until, horizon, rng)
+            # No fit: the mean rate so far, under Jeffreys's prior, lasts at most as long again.
+            means = min(horizon / until - 1, 1.0) * rng.gamma(scored[position] + 0.5, size=runs)
+            sizes[position] = len(cascade) + rng.poisson(means)
             continue
-        draws = draw_parameters(cascade, model.name, params, until, RUNS, rng)
+        draws = draw_parameters(cascade, model.name, params, until, runs, rng)
         sizes[position], stopped = continued_sizes(
             model,
             draws,
@@ -75,9 +79,3 @@ def simulate_futures(
 def _resharers_marks(cascade: Cascade) -> Floats | None:
     """The first poster is no typical resharer, so that mark is not drawn again."""
     return None if cascade.marks is None else cascade.marks[1:]
-
-
-def _steady_growth(events: int, until: float, horizon: float, rng: np.random.Generator) -> Ints:
-    """Where there is no fit: the mean rate so far, under Jeffreys's prior, for as long again."""
-    ahead = min(horizon / until - 1, 1.0)
-    return rng.poisson(ahead * rng.gamma(events + 0.5, size=RUNS))
