@@ -9,6 +9,7 @@ dependencies:
   - python>=3.11
   - pip
   # The library
+  - cycler>=0.10
   - lightgbm>=4.3
   - matplotlib-base>=3.9
   - numba>=0.61
@@ -31,6 +32,7 @@ dependencies:
   # Tests and checks
   - hypothesis>=6.100
   - mypy>=1.11
+  - packaging>=24
   - psutil>=6
   - pytest>=8
   - ruff>=0.6

@@ -23,7 +23,6 @@ RESULTS = f"results/{config['run']}"
 SEED = config["seed"]
 DATASETS = list(config["datasets"])
 STAGES = [stage for stage in ("synthetic", "forecast") if stage not in config["skip"]]
-STAGES = [stage for stage in STAGES if (ROOT / f"workflow/rules/{stage}.smk").exists()]
 ENVIRONMENT = str(ROOT / "environment.yml")
 
 # Snakemake gives a job one core, and these libraries would each take them all.

@@ -29,6 +29,7 @@ rule holdout_table:
 rule holdout_figure:
     input:
         table=table_file("holdout"),
+        pairs=table_file("holdout_pairs"),
     output:
         figure("holdout_{dataset}", "Holdout"),
     log:

@@ -6,4 +6,6 @@ from hawkesn.plots.holdout import plot_holdout
 
 with running(snakemake):
     dataset = snakemake.wildcards.dataset
-    save_figure(snakemake, plot_holdout(load_table(snakemake.input.table, dataset), dataset))
+    table = load_table(snakemake.input.table, dataset)
+    pairs = load_table(snakemake.input.pairs, dataset)
+    save_figure(snakemake, plot_holdout(table, pairs, dataset))

@@ -28,6 +28,8 @@ def plot_best_fit(table: pd.DataFrame, dataset: str) -> Figure:
     for panel in axes.flat[len(pairs) :]:
         panel.remove()
     figure.suptitle(f"The better fit on {plain(dataset)}")
+    if table["size_percentile_from"].nunique() <= _MOST_BINS_WITH_COUNTS:
+        figure.supxlabel("Numbers: cascades on which both pass.", fontsize=7)
     return figure
 
 

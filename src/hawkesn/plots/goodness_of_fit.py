@@ -28,7 +28,7 @@ def plot_pass_rates(table: pd.DataFrame) -> Figure:
         panel.set_xticks(
             range(len(models)), models, rotation=45, ha="right", rotation_mode="anchor"
         )
-        panel.set(title=title, xlabel="Model")
+        panel.set(title=title, xlabel="Model (marked, where the data have marks)")
         panel.tick_params(length=0)
         panel.spines[:].set_visible(False)
     axes[0].set_yticks(range(len(rows)), [f"{plain(name)}, {test}" for name, test in rows])

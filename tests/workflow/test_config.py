@@ -1,0 +1,73 @@
+"""A bad config stops a run before any job, with a message that names the key."""
+
+import pytest
+from harness import ROOT, Run, config_named, rules_run
+from snakemake.exceptions import WorkflowError
+from support import settings
+
+MINE = {"data": "mine.csv"}
+
+
+def check(config):
+    settings.check(config, ROOT / "workflow/schemas/config.yaml")
+    settings.check_across_keys(config)
+    return config
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("config/*.yaml")), ids=lambda path: path.stem)
+def test_each_shipped_config_is_valid_and_has_the_papers_fit_settings(path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    config = check(config_named(path.stem))
+    for stage in ("synthetic", "forecast"):
+        settings.check(config, ROOT / f"workflow/schemas/{stage}.yaml")
+    assert (config["fit"]["prefix_share"], config["fit"]["observation"]) == (0.4, 3600)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"sede": 1}, "the top level.*sede"),
+        ({"run": "../up"}, "at run"),
+        ({"skip": ["fit"]}, "at skip.0"),
+        ({"fit": {"prefix_share": 40}}, "at fit.prefix_share"),
+        ({"fit": {"bounds": {"N": [None, "1e7"]}}}, r"write 1.0e\+7"),
+        ({"fit": {"models": ["mPL"]}}, "write PL"),
+        ({"fit": {"models": ["PL"]}}, "best_fit.pairs: EXPN is not in fit.models"),
+        ({"kernels": ["absent.py"]}, "no file absent.py"),
+        ({"datasets": {"a": {"index": "index.csv"}}}, "datasets.a: give `data`"),
+        ({"datasets": {"a": MINE | {"read": {"colums": {}}}}}, "datasets.a.read.*colums"),
+        ({"datasets": {"a": MINE | {"read": {"columns": {"when": "t"}}}}}, "'when' is not one of"),
+        (
+            {"datasets": {"a": MINE | {"download": {"data": {"url": "http://127.0.0.1"}}}}},
+            "checksum",
+        ),
+        ({"datasets": {"a": MINE | config_named("tiny")["datasets"]["simulated"]}}, "cannot go"),
+    ],
+)
+def test_a_bad_value_is_named(change, message):
+    with pytest.raises(WorkflowError, match=message):
+        check({"run": "mine", "datasets": {"a": MINE}} | change)
+
+
+def test_a_missing_data_file_stops_the_run_before_any_job(tmp_path):
+    printed = Run(tmp_path, {"run": "mine", "datasets": {"a": MINE}}).snakemake(succeeds=False)
+    assert "datasets.a.data: there is no mine.csv" in printed
+    assert rules_run(printed) == []
+
+
+def test_bad_data_gets_the_readers_message_and_no_traceback(tmp_path):
+    (tmp_path / "mine.csv").write_text("cascade,time\na,0\na,soon\n")
+    run = Run(tmp_path, {"run": "mine", "datasets": {"a": MINE}})
+    printed = run.snakemake(run.target("tables/datasets.csv"), succeeds=False)
+    [message] = [line for line in printed.splitlines() if line.startswith("Error in prepare")]
+    assert "mine.csv" in message
+    assert "soon" in message
+    assert "Traceback" not in printed
+
+
+def test_an_unknown_model_is_refused_with_the_known_ones(tmp_path):
+    (tmp_path / "mine.csv").write_text("cascade,time\na,0\na,1\n")
+    config = {"run": "mine", "datasets": {"a": MINE}, "fit": {"models": ["EXPN", "PL", "POWER"]}}
+    run = Run(tmp_path, config)
+    printed = run.snakemake(run.target("work/shards/a.json"), succeeds=False)
+    assert "unknown model 'POWER'; the known ones are EXP" in printed

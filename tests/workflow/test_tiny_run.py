@@ -1,0 +1,110 @@
+"""What one whole run leaves behind."""
+
+import hashlib
+import json
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from harness import ROOT, rules_run
+
+TABLES = """kernels bias datasets goodness_of_fit best_fit bots holdout holdout_pairs popularity
+intensity_gap size_distribution size_likelihood findings""".split()  # noqa: SIM905
+FIGURES = """kernels sir_and_hawkesn bias_exponential bias_power_law goodness_of_fit
+best_fit_simulated bots_simulated holdout_simulated popularity_simulated intensity_gap
+size_distribution_exponential size_distribution_power_law size_likelihood""".split()  # noqa: SIM905
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_a_table_has_rows_that_say_they_are_simulated(tiny, name):
+    table = tiny.table(name)
+    assert len(table)
+    # The kernels' formulas rest on no data.
+    assert name == "kernels" or set(table["origin"]) == {"simulated"}
+
+
+@pytest.mark.parametrize("name", ["kernels", "datasets", "goodness_of_fit"])
+def test_the_papers_tables_have_latex_twins(tiny, name):
+    assert r"\begin{tabular}" in tiny.tables()[f"{name}.tex"]
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_a_figure_comes_as_png_and_pdf(tiny, name):
+    assert (tiny.results / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
+    assert (tiny.results / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_every_cascade_is_counted_in_every_table(tiny):
+    assert len(list(tiny.results.glob("work/shards/simulated/*.parquet"))) > 1
+    assert tiny.table("datasets")["cascades"].tolist() == [40]
+    assert set(tiny.table("goodness_of_fit")["cascades"]) == {40}
+    assert tiny.table("best_fit")["cascades"].sum() == tiny.table("bots")["cascades"].sum() == 40
+    assert set(tiny.table("holdout").eval("cascades + left_out")) == {40}
+
+
+def test_averaging_over_n_gives_every_cascade_a_finite_holdout_score(tiny):
+    scores = tiny.table("holdout").set_index(["view", "model"])
+    assert scores.loc[("plug-in", "mEXPN"), "infinite_share"] > 0
+    assert set(scores.loc["averaged", "infinite_share"]) == {0}
+    assert set(scores.loc["averaged", "cascades"]) == {40}
+    pairs = tiny.table("holdout_pairs").query("view == 'averaged'")
+    assert len(pairs) == 6
+    assert np.isfinite(pairs.filter(like="_difference")).all(axis=None)
+
+
+def test_each_of_the_nine_claims_gets_a_verdict_from_its_parts(tiny):
+    findings = tiny.table("findings")
+    assert findings.query("scope == 'overall'")["claim"].tolist() == list(range(1, 10))
+    assert set(findings.query("scope == 'part'")["claim"]) == set(range(1, 10))
+
+
+def test_the_manifest_has_the_checksum_of_every_input_and_output(tiny):
+    def sha256(path):
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+
+    text = (tiny.results / "manifest.json").read_text()
+    manifest = json.loads(text)
+    made = [*tiny.results.glob("tables/*"), *tiny.results.glob("figures/*")]
+    assert manifest["outputs"] == {f"{one.parent.name}/{one.name}": sha256(one) for one in made}
+    data = tiny.results / "work/simulated/simulated/data.csv"
+    assert manifest["inputs"]["simulated"]["data"]["sha256"] == sha256(data)
+    assert manifest["packages"]["numpy"] == np.__version__
+    assert manifest["seed"] == manifest["config"]["seed"]
+    assert str(tiny.folder) not in text
+    assert str(ROOT) not in text
+
+
+def test_each_function_is_compiled_by_one_job_only(tiny):
+    saves = [
+        (line, log.relative_to(tiny.results / "logs").as_posix())
+        for log in tiny.results.glob("logs/**/*.log")
+        for line in log.read_text().splitlines()
+        if line.startswith("[cache] data saved")
+    ]
+    assert saves
+    assert [save for save in saves if not save[1].startswith("compile/")] == []
+
+
+def test_the_use_of_time_and_memory_is_summed_by_rule(tiny):
+    usage = pd.read_csv(tiny.results / "usage.csv", index_col="rule")
+    shards = list(tiny.results.glob("work/shards/simulated/*.parquet"))
+    assert usage.loc["fit_shard", "jobs"] == len(shards)
+    assert (usage[["cpu_seconds", "peak_mb"]] > 0).all(axis=None)
+
+
+def test_a_second_run_does_nothing(tiny_copy):
+    printed = tiny_copy.snakemake()
+    assert "Nothing to be done" in printed
+    assert rules_run(printed) == []
+
+
+def test_the_report_shows_every_table_and_figure_with_a_caption(tiny_copy):
+    tiny_copy.snakemake("--report", "report.zip")
+    with zipfile.ZipFile(tiny_copy.folder / "report.zip") as report:
+        page = report.read("report/report.html").decode()
+    shown, _ = json.JSONDecoder().raw_decode(page.split("var results = ")[1])
+    captions = {item["filename"]: item["caption"] for item in shown.values()}
+    made = [*tiny_copy.results.glob("tables/*.csv"), *tiny_copy.results.glob("figures/*.png")]
+    assert set(captions) == {path.name for path in made}
+    assert all(len(caption) > 60 for caption in captions.values())
