@@ -35,7 +35,7 @@ def pins():
 
 
 def imported_packages(folder):
-    """The installed packages that the folder's code imports, and any import that is no file here."""
+    """The packages that the folder's code imports, installed or not."""
     modules = set()
     for path in (ROOT / folder).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_bytes())):

@@ -9,7 +9,9 @@ def fits_of():
     def fits(models, **columns):
         frames = []
         for model in models:
-            own = {key: one[model] if isinstance(one, dict) else one for key, one in columns.items()}
+            own = {
+                key: one[model] if isinstance(one, dict) else one for key, one in columns.items()
+            }
             frame = pd.DataFrame(own)
             frames.append(frame.assign(cascade=[f"c{row}" for row in frame.index], model=model))
         return pd.concat(frames, ignore_index=True)

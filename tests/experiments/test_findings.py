@@ -14,7 +14,7 @@ PLACE = np.arange(COUNT)
 
 
 def share(percent):
-    return (PLACE % 100 < percent).astype(float)
+    return (percent > PLACE % 100).astype(float)
 
 
 def each(values):

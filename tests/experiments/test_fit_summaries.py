@@ -1,4 +1,4 @@
-"""The tables of data sets, pass rates, better fits and holdout scores, against sums done by hand."""
+"""The tables of data sets, pass rates, better fits and holdout scores, on tiny cases."""
 
 from math import inf, nan
 
@@ -23,7 +23,7 @@ def test_a_data_set_is_counted_beside_the_papers_figures():
 
 
 def test_an_untested_cascade_is_counted_and_neither_passes_nor_fails(fits_of):
-    outcomes = dict.fromkeys(goodness_of_fit.COLUMNS[1:], [1, 1, 1, 1])
+    outcomes = {name: [1, 1, 1, 1] for name in goodness_of_fit.COLUMNS[1:]}
     outcomes["ks_pass"] = {"PL": [0, 0, 0, 0], "mPL": [1, 0, 1, nan]}
     table = goodness_of_fit.pass_rates(fits_of(["PL", "mPL"], **outcomes))
     row = table.set_index(["model", "times", "test"]).loc["mPL", "recorded", "KS"]

@@ -3,7 +3,9 @@
 check_config("forecast.yaml")
 FOLDS = {key: config["forecast"][key] for key in ("folds", "train_folds")}
 if FOLDS["train_folds"] >= FOLDS["folds"]:
-    raise WorkflowError("Bad config, at forecast.train_folds: it must be below forecast.folds")
+    raise WorkflowError(
+        "Bad config, at forecast.train_folds: it must be below forecast.folds"
+    )
 
 FORECAST_TABLES = ("popularity", "forecast", "forecast_calibration", "forecast_fan")
 FORECAST_OUTPUTS = [
@@ -65,8 +67,8 @@ rule forecast_study:
 
 rule forecast_tables:
     input:
-        claims=for_datasets(forecast_part("popularity_claims")),
         **{name: for_datasets(forecast_part(name)) for name in FORECAST_TABLES},
+        claims=for_datasets(forecast_part("popularity_claims")),
     output:
         [table(name, "Forecasts") for name in FORECAST_TABLES],
         claims=work_file("claims/forecast.parquet"),

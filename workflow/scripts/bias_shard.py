@@ -1,6 +1,7 @@
+from support.job import running
+
 from hawkesn.experiments.bias import bias_shard
 from hawkesn.io.store import write_frame
-from support.job import running
 
 with running(snakemake):
     params, shard = snakemake.params, int(snakemake.wildcards.shard)

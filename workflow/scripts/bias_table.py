@@ -1,9 +1,9 @@
 import pandas as pd
+from support.job import running
+from support.tables import save_table
 
 from hawkesn.experiments.bias import bias_summary, bias_table
 from hawkesn.io.store import load_frame
-from support.job import running
-from support.tables import save_table
 
 with running(snakemake):
     table = bias_table(pd.concat(map(load_frame, snakemake.input)))

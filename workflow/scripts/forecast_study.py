@@ -1,7 +1,8 @@
-from hawkesn.experiments.forecast_study import forecast_study, study_sample
-from hawkesn.io.store import load_cascades, load_frame, write_frame
 from support.hour_fits import hour_fits
 from support.job import running
+
+from hawkesn.experiments.forecast_study import forecast_study, study_sample
+from hawkesn.io.store import load_cascades, load_frame, write_frame
 
 with running(snakemake):
     dataset, params = snakemake.wildcards.dataset, snakemake.params

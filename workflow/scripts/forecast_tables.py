@@ -1,11 +1,11 @@
 from pathlib import Path
 
 import pandas as pd
-
-from hawkesn.io.store import load_frame, write_frame
 from support.fits import stacked
 from support.job import running
 from support.tables import save_table
+
+from hawkesn.io.store import load_frame, write_frame
 
 with running(snakemake):
     for name in ("popularity", "forecast", "forecast_calibration", "forecast_fan"):

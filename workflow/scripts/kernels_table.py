@@ -1,11 +1,11 @@
 import numpy as np
+from support.job import outputs_named, running
+from support.tables import save_table
 
 from hawkesn.experiments.kernel_table import kernel_curves, kernel_table
 from hawkesn.io.atomic import replacing
 from hawkesn.io.latex import latex_text
 from hawkesn.io.store import write_frame
-from support.job import outputs_named, running
-from support.tables import save_table
 
 with running(snakemake):
     table = kernel_table()

@@ -1,7 +1,8 @@
-from hawkesn.experiments.popularity import popularity
-from hawkesn.io.store import load_cascades, write_frame
 from support.hour_fits import hour_fits
 from support.job import running
+
+from hawkesn.experiments.popularity import popularity
+from hawkesn.io.store import load_cascades, write_frame
 
 with running(snakemake):
     dataset, params = snakemake.wildcards.dataset, snakemake.params

@@ -1,8 +1,9 @@
+from support.figures import save_figure
+from support.job import running
+
 from hawkesn.experiments.outbreak import intensities, large_outbreak
 from hawkesn.plots.outbreak import plot_outbreak
 from hawkesn.seeds import stream
-from support.figures import save_figure
-from support.job import running
 
 with running(snakemake):
     params = snakemake.params.settings

@@ -1,7 +1,8 @@
-from hawkesn.experiments.size_distribution import simulated_sizes, size_distribution
-from hawkesn.io.store import write_frame
 from support.job import running
 from support.tables import save_table
+
+from hawkesn.experiments.size_distribution import simulated_sizes, size_distribution
+from hawkesn.io.store import write_frame
 
 with running(snakemake):
     sizes = simulated_sizes(snakemake.params.settings, snakemake.params.seed)

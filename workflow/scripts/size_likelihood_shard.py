@@ -1,6 +1,7 @@
+from support.job import running
+
 from hawkesn.experiments.size_likelihood import MODELS, size_likelihood_shard
 from hawkesn.io.store import load_frame, write_frame
-from support.job import running
 
 with running(snakemake):
     params, wildcards = snakemake.params, snakemake.wildcards

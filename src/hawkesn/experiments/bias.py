@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -20,9 +20,11 @@ _CELL = ["law", "method", "parameter", "beta", "pace"]
 
 def bias_shard(settings: Mapping[str, Any], seed: int, shard: int, shards: int) -> pd.DataFrame:
     """A row for each estimate of each joint fit, in every `shards`-th cell of both grids."""
-    values = np.linspace(*settings["range"], settings["grid_points"]).round(10).tolist()
+    low, high = settings["range"]
+    values = np.linspace(low, high, settings["grid_points"]).round(10).tolist()
     cells = list(product(LAWS, values, values))[shard::shards]
-    return pd.DataFrame([row for cell in cells for row in _estimates(*cell, settings, seed)])
+    rows = (_estimates(law, beta, pace, settings, seed) for law, beta, pace in cells)
+    return pd.DataFrame(chain.from_iterable(rows))
 
 
 def bias_table(estimates: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ TABLE_LAG = 0.5
 
 
 def kernel_table() -> pd.DataFrame:
-    """A row for each kernel, at kappa = 1 and its typical values. `note` says why it has no twin."""
+    """A row for each kernel, at kappa = 1 and its typical values. `note` says if it has no twin."""
     facts = []
     for name, kernel in registered_kernels().items():
         curve = _typical(kernel)

@@ -31,7 +31,7 @@ def synthetic_claims(
     datasets: Iterable[str],
     seed: int,
 ) -> pd.DataFrame:
-    """A row for each part, from `bias_table`, `simulated_sizes` and the size likelihood's shards."""
+    """A row for each part, from `bias_table`, `simulated_sizes` and the size likelihoods."""
     likelier = [_likelier(scores[scores["dataset"] == name], name, seed) for name in datasets]
     return findings_frame([*_bias(bias, seed), *_small_outbreaks(sizes, seed), *likelier])
 

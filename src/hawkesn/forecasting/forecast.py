@@ -56,8 +56,8 @@ def forecast(
     else:
         trained = Trained(describe(past, until, models, marked), past.until(horizon).sizes, seed)
         outlook = trained(describe(seen, until, models, marked), [level])
-    notes = {"model": "+".join(one.name for one in models), "status": status.OK, "capped": 0.0}
-    return _frame(seen, outlook, "trained").assign(**notes)
+    names = "+".join(one.name for one in models)
+    return _frame(seen, outlook, "trained").assign(model=names, status=status.OK, capped=0.0)
 
 
 def _check(until: object, horizon: object, level: object, seed: object) -> None:

@@ -43,7 +43,7 @@ class Layer:
         factors = (sizes[usable] - self.observed[rows] + 0.5) / self.room[rows]
         trees = Trees(self.features[rows], np.log(factors))
         to_come = np.exp(trees(self.features[test])) * self.room[test] - 0.5
-        return self.observed[test] + np.maximum(to_come, 0)
+        return np.maximum(to_come, 0) + self.observed[test]
 
 
 def layer(seen: Cascades, model: Model, fits: pd.DataFrame, until: float) -> Layer:
@@ -82,7 +82,7 @@ class PlainFeatures:
 
     def __call__(self, train: Ints, sizes: Ints, test: Ints) -> Floats:
         trees = Trees(self.features[train], np.log(sizes / self.observed[train]))
-        return self.observed[test] * np.exp(np.maximum(trees(self.features[test]), 0))
+        return np.exp(np.maximum(trees(self.features[test]), 0)) * self.observed[test]
 
 
 def plain_features(seen: Cascades, until: float) -> Floats:

@@ -37,7 +37,7 @@ def seismic(cascades: Cascades, until: float) -> tuple[Floats, Floats]:
         infectiousness = np.where(retweets > 0, retweets / exposure, 0.0)
         branching = _MEAN_FOLLOWERS * infectiousness
         to_come = np.where(branching < 1, infectiousness * yet_to_react / (1 - branching), np.inf)
-    return infectiousness, seen.sizes + to_come
+    return infectiousness, to_come + seen.sizes
 
 
 def _windows(seen: Cascades, until: float) -> Floats:

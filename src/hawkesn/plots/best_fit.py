@@ -45,8 +45,8 @@ def _draw_pair(figure: Figure, panel: Axes, cells: pd.DataFrame, first: str, sec
         size = 7 if len(shares) * len(str(counts.max(axis=None))) < 30 else 4.5
         for (row, column), count in np.ndenumerate(counts):
             if count:
-                place = middles[column], middles[row]
-                panel.text(*place, str(count), ha="center", va="center", fontsize=size, color=INK)
+                x, y = float(middles[column]), float(middles[row])
+                panel.text(x, y, str(count), ha="center", va="center", fontsize=size, color=INK)
     passing, total = cells["both_pass"].sum(), cells["cascades"].sum()
     panel.set(xlabel="Duration (percentile)", ylabel="Size (percentile)")
     panel.set_title(f"{first} against {second}\nboth pass KS on {passing:,} of {total:,} cascades")

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
+from matplotlib.patheffects import AbstractPathEffect, withStroke
 
 from hawkesn.plots.style import INK, SEQUENTIAL, new_figure, styled
 
@@ -59,7 +59,7 @@ def _panel(axes: Axes, cells: pd.DataFrame, scale: Normalize) -> QuadMesh:
     lines = axes.contour(
         x, y, branching, _BRANCHING_FACTORS, colors=INK, linestyles=":", linewidths=0.8
     )
-    halo = [withStroke(linewidth=1.8, foreground="white")]
+    halo: list[AbstractPathEffect] = [withStroke(linewidth=1.8, foreground="white")]
     lines.set_path_effects(halo)
     middles = [segments[0].mean(axis=0) for segments in lines.allsegs if segments[0].size]
     for label in axes.clabel(lines, fmt="$n^*$=%g", fontsize=7, manual=middles):

@@ -53,10 +53,9 @@ def _draw_fan(panel: Axes, rows: pd.DataFrame, until: float, observed: float) ->
     for level, opacity in zip(sorted(set(rows["level"]), reverse=True), (0.2, 0.4), strict=True):
         band = rows[rows["level"] == level]
         hours = [time / _HOUR for time in (until, *band["time"])]
-        ends = ([observed, *band[end]] for end in ("lower", "upper"))
-        panel.fill_between(
-            hours, *ends, color=shade, alpha=opacity, linewidth=0, label=f"{level:.0%} interval"
-        )
+        lower, upper = ([observed, *band[end]] for end in ("lower", "upper"))
+        label = f"{level:.0%} interval"
+        panel.fill_between(hours, lower, upper, color=shade, alpha=opacity, lw=0, label=label)
     panel.plot(hours, [observed, *band["size"]], color=shade, label="forecast")
 
 

@@ -30,7 +30,12 @@ def plot_holdout(table: pd.DataFrame, pairs: pd.DataFrame, dataset: str) -> Figu
     heights = [2.5] * len(groups) + ([0.8 + 0.15 * len(pairs)] if len(pairs) else [])
     width = max(7.4, 1.2 * groups[0][1]["model"].nunique())
     figure, axes = new_figure(
-        len(heights), 4, width=width, height=0.7 + sum(heights), height_ratios=heights, squeeze=False
+        len(heights),
+        4,
+        width=width,
+        height=0.7 + sum(heights),
+        height_ratios=heights,
+        squeeze=False,
     )
     for row, (marked, scores) in zip(axes, groups, strict=False):
         for panel, view in zip(row, _TITLES, strict=True):
