@@ -1,6 +1,7 @@
 # The checked config, and the helpers that name every file of a run.
 
 import json
+import math
 import os
 import sys
 from pathlib import Path
@@ -86,6 +87,11 @@ def cascades_file(dataset="{dataset}"):
 def fits_file(dataset="{dataset}"):
     """All the fits of a data set, for `hawkesn.io.store.load_frame`."""
     return work_file(f"fits/{dataset}.parquet")
+
+
+def dataset_rows(name):
+    """One data set's rows of a table."""
+    return work_file(f"{name}/{{dataset}}.parquet")
 
 
 def for_datasets(pattern, datasets=DATASETS):

@@ -16,18 +16,13 @@ FORECAST_OUTPUTS = [
 ]
 
 
-def forecast_part(name):
-    """One data set's rows of a table."""
-    return work_file(f"{name}/{{dataset}}.parquet")
-
-
 rule popularity:
     input:
         cascades=cascades_file(),
         fits=fits_file(),
     output:
-        errors=forecast_part("popularity"),
-        claims=forecast_part("popularity_claims"),
+        errors=dataset_rows("popularity"),
+        claims=dataset_rows("popularity_claims"),
     log:
         log_file("popularity/{dataset}"),
     conda:
@@ -48,9 +43,9 @@ rule forecast_study:
         sizes=sizes_file(),
         fits=fits_file(),
     output:
-        errors=forecast_part("forecast"),
-        calibration=forecast_part("forecast_calibration"),
-        fan=forecast_part("forecast_fan"),
+        errors=dataset_rows("forecast"),
+        calibration=dataset_rows("forecast_calibration"),
+        fan=dataset_rows("forecast_fan"),
     log:
         log_file("forecast_study/{dataset}"),
     conda:
@@ -67,8 +62,8 @@ rule forecast_study:
 
 rule forecast_tables:
     input:
-        **{name: for_datasets(forecast_part(name)) for name in FORECAST_TABLES},
-        claims=for_datasets(forecast_part("popularity_claims")),
+        **{name: for_datasets(dataset_rows(name)) for name in FORECAST_TABLES},
+        claims=for_datasets(dataset_rows("popularity_claims")),
     output:
         [table(name, "Forecasts") for name in FORECAST_TABLES],
         claims=work_file("claims/forecast.parquet"),

@@ -57,6 +57,12 @@ def shard_files(wildcards):
     return [work_file(f"shards/{wildcards.dataset}/{n}.parquet") for n in range(count)]
 
 
+def simulation_shards(study, units):
+    """How many jobs share a study's cells or cascades, each of which has its own runs."""
+    section = config["synthetic"][study]
+    return min(units, math.ceil(units * section["runs"] / section["shard_runs"]))
+
+
 BOT_SCORES = {
     name: files_of(name)["bot_scores"]
     for name in DATASETS

@@ -1,7 +1,5 @@
 # Table 1, Figures 1, 2, 5, 8 and 9, and claims 1, 8 and 9: the studies that rest on simulation.
 
-from math import ceil
-
 check_config("synthetic.yaml")
 SYNTHETIC = config["synthetic"]
 RECOVERY_LAWS = ["exponential", "power_law"]
@@ -16,18 +14,12 @@ SYNTHETIC_OUTPUTS = [
     *map(figure_file, SYNTHETIC_FIGURES),
 ]
 
-
-def shard_count(study, units):
-    """How many jobs share a study's cells or cascades, each of which has its own runs."""
-    return min(
-        units, ceil(units * SYNTHETIC[study]["runs"] / SYNTHETIC[study]["shard_runs"])
-    )
-
-
-BIAS_SHARDS = shard_count(
+BIAS_SHARDS = simulation_shards(
     "bias", len(RECOVERY_LAWS) * SYNTHETIC["bias"]["grid_points"] ** 2
 )
-SIZE_SHARDS = shard_count("size_likelihood", SYNTHETIC["size_likelihood"]["cascades"])
+SIZE_SHARDS = simulation_shards(
+    "size_likelihood", SYNTHETIC["size_likelihood"]["cascades"]
+)
 BIAS_SHARD = work_file("synthetic/bias/{shard}.parquet")
 SIZE_SHARD = work_file("synthetic/size_likelihood/{dataset}/{shard}.parquet")
 
