@@ -1,4 +1,4 @@
-"""Branch-free exp and log for compiled loops.
+"""Branch-free exp and log for compiled loops, and arrays for them to work in.
 
 A call into the C library stops a loop from vectorising. These are plain arithmetic, so the
 compiler inlines them and handles several events at once. They are good to a few units in the
@@ -7,6 +7,7 @@ last place.
 
 import numpy as np
 
+from hawkesn.arrays import Floats
 from hawkesn.compiled import compiled_in_order
 
 _LOG2_HIGH = 0.6931471803691238
@@ -15,6 +16,17 @@ _LOG2_LOW = 1.9082149292705877e-10
 _ROUNDER = 6755399441055744.0
 _ROUNDER_BITS = 0x4338000000000000
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
+_MARGIN = 64
+
+
+@compiled_in_order
+def zeros(size: int) -> Floats:
+    """An array with a margin on both sides, for a vectorised loop to write to.
+
+    Such a loop falls back on scalar code if two of its arrays lie close together. That rounds
+    differently, so without the margins a small cascade's fit would depend on the state of the heap.
+    """
+    return np.zeros(size + 2 * _MARGIN)[_MARGIN : _MARGIN + size]
 
 
 @compiled_in_order

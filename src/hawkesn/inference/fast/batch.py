@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from hawkesn import vector_math
 from hawkesn.arrays import Floats, Ints
 from hawkesn.compiled import compiled
 from hawkesn.inference.fast.events import blank_sums, lay_out, weigh
@@ -84,7 +85,7 @@ def integrate_gaps(
         events = lay_out(
             times, log_marks, offsets[cascade : cascade + 2], ends[cascade : cascade + 1]
         )
-        sums, areas = blank_sums(events), np.zeros(len(events.gap))
+        sums, areas = blank_sums(events), vector_math.zeros(len(events.gap))
         a, rate = shapes[cascade, EXPONENT], shapes[cascade, RATE]
         weigh(events, sums, shapes[cascade, RHO])
         if a > 0:

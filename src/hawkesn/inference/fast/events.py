@@ -108,14 +108,14 @@ def blank_sums(events: Events) -> Sums:
     memory = np.zeros(4)
     memory[LAST_RHO], memory[LAST_ROOM], memory[LAST_BACKGROUND] = math.nan, 3.0, 0.1
     return Sums(
-        np.zeros(steps),
-        np.zeros((3, steps)),
+        vector_math.zeros(steps),
+        vector_math.zeros(3 * steps).reshape(3, steps),
         np.zeros(4),
         np.zeros(4),
-        np.zeros(steps),
-        np.zeros(steps),
-        np.zeros(steps),
-        np.zeros(len(events.step)),
+        vector_math.zeros(steps),
+        vector_math.zeros(steps),
+        vector_math.zeros(steps),
+        vector_math.zeros(len(events.step)),
         memory,
     )
 

@@ -113,7 +113,7 @@ def own_grid(a: float, rate: float, span: float) -> tuple[Floats, Floats]:
     width = math.sqrt(52 / a)
     lowest = math.log(a / (1 + rate * span)) - width - 26 / a
     count = int((math.log(a) + width - lowest) / step) + 2
-    rates, log_weights = np.empty(count), np.empty(count)
+    rates, log_weights = vector_math.zeros(count), vector_math.zeros(count)
     log_norm = math.log(step) - math.lgamma(a)
     for k in range(count):
         log_x = lowest + k * step

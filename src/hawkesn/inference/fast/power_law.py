@@ -192,8 +192,9 @@ def _steep_sums(events: Events, sums: Sums, a: float, rate: float) -> None:
     """The same sums on a grid of their own, scaled by decay(gap) so that nothing underflows."""
     rates, log_weights = own_grid(a, rate, events.span)
     count, psi = len(rates), digamma(a)
-    states, marked, terms = np.zeros(count), np.zeros(count), np.zeros(count)
-    by_exponents, by_rates, areas = np.empty(count), np.empty(count), np.empty(count)
+    work = vector_math.zeros(6 * count).reshape(6, count)
+    states, marked, terms = work[0], work[1], work[2]
+    by_exponents, by_rates, areas = work[3], work[4], work[5]
     for k in range(count):
         by_exponents[k], by_rates[k] = math.log(rates[k] / rate) - psi, rates[k] / rate - a
         areas[k] = math.exp(log_weights[k]) / rates[k]
@@ -234,7 +235,7 @@ def power_law_areas(events: Events, sums: Sums, a: float, rate: float, areas: Fl
     """The integral of the excitation over the gap before each step of one cascade."""
     if on_shared_grid(a, rate, events.span):
         count = rates_needed(a, 1 / rate, events.span)
-        rates, weights = np.empty(count), np.empty(LANES_END)
+        rates, weights = vector_math.zeros(count), vector_math.zeros(LANES_END)
         fill_weights(weights, a, rate, events.span, count)
         for k in range(count):
             rates[k] = GRID[k] * SLOW / events.span
@@ -243,7 +244,7 @@ def power_law_areas(events: Events, sums: Sums, a: float, rate: float, areas: Fl
         rates, weights = own_grid(a, rate, events.span)
         for k in range(len(rates)):
             weights[k] = math.exp(weights[k]) / rates[k]
-    states = np.zeros(len(rates))
+    states = vector_math.zeros(len(rates))
     for g in range(len(areas)):
         area, gap, weight = 0.0, events.gap[g], sums.weight[g]
         for k in range(len(rates)):

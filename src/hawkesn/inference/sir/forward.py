@@ -14,6 +14,7 @@ import math
 
 import numpy as np
 
+from hawkesn import vector_math
 from hawkesn.arrays import Floats, Ints
 from hawkesn.compiled import compiled
 
@@ -30,7 +31,8 @@ def latent_loglik(
     for outbreak in range(len(ends)):
         longest = max(longest, offsets[outbreak + 1] - offsets[outbreak])
     points, shrinks = np.empty((longest, 4)), np.empty((longest, 5))
-    state, scratch = np.zeros((8, longest + 4)), np.zeros((5, longest + 4))
+    work = vector_math.zeros(13 * (longest + 4)).reshape(13, longest + 4)
+    state, scratch = work[:8], work[8:]
     # Reading j as a float is far cheaper than converting it.
     for j in range(longest + 4):
         scratch[4, j] = j
