@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import threading
+from contextlib import nullcontext
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
@@ -60,14 +61,14 @@ def server(monkeypatch):
         running.shutdown()
 
 
-@pytest.mark.filterwarnings("ignore:.*repeat or are missing")
 @pytest.mark.parametrize("dataset", ["NEWS", "Seismic", "ActiveRT"])
 def test_each_layout_is_fetched_read_and_rid_of_duplicates(server, tmp_path, dataset):
     paths = [
         fetch(server.url + name, tmp_path / name[1:], hashlib.sha256(FILES[name]).hexdigest())
         for name in (f"/{dataset}/data", f"/{dataset}/index")
     ]
-    cascades = read_cascades(*paths)
+    with nullcontext() if dataset == "NEWS" else pytest.warns(match="repeat or are missing"):
+        cascades = read_cascades(*paths)
     assert list(cascades.names) == ["1", "2", "3"]
     assert cascades.marks.tolist() == [1e5, 20, 7, 1e5, 20]
     assert list(drop_duplicates(cascades).names) == ["1", "2"]

@@ -103,7 +103,7 @@ def test_the_report_shows_every_table_and_figure_with_a_caption(tiny_copy):
     tiny_copy.snakemake("--report", "report.zip")
     with zipfile.ZipFile(tiny_copy.folder / "report.zip") as report:
         page = report.read("report/report.html").decode()
-    shown, _ = json.JSONDecoder().raw_decode(page.split("var results = ")[1])
+    shown, _ = json.JSONDecoder().raw_decode("{" + page.split("var results = {")[1])
     captions = {item["filename"]: item["caption"] for item in shown.values()}
     made = [*tiny_copy.results.glob("tables/*.csv"), *tiny_copy.results.glob("figures/*.png")]
     assert set(captions) == {path.name for path in made}
