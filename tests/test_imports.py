@@ -19,8 +19,8 @@ MAY_IMPORT = {
     "evaluation": BASE | {"simulation", "inference"},
     "forecasting": NUMERICAL,
     "io": BASE,
-    "plots": NUMERICAL,
-    "experiments": NUMERICAL | {"io"},
+    "plots": NUMERICAL | {"experiments"},
+    "experiments": NUMERICAL,
 }
 
 

@@ -90,7 +90,7 @@ def test_the_limit_on_rows_holds_for_every_format(saved, monkeypatch, form):
     frame = pd.DataFrame({"time": range(10)})
     content = {
         "csv": frame.to_csv(),
-        "irregular": frame.to_csv().replace("\n3,", "\n\n,,\n3,"),
+        "irregular": frame.to_csv().replace("\n3,3", "\n3,3,"),
         "parquet": frame.to_parquet(),
         "json": frame.to_json(orient="records"),
     }

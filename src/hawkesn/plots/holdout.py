@@ -8,6 +8,7 @@ from matplotlib.ticker import FixedLocator, NullLocator
 
 from hawkesn.experiments.fit_tables import is_marked
 from hawkesn.experiments.holdout import ALL_FINITE, AVERAGED, PLUG_IN, TOLD
+from hawkesn.plots.boxes import KEY, draw_box
 from hawkesn.plots.style import INK, colour, new_figure, plain, styled
 
 _TITLES = {
@@ -16,7 +17,6 @@ _TITLES = {
     TOLD: "N told the final size\n(uses the future)",
     AVERAGED: "Averaged over\nκ and N",
 }
-_BOX = {"whislo": "p05", "q1": "q1", "med": "median", "q3": "q3", "whishi": "p95"}
 
 
 @styled
@@ -52,7 +52,7 @@ def plot_holdout(table: pd.DataFrame, pairs: pd.DataFrame, dataset: str) -> Figu
         axes[-1, 0].set_subplotspec(axes[-1, 0].get_gridspec()[-1, :])
         _draw_pairs(axes[-1, 0], pairs)
     figure.suptitle(f"Holdout scores on {plain(dataset)} (lower is better)")
-    figure.supxlabel("Boxes: quartiles and median. Whiskers: 5% to 95%. Diamond: mean.", fontsize=7)
+    figure.supxlabel(KEY, fontsize=7)
     return figure
 
 
@@ -94,19 +94,7 @@ def _draw_view(panel: Axes, scores: pd.DataFrame, view: str) -> None:
             )
         if np.isnan(row["finite_median"]):
             continue
-        panel.bxp(
-            [{key: row[f"finite_{name}"] for key, name in _BOX.items()}],
-            [place],
-            widths=0.65,
-            showfliers=False,
-            patch_artist=True,
-            manage_ticks=False,
-            boxprops={"facecolor": colour(row["model"]), "linewidth": 0.6},
-            medianprops={"color": INK, "linewidth": 1},
-            whiskerprops={"linewidth": 0.6},
-            capprops={"linewidth": 0.6},
-        )
-        panel.plot(place, row["finite_mean"], "D", color="white", mec=INK, mew=0.6, markersize=3.5)
+        draw_box(panel, place, row, colour(row["model"]), "finite_")
     models = scores["model"]
     panel.set_xticks(range(len(models)), models, rotation=60, ha="right", rotation_mode="anchor")
     fewest, most = scores["cascades"].min(), scores["cascades"].max()

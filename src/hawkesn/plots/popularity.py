@@ -5,10 +5,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hawkesn.plots.boxes import KEY, draw_box
 from hawkesn.plots.forecast import method_colour
-from hawkesn.plots.style import INK, new_figure, plain, styled
+from hawkesn.plots.style import new_figure, plain, styled
 
-_BOX = {"whislo": "p05", "q1": "q1", "med": "median", "q3": "q3", "whishi": "p95"}
 # The scale is linear below this error, for an exact forecast has none.
 _LINEAR_BELOW = 0.01
 
@@ -34,7 +34,7 @@ def plot_popularity(table: pd.DataFrame, study: pd.DataFrame, dataset: str) -> F
         _note(axes[0], -0.6, row, label, "right")
     marks = "with" if table["marked"].any() else "without"
     figure.suptitle(f"Forecasts on {plain(dataset)}, {marks} marks (lower is better)")
-    figure.supxlabel("Boxes: quartiles and median. Whiskers: 5% to 95%. Diamond: mean.", fontsize=7)
+    figure.supxlabel(KEY, fontsize=7)
     return figure
 
 
@@ -44,19 +44,7 @@ def _draw_boxes(panel: Axes, rows: pd.DataFrame, title: str) -> None:
         if not row["cascades"]:
             continue
         _note(panel, place, 1, f"{row['median']:.3f}", "center")
-        panel.bxp(
-            [{key: row[name] for key, name in _BOX.items()}],
-            [place],
-            widths=0.62,
-            showfliers=False,
-            patch_artist=True,
-            manage_ticks=False,
-            boxprops={"facecolor": method_colour(row["method"]), "linewidth": 0.6},
-            medianprops={"color": INK, "linewidth": 1},
-            whiskerprops={"linewidth": 0.6},
-            capprops={"linewidth": 0.6},
-        )
-        panel.plot(place, row["mean"], "D", color="white", mec=INK, mew=0.6, markersize=3.5)
+        draw_box(panel, place, row, method_colour(row["method"]))
     names = rows["method"]
     panel.set_xticks(range(len(names)), names, rotation=45, ha="right", rotation_mode="anchor")
     panel.set(xlim=(-0.6, len(names) - 0.4), xlabel=f"Method (n = {rows['cascades'].max():,})")
