@@ -101,6 +101,11 @@ def forecast(
         with messages.working(f"Learning from {messages.counted(len(past), 'cascade')}"):
             table = sizes(cascades, model)
     batch.report(table)
+    if past is None:
+        messages.note(
+            "these intervals trust the model, and on real retweets they are too narrow; "
+            "--train calibrates them"
+        )
     if capped := int((table["capped"] > (1 - level) / 2).sum()):
         messages.note(
             f"in {capped:,} of {messages.counted(len(table), 'row')}, so many runs hit their cap "

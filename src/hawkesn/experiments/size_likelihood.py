@@ -15,7 +15,7 @@ from hawkesn.seeds import stream
 from hawkesn.simulation.final_size import final_sizes
 
 MODELS = ["EXPN", "PLN"]
-QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
+QUANTILES = {"p05": 0.05, "q1": 0.25, "median": 0.5, "q3": 0.75, "p95": 0.95}
 # A run this many bandwidths above the observed size adds under 4e-6 of what one at that size does.
 CAP_BANDWIDTHS = 5
 

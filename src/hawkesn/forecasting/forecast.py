@@ -32,6 +32,7 @@ def forecast(
     of probability `level`. With `train`, past cascades that were watched at least until `horizon`,
     the forecast is learned from them and the interval is calibrated on them. Without, `model` is
     fitted and simulated onwards, and `capped` is the share of runs that were stopped at their cap.
+    That interval trusts the model, and on real retweets it is too narrow.
     """
     _check(until, horizon, level, seed)
     seen = _some(cascades, "no cascades were given").until(until)

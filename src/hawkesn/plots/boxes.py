@@ -3,18 +3,34 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from hawkesn.plots.style import INK
 
 KEY = "Boxes: quartiles and median. Whiskers: 5% to 95%. Diamond: mean."
-_COLUMNS = {"whislo": "p05", "q1": "q1", "med": "median", "q3": "q3", "whishi": "p95"}
+_COLUMNS = {
+    "whislo": "p05",
+    "q1": "q1",
+    "med": "median",
+    "q3": "q3",
+    "whishi": "p95",
+    "mean": "mean",
+}
 
 
-def draw_box(panel: Axes, place: int, row: Mapping[Any, Any], shade: str, prefix: str = "") -> None:
+def draw_box(
+    panel: Axes,
+    place: int,
+    row: Mapping[Any, Any],
+    shade: str,
+    prefix: str = "",
+    floor: float = -np.inf,
+) -> None:
     """`row` has p05, q1, median, q3, p95 and mean, each after `prefix`."""
+    parts = {key: np.maximum(row[prefix + name], floor) for key, name in _COLUMNS.items()}
     panel.bxp(
-        [{key: row[prefix + name] for key, name in _COLUMNS.items()}],
+        [parts],
         [place],
         widths=0.64,
         showfliers=False,
@@ -25,4 +41,4 @@ def draw_box(panel: Axes, place: int, row: Mapping[Any, Any], shade: str, prefix
         whiskerprops={"linewidth": 0.6},
         capprops={"linewidth": 0.6},
     )
-    panel.plot(place, row[f"{prefix}mean"], "D", color="white", mec=INK, mew=0.6, markersize=3.5)
+    panel.plot(place, parts["mean"], "D", color="white", mec=INK, mew=0.6, markersize=3.5)

@@ -35,7 +35,7 @@ def plot_fan(fan: pd.DataFrame, dataset: str) -> Figure:
         panel.set(xscale="log", title=_TITLES[method], xlabel="Time since the first post (hours)")
         panel.xaxis.set_major_formatter("{x:g}")
         panel.margins(x=0)
-        panel.legend(loc="upper left", fontsize=7)
+        panel.legend(loc="best", fontsize=7)
     first = axes[0, 0]
     if fan["upper"].max() > 4 * path["size"].max():
         first.set_yscale("log")

@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hawkesn.plots.bias import SYMBOLS
-from hawkesn.plots.style import COLUMN, INK, PAGE, colour, new_figure, plain, styled
+from hawkesn.plots.boxes import KEY, draw_box
+from hawkesn.plots.style import COLUMN, PAGE, colour, new_figure, plain, styled
 
-_BOX = {"whislo": "q05", "q1": "q25", "med": "median", "q3": "q75", "whishi": "q95", "mean": "mean"}
 # Smaller probabilities are the smoothing kernel's far tail, or zero.
 _FLOOR = 1e-12
 
@@ -53,8 +53,8 @@ def plot_size_likelihood(table: pd.DataFrame) -> Figure:
         _boxes(axes, own)
         axes.set_title(plain(f"{dataset}\n{own['cascades'].max():,} cascades"))
     panels[0, 0].set(yscale="log", ylabel="Probability of the observed final size")
-    notes = "Whiskers: 5% and 95%. Diamond: mean."
-    if (table["q05"] < _FLOOR).any():
+    notes = KEY if count > 1 else KEY.replace(". ", ".\n", 1)
+    if (table["p05"] < _FLOOR).any():
         notes += f"\nValues under $10^{{{np.log10(_FLOOR):.0f}}}$ are drawn there."
     figure.supxlabel(notes, size=7)
     return figure
@@ -67,18 +67,7 @@ def _values(cell: pd.Series, names: list[str]) -> str:
 def _boxes(axes: Axes, rows: pd.DataFrame) -> None:
     labels = []
     for position, row in enumerate(rows.to_dict("records")):
-        axes.bxp(
-            [{part: np.maximum(row[column], _FLOOR) for part, column in _BOX.items()}],
-            [position],
-            widths=0.55,
-            showfliers=False,
-            showmeans=True,
-            patch_artist=True,
-            manage_ticks=False,
-            boxprops={"facecolor": colour(row["model"]), "linewidth": 0.7},
-            medianprops={"color": INK, "linewidth": 1.5},
-            meanprops={"marker": "D", "markersize": 4, "mfc": "white", "mec": INK},
-        )
+        draw_box(axes, position, row, colour(row["model"]), floor=_FLOOR)
         short = row["population_below_size"] / max(row["cascades"] - row["unfitted"], 1)
         labels.append(f"{row['model']}\n$N$ < size\nin {short:.0%}")
     axes.set_xticks(range(len(rows)), labels)

@@ -47,7 +47,7 @@ _COLOURS = {
     "SEISMIC": "#BBAA44",
     "EXPN+PL": "#8877CC",
     "constant": "#BBBBBB",
-    "features": GREY,
+    "features": "#997755",
     "forecast": "#AA3377",
 }
 _SPARE = (("#EE99AA", "#994455"), ("#C2A5CF", "#762A83"), ("#C49A6C", "#7A4A1D"))
