@@ -50,6 +50,8 @@ test-cluster: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)python -m pip install --quiet --constraint requirements.txt --editable '.[bench]'
+	$(BIN)python -m pip install --quiet --constraint requirements.txt Hawkes || \
+		echo "The package Hawkes did not build, and is left out."
 	$(BIN)python -m benchmarks $(DATA)
 
 stand-in: $(INSTALLED)

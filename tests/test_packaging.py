@@ -1,6 +1,9 @@
 """pyproject.toml, requirements.txt, environment.yml and the imports name the same packages."""
 
 import ast
+import os
+import shutil
+import subprocess
 import sys
 import tomllib
 from importlib.metadata import PackageNotFoundError, packages_distributions, requires, version
@@ -96,3 +99,23 @@ def test_the_library_declares_nothing_that_it_does_not_import():
 
 def test_the_package_knows_its_version():
     assert hawkesn.__version__ == PROJECT["version"]
+
+
+def test_the_command_works_from_a_wheel_with_no_checkout(tmp_path):
+    source, installed = tmp_path / "source", tmp_path / "installed"
+    litter = shutil.ignore_patterns("__pycache__", "*.egg-info")
+    shutil.copytree(ROOT / "src", source / "src", ignore=litter)
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, source)
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation"]
+    subprocess.run([*pip, "--no-index", "--quiet", "--target", installed, source], check=True)
+
+    def modules(folder):
+        return {path.relative_to(folder) for path in folder.glob("hawkesn/**/*.py")}
+
+    assert modules(installed) == modules(ROOT / "src")
+    line = "plot --kind kernel -m EXP -p kappa=1,theta=1 -o kernel.png"
+    environment = os.environ | {"PYTHONPATH": str(installed)}
+    command = [installed / "bin" / "hawkesn", *line.split()]
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True)
+    assert (tmp_path / "kernel.png").stat().st_size

@@ -13,8 +13,6 @@ rule best_fit_table:
         table("best_fit", "Goodness of fit"),
     log:
         log_file("best_fit_table"),
-    benchmark:
-        benchmark_file("best_fit_table")
     conda:
         ENVIRONMENT
     params:
@@ -31,8 +29,6 @@ rule best_fit_figure:
         figure("best_fit_{dataset}", "Goodness of fit"),
     log:
         log_file("best_fit_figure/{dataset}"),
-    benchmark:
-        benchmark_file("best_fit_figure/{dataset}")
     conda:
         ENVIRONMENT
     params:

@@ -17,8 +17,6 @@ rule bots_table:
         examples=work_file("bots/examples.parquet"),
     log:
         log_file("bots_table"),
-    benchmark:
-        benchmark_file("bots_table")
     conda:
         ENVIRONMENT
     params:
@@ -36,8 +34,6 @@ rule bots_figure:
         figure("bots_{dataset}", "Bots"),
     log:
         log_file("bots_figure/{dataset}"),
-    benchmark:
-        benchmark_file("bots_figure/{dataset}")
     conda:
         ENVIRONMENT
     params:

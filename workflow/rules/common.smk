@@ -53,10 +53,6 @@ def log_file(name):
     return f"{RESULTS}/logs/{name}.log"
 
 
-def benchmark_file(name):
-    return f"{RESULTS}/benchmarks/{name}.tsv"
-
-
 def in_report(path, kind, name, category, caption):
     caption = caption or name.removesuffix("_{dataset}")
     return report(

@@ -9,8 +9,6 @@ rule compile:
         work_file("compiled/{area}.txt"),
     log:
         log_file("compile/{area}"),
-    benchmark:
-        benchmark_file("compile/{area}")
     conda:
         ENVIRONMENT
     params:

@@ -8,8 +8,6 @@ rule download:
         work_file("downloads/{dataset}.txt"),
     log:
         log_file("download/{dataset}"),
-    benchmark:
-        benchmark_file("download/{dataset}")
     localrule: True
     conda:
         ENVIRONMENT
@@ -28,8 +26,6 @@ rule simulate_dataset:
         bot_scores=simulated_file("bot_scores"),
     log:
         log_file("simulate_dataset/{dataset}"),
-    benchmark:
-        benchmark_file("simulate_dataset/{dataset}")
     conda:
         ENVIRONMENT
     params:
@@ -48,8 +44,6 @@ rule prepare:
         sizes=sizes_file(),
     log:
         log_file("prepare/{dataset}"),
-    benchmark:
-        benchmark_file("prepare/{dataset}")
     conda:
         ENVIRONMENT
     params:
@@ -67,8 +61,6 @@ rule datasets_table:
         table("datasets", "Data", latex=True),
     log:
         log_file("datasets_table"),
-    benchmark:
-        benchmark_file("datasets_table")
     conda:
         ENVIRONMENT
     params:

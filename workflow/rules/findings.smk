@@ -11,8 +11,6 @@ rule fit_claims:
         work_file("claims/fits.parquet"),
     log:
         log_file("fit_claims"),
-    benchmark:
-        benchmark_file("fit_claims")
     conda:
         ENVIRONMENT
     params:
@@ -29,8 +27,6 @@ rule findings_table:
         table("findings", "Findings"),
     log:
         log_file("findings_table"),
-    benchmark:
-        benchmark_file("findings_table")
     conda:
         ENVIRONMENT
     params:

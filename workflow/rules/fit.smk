@@ -8,8 +8,6 @@ checkpoint plan_shards:
         work_file("shards/{dataset}.json"),
     log:
         log_file("plan_shards/{dataset}"),
-    benchmark:
-        benchmark_file("plan_shards/{dataset}")
     conda:
         ENVIRONMENT
     params:
@@ -29,8 +27,6 @@ rule fit_shard:
         work_file("shards/{dataset}/{shard}.parquet"),
     log:
         log_file("fit_shard/{dataset}/{shard}"),
-    benchmark:
-        benchmark_file("fit_shard/{dataset}/{shard}")
     conda:
         ENVIRONMENT
     params:
@@ -50,8 +46,6 @@ rule merge_shards:
         fits_file(),
     log:
         log_file("merge_shards/{dataset}"),
-    benchmark:
-        benchmark_file("merge_shards/{dataset}")
     conda:
         ENVIRONMENT
     params:

@@ -13,8 +13,6 @@ rule goodness_of_fit_table:
         table("goodness_of_fit", "Goodness of fit", latex=True),
     log:
         log_file("goodness_of_fit_table"),
-    benchmark:
-        benchmark_file("goodness_of_fit_table")
     conda:
         ENVIRONMENT
     params:
@@ -30,8 +28,6 @@ rule goodness_of_fit_figure:
         figure("goodness_of_fit", "Goodness of fit"),
     log:
         log_file("goodness_of_fit_figure"),
-    benchmark:
-        benchmark_file("goodness_of_fit_figure")
     conda:
         ENVIRONMENT
     params:

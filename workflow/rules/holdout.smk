@@ -15,8 +15,6 @@ rule holdout_table:
         table("holdout_pairs", "Holdout"),
     log:
         log_file("holdout_table"),
-    benchmark:
-        benchmark_file("holdout_table")
     conda:
         ENVIRONMENT
     params:
@@ -34,8 +32,6 @@ rule holdout_figure:
         figure("holdout_{dataset}", "Holdout"),
     log:
         log_file("holdout_figure/{dataset}"),
-    benchmark:
-        benchmark_file("holdout_figure/{dataset}")
     conda:
         ENVIRONMENT
     params:

@@ -9,8 +9,6 @@ rule manifest:
         f"{RESULTS}/manifest.json",
     log:
         log_file("manifest"),
-    benchmark:
-        benchmark_file("manifest")
     conda:
         ENVIRONMENT
     params:

@@ -16,5 +16,8 @@ default-resources:
   # account: my-account
   # queue: my-queue
 set-resources:
-  prepare: {mem_mb: 4000 * attempt}
-  merge_shards: {mem_mb: 4000 * attempt}
+  prepare: {mem_mb: 3000 * attempt}
+  merge_shards: {mem_mb: 3000 * attempt}
+  size_likelihood_shard: {mem_mb: 2000 * attempt}
+  popularity: {mem_mb: 4000 * attempt, runtime: 30 * attempt}
+  forecast_study: {mem_mb: 3000 * attempt, runtime: 30 * attempt}
