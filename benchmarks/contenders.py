@@ -62,7 +62,8 @@ def omi_hawkes(cascade: hawkesn.Cascade) -> float:
         raise ImportError("its compiled part did not build")
     times, end = _peer_times(cascade)
     model = Hawkes.estimator().set_kernel("pow").set_baseline("const")
-    model.fit(times, [0, end])
+    # Its search has no limit of its own, and never ends once it meets a NaN.
+    model.fit(times, [0, end], opt={"stop": 200})
     return model.L - math.log(model.parameter["mu"])
 
 
