@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from harness import ROOT, rules_run
+from release import surface
 
 TABLES = """kernels bias datasets goodness_of_fit best_fit bots holdout holdout_pairs popularity
 intensity_gap size_distribution size_likelihood findings""".split()  # noqa: SIM905
@@ -33,6 +34,17 @@ def test_the_papers_tables_have_latex_twins(tiny, name):
 def test_a_figure_comes_as_png_and_pdf(tiny, name):
     assert (tiny.results / f"figures/{name}.png").read_bytes().startswith(b"\x89PNG")
     assert (tiny.results / f"figures/{name}.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_no_table_has_lost_a_released_column(tiny):
+    now = surface.table_columns(tiny.results)
+    for table, columns in surface.released("tables").items():
+        assert set(columns) <= set(now[table]), table
+
+
+def test_the_manifest_has_every_released_key(tiny):
+    released = json.loads((surface.RELEASED.parent / "format_1/manifest.json").read_text())
+    assert set(released) <= set(json.loads((tiny.results / "manifest.json").read_text()))
 
 
 def test_every_cascade_is_counted_in_every_table(tiny):
