@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 import hawkesn
-from hawkesn.arrays import Floats
+from hawkesn.numerics.arrays import Floats
 
 Contender = Callable[[hawkesn.Cascade], float]
 

@@ -11,7 +11,7 @@ import hawkesn
 from benchmarks import contenders, samples
 from benchmarks.timing import timed
 from hawkesn.cascade import Cascades
-from hawkesn.seeds import stream
+from hawkesn.numerics.seeds import stream
 
 MODELS = ("EXP", "PL", "mEXPN", "mPLN", "mQEXPN")
 SIZES = (1_000, 10_000, 100_000, 1_000_000)

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 import hawkesn
-from hawkesn.arrays import Ints
 from hawkesn.cascade import Cascades, numbered_names, offsets_of
 from hawkesn.evaluation.residuals import spread_times
-from hawkesn.seeds import stream
+from hawkesn.numerics.arrays import Ints
+from hawkesn.numerics.seeds import stream
 
 FOLDER = Path("../shared/data")
 

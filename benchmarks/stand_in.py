@@ -17,9 +17,9 @@ import yaml
 from pyarrow import csv
 
 from benchmarks import samples
-from hawkesn.arrays import Ints
 from hawkesn.cascade import Cascades, as_cascades
-from hawkesn.seeds import stream
+from hawkesn.numerics.arrays import Ints
+from hawkesn.numerics.seeds import stream
 
 RUN = "stand-in"
 FILES = Path("resources") / RUN

@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks import samples
 from hawkesn.cascade import Cascades
-from hawkesn.inference.fast import events, exponential, mixture, power_law, profile
-from hawkesn.inference.observation import observe
+from hawkesn.likelihood.fast import events, exponential, mixture, power_law, profile
+from hawkesn.likelihood.observation import observe
 from hawkesn.model import parse_model
 
 _ARITHMETIC = r"\bv?(?:add|sub|mul|div|fn?m(?:add|sub)\d+)"

@@ -2,10 +2,13 @@ import os
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
 import hawkesn
+from hawkesn import Cascade
+from hawkesn.cascade import as_cascades
 from hawkesn.kernels import registry
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -46,3 +49,28 @@ def _forget_added_kernels():
 def weibull():
     """Register the example kernel, WEIBULL."""
     hawkesn.load_kernels(Path(__file__).parents[1] / "examples" / "weibull.py")
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Save text or bytes as a file, and give its path."""
+
+    def save(content, name="events.csv"):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.fixture(scope="session")
+def finished():
+    """400 simulated cascades with marks, whose growth after time 100 shows in their early pace."""
+    rng = np.random.default_rng(7)
+    cascades = []
+    for _ in range(400):
+        size, scale = 20 + int(rng.lognormal(3.5, 0.7)), rng.lognormal(4.3, 0.7)
+        times = np.append(0, rng.exponential(scale, size))
+        cascades.append(Cascade(times, np.floor(rng.lognormal(5, 1.5, size + 1))))
+    return as_cascades(cascades)

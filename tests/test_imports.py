@@ -10,18 +10,11 @@ import pytest
 import hawkesn
 
 PACKAGE = Path(hawkesn.__file__).parent
-BASE = {"arrays", "errors", "seeds", "compiled", "vector_math", "cascade", "kernels", "model"}
-NUMERICAL = BASE | {"simulation", "inference", "evaluation", "forecasting"}
-MAY_IMPORT = {
-    **dict.fromkeys(BASE, BASE),
-    "simulation": BASE,
-    "inference": BASE | {"simulation"},
-    "evaluation": BASE | {"simulation", "inference"},
-    "forecasting": NUMERICAL,
-    "io": BASE,
-    "plots": NUMERICAL | {"experiments"},
-    "experiments": NUMERICAL,
-}
+BASE = ["errors", "numerics", "cascade", "kernels", "model"]
+NUMERICAL = ["likelihood", "simulation", "fitting", "sir", "evaluation", "forecasting"]
+# A part may import those before it, except that `io` needs nothing numerical.
+ORDER = [*BASE, *NUMERICAL, "io", "plots", "cli", "study"]
+MAY_IMPORT = {layer: ORDER[:place] for place, layer in enumerate(ORDER)} | {"io": BASE}
 
 
 def imported_modules(path):
@@ -42,6 +35,10 @@ def test_imports_run_one_way(layer):
             assert top != "snakemake", path
             if top == "hawkesn":
                 assert rest.split(".")[0] in {layer, "__version__", *MAY_IMPORT[layer]}, path
+
+
+def test_every_part_has_its_place_in_the_order():
+    assert {path.stem for path in PACKAGE.glob("[!_]*") if path.name != "py.typed"} == set(ORDER)
 
 
 def test_the_numerical_names_load_no_heavy_package():

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import hawkesn
-from hawkesn.inference.direct import direct_loglik
-from hawkesn.inference.observation import observe
+from hawkesn.likelihood.observation import observe
+from hawkesn.likelihood.plain_sum import direct_loglik
 from hawkesn.model import parse_model
 
 RANGES = {

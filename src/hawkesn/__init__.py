@@ -12,15 +12,15 @@ if TYPE_CHECKING:
     from hawkesn.errors import InputError
     from hawkesn.evaluation.comparison import compare
     from hawkesn.evaluation.goodness import goodness_of_fit, residuals
+    from hawkesn.fitting.fit import fit, fit_each
+    from hawkesn.fitting.result import Fit
     from hawkesn.forecasting.forecast import forecast
-    from hawkesn.inference.fitting import fit, fit_each
-    from hawkesn.inference.likelihood import loglik
-    from hawkesn.inference.result import Fit
-    from hawkesn.inference.sir import fit_sir
     from hawkesn.io.reader import read_cascades
     from hawkesn.kernels import Kernel, Parameter, load_kernels, register_kernel
+    from hawkesn.likelihood.loglik import loglik
     from hawkesn.simulation.hawkes import simulate
     from hawkesn.simulation.sir import simulate_sir
+    from hawkesn.sir import fit_sir
 
 __version__ = "0.1.0"
 
@@ -53,10 +53,10 @@ _HOMES = {
     "evaluation.comparison": ["compare"],
     "evaluation.goodness": ["goodness_of_fit", "residuals"],
     "forecasting.forecast": ["forecast"],
-    "inference.fitting": ["fit", "fit_each"],
-    "inference.likelihood": ["loglik"],
-    "inference.result": ["Fit"],
-    "inference.sir": ["fit_sir"],
+    "fitting.fit": ["fit", "fit_each"],
+    "likelihood.loglik": ["loglik"],
+    "fitting.result": ["Fit"],
+    "sir": ["fit_sir"],
     "io.reader": ["read_cascades"],
     "kernels": ["Kernel", "Parameter", "load_kernels", "register_kernel"],
     "simulation.hawkes": ["simulate"],

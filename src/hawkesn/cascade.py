@@ -8,8 +8,8 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.errors import InputError
+from hawkesn.numerics.arrays import Floats, Ints
 
 # What a cascade may hold for each event, besides its time.
 _OPTIONAL = ("marks", "recoveries", "users")

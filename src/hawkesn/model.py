@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hawkesn.arrays import Floats
 from hawkesn.cascade import Cascade, Cascades
 from hawkesn.errors import InputError
 from hawkesn.kernels import Curve, Kernel, registered_kernels
+from hawkesn.numerics.arrays import Floats
 
 # The paper's law for follower counts has the density (alpha - 1) m^-alpha.
 MARK_ALPHA = 2.016
+LARGEST_POPULATION = 1e7
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import pytest
 
 import hawkesn
 from hawkesn.cli.app import run
-from hawkesn.io.writers import events_frame
+from hawkesn.io.output.tables import events_frame
 from hawkesn.kernels import registry
 
 

@@ -1,7 +1,7 @@
 import pandas as pd
 
 import hawkesn
-from hawkesn.io.writers import events_frame
+from hawkesn.io.output.tables import events_frame
 
 
 def test_a_forecast_is_the_librarys(command, retweets, cascades):

@@ -6,9 +6,9 @@ import hawkesn
 from hawkesn import Cascade
 from hawkesn.evaluation.residuals import Residuals
 from hawkesn.evaluation.statistics import run_tests
-from hawkesn.inference.direct import direct_loglik
-from hawkesn.inference.intensity import intensity
-from hawkesn.inference.observation import observe
+from hawkesn.likelihood.intensity import intensity
+from hawkesn.likelihood.observation import observe
+from hawkesn.likelihood.plain_sum import direct_loglik
 from hawkesn.model import parse_model
 
 PLN = {"kappa": 1.5, "theta": 0.5, "c": 1, "N": 1500}

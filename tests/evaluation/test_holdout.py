@@ -8,9 +8,9 @@ import hawkesn
 from hawkesn import Cascade
 from hawkesn.cascade import as_cascades
 from hawkesn.evaluation.holdout import holdout_scores
-from hawkesn.experiments.fitting import fit_shard
-from hawkesn.inference.observation import observe
+from hawkesn.likelihood.observation import observe
 from hawkesn.model import parse_model
+from hawkesn.study.fits.shard import fit_shard
 
 WHOLE = Cascade([0, 0.5, 0.9, 1.4, 1.6, 2.4, 3.5, 3.9, 6, 9])
 START = Cascade(WHOLE.times[:5])

@@ -11,16 +11,3 @@ def no_unexpected_notes():
     with warnings.catch_warnings():
         warnings.simplefilter("error", InputWarning)
         yield
-
-
-@pytest.fixture
-def saved(tmp_path):
-    """Save text or bytes as a file, and give its path."""
-
-    def save(content, name="events.csv"):
-        path = tmp_path / name
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return save

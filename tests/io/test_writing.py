@@ -16,9 +16,13 @@ from openpyxl import load_workbook
 
 from hawkesn import Cascade, InputError, read_cascades
 from hawkesn.cascade import as_cascades
-from hawkesn.io import store, writers
-from hawkesn.io.atomic import replacing
-from hawkesn.io.writers import csv_text, events_frame, write_table
+from hawkesn.io.formats.stored import load_cascades
+from hawkesn.io.output import parquet
+from hawkesn.io.output import tables as writers
+from hawkesn.io.output.atomic import replacing
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.io.output.tables import csv_text, events_frame, write_table
+from hawkesn.study.shared import storage
 
 IDS = ["=1+1", "'=1", "@me", "-5", "a_b%", "007", str(2**53 + 1), 'say "a,b"', "a;b\tc", "я"]
 
@@ -60,12 +64,12 @@ def test_written_events_read_back_bit_for_bit(suffix, cascades):
 def test_stored_cascades_load_whole_or_by_position(cascades, picks):
     positions = [pick % len(cascades) for pick in picks]
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(store, "_GROUP_EVENTS", 4)
-        store.write_cascades(cascades, path := Path(folder, "stored.parquet"))
-        assert_same(store.load_cascades(path), cascades)
+        patch.setattr(storage, "_GROUP_EVENTS", 4)
+        storage.write_cascades(cascades, path := Path(folder, "stored.parquet"))
+        assert_same(load_cascades(path), cascades)
         assert_same(read_cascades(path), cascades)
-        assert_same(store.load_cascades(path, positions), cascades.take(positions))
-        assert store.load_cascades(path).times.flags.writeable
+        assert_same(load_cascades(path, positions), cascades.take(positions))
+        assert load_cascades(path).times.flags.writeable
 
 
 def test_ids_stay_text_in_a_sheet(tmp_path):
@@ -134,33 +138,33 @@ def test_replacing_follows_a_link_and_keeps_permissions(saved, tmp_path):
 
 def test_a_stored_frame_keeps_its_types_and_metadata(tmp_path):
     frame = pd.DataFrame({"cascade": ["007", "8"], "n": pd.array([1, None], "Int64")})
-    store.write_frame(frame, path := tmp_path / "f.parquet", {"duplicates": np.int64(3)})
-    pd.testing.assert_frame_equal(store.load_frame(path), frame)
-    assert store.stored_metadata(path) == {"duplicates": 3}
-    assert store.load_frame(path, ["n"], [("cascade", "==", "007")]).to_dict("list") == {"n": [1]}
+    write_frame(frame, path := tmp_path / "f.parquet", {"duplicates": np.int64(3)})
+    pd.testing.assert_frame_equal(storage.load_frame(path), frame)
+    assert storage.stored_metadata(path) == {"duplicates": 3}
+    assert storage.load_frame(path, ["n"], [("cascade", "==", "007")]).to_dict("list") == {"n": [1]}
 
 
 @pytest.mark.parametrize("filters", [None, [("x", ">", 0)]])
 def test_a_cut_or_flipped_stored_file_is_called_damaged(tmp_path, filters):
     frame = pd.DataFrame({"x": np.random.default_rng(0).random(1000)})
-    store.write_frame(frame, path := tmp_path / "f.parquet")
+    write_frame(frame, path := tmp_path / "f.parquet")
     whole = path.read_bytes()
     for content in (b"", whole[:-20], whole[:3000] + bytes([whole[3000] ^ 1]) + whole[3001:]):
         path.write_bytes(content)
         with pytest.raises(InputError, match=r"f\.parquet is damaged"):
-            store.load_frame(path, filters=filters)
+            storage.load_frame(path, filters=filters)
 
 
 def test_a_stored_file_of_another_version_or_kind_is_refused(tmp_path, monkeypatch):
     path, cascades = tmp_path / "f.parquet", as_cascades(Cascade([0, 1]))
-    store.write_cascades(replace(cascades, capped=None), path)
+    storage.write_cascades(replace(cascades, capped=None), path)
     with pytest.raises(InputError, match="of the kind 'cascades'"):
-        store.load_frame(path)
+        storage.load_frame(path)
     with pytest.raises(InputError, match="holds 1 cascades, and none at 1"):
-        store.load_cascades(path, [1])
-    monkeypatch.setattr(store, "FORMAT_VERSION", 0)
+        load_cascades(path, [1])
+    monkeypatch.setattr(parquet, "FORMAT_VERSION", 0)
     with pytest.raises(InputError, match=r"format version 1.*upgrade hawkesn"):
-        store.load_cascades(path)
+        load_cascades(path)
     pd.DataFrame({"x": [1]}).to_parquet(path)
     with pytest.raises(InputError, match="no format version"):
-        store.load_frame(path)
+        storage.load_frame(path)

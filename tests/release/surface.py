@@ -82,7 +82,7 @@ def config_keys(root):
     def walk(node, definitions, path):
         node = definitions.get(node.get("$ref", "").rpartition("/")[2], {}) | node
         children = dict(node.get("properties", {}))
-        children |= dict.fromkeys(node.get("propertyNames", {}).get("enum", []), {})
+        children |= {key: {} for key in node.get("propertyNames", {}).get("enum", [])}
         if isinstance(node.get("additionalProperties"), dict):
             children["*"] = node["additionalProperties"]
         for key, child in children.items():

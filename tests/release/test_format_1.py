@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import hawkesn
-from hawkesn.io.store import load_cascades, load_frame, stored_metadata
+from hawkesn.io.formats.stored import load_cascades
+from hawkesn.study.shared.storage import load_frame, stored_metadata
 
 FOLDER = Path(__file__).with_name("format_1")
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy.special import gammaln, logsumexp
 
 from hawkesn import Cascade, simulate_sir
-from hawkesn.inference.sir.forward import latent_loglik
-from hawkesn.inference.sir.latent import expected_intensity
+from hawkesn.sir.forward import latent_loglik
+from hawkesn.sir.latent import expected_intensity
 
 
 def exact(times, until, beta, gamma, population):

@@ -9,9 +9,9 @@ import pytest
 from scipy.optimize import minimize
 
 from hawkesn import Cascade, InputError, Kernel, Parameter, fit, fit_sir, simulate_sir
-from hawkesn.inference.sir.forward import latent_loglik
 from hawkesn.kernels import registry
 from hawkesn.model import parse_model
+from hawkesn.sir.forward import latent_loglik
 
 CLASSIC = {"beta": 1.5, "gamma": 1.0, "N": 100}
 

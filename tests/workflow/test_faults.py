@@ -10,7 +10,8 @@ import time
 import pytest
 from harness import Run, kill, rules_run
 
-from hawkesn.io.store import load_frame, write_frame
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.shared.storage import load_frame
 
 SHARDS = "work/shards/simulated"
 

@@ -22,7 +22,7 @@ def rerun_after_editing(tiny_copy, tmp_path):
 
 
 def test_editing_a_plot_only_redraws_it(rerun_after_editing):
-    assert rerun_after_editing("plots/holdout.py") == {"holdout_figure"}
+    assert rerun_after_editing("study/holdout/figure.py") == {"holdout_figure"}
 
 
 def test_editing_a_kernel_refits(rerun_after_editing):
@@ -32,7 +32,7 @@ def test_editing_a_kernel_refits(rerun_after_editing):
 
 
 def test_editing_the_search_refits_but_reads_no_data_again(rerun_after_editing):
-    rules = rerun_after_editing("inference/fast/search.py")
+    rules = rerun_after_editing("fitting/searches/multistart.py")
     assert {"fit_shard", "merge_shards", "holdout_table"} <= rules
     assert "prepare" not in rules
 

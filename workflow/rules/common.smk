@@ -76,12 +76,12 @@ def figure(name, category, caption=None):
 
 
 def cascades_file(dataset="{dataset}"):
-    """A prepared data set, for `hawkesn.io.store.load_cascades`."""
+    """A prepared data set, for `hawkesn.study.shared.storage.load_cascades`."""
     return work_file(f"cascades/{dataset}.parquet")
 
 
 def fits_file(dataset="{dataset}"):
-    """All the fits of a data set, for `hawkesn.io.store.load_frame`."""
+    """All the fits of a data set, for `hawkesn.study.shared.storage.load_frame`."""
     return work_file(f"fits/{dataset}.parquet")
 
 
@@ -96,9 +96,9 @@ def for_datasets(pattern, datasets=DATASETS):
 
 # Each area of compiled code: the module with its `warm_up`, and the areas that it calls.
 COMPILED = {
-    "fitting": ("hawkesn.experiments.fitting", []),
+    "fitting": ("hawkesn.study.fits.shard", []),
     "simulation": ("hawkesn.simulation.warm_up", []),
-    "sir": ("hawkesn.inference.sir", ["fitting"]),
+    "sir": ("hawkesn.sir", ["fitting"]),
 }
 
 

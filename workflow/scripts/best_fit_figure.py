@@ -2,7 +2,7 @@ from support.figures import save_figure
 from support.job import running
 from support.tables import load_table
 
-from hawkesn.plots.best_fit import plot_best_fit
+from hawkesn.study.best_fit.figure import plot_best_fit
 
 with running(snakemake):
     dataset = snakemake.wildcards.dataset

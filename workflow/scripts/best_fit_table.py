@@ -2,7 +2,7 @@ from support.fits import prefix_fits, stacked
 from support.job import running
 from support.tables import save_table
 
-from hawkesn.experiments.best_fit import COLUMNS, best_fit
+from hawkesn.study.best_fit.table import COLUMNS, best_fit
 
 with running(snakemake):
     datasets = prefix_fits(snakemake.input.fits, COLUMNS)

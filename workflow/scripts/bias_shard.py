@@ -1,7 +1,7 @@
 from support.job import running
 
-from hawkesn.experiments.bias import bias_shard
-from hawkesn.io.store import write_frame
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.bias.table import bias_shard
 
 with running(snakemake):
     params, shard = snakemake.params, int(snakemake.wildcards.shard)

@@ -2,8 +2,8 @@ import pandas as pd
 from support.job import running
 from support.tables import save_table
 
-from hawkesn.experiments.bias import bias_summary, bias_table
-from hawkesn.io.store import load_frame
+from hawkesn.study.bias.table import bias_summary, bias_table
+from hawkesn.study.shared.storage import load_frame
 
 with running(snakemake):
     table = bias_table(pd.concat(map(load_frame, snakemake.input)))

@@ -2,8 +2,8 @@ from support.figures import save_figure
 from support.job import running
 from support.tables import load_table
 
-from hawkesn.io.store import load_frame
-from hawkesn.plots.bots import plot_bots
+from hawkesn.study.bots.figure import plot_bots
+from hawkesn.study.shared.storage import load_frame
 
 with running(snakemake):
     dataset = snakemake.wildcards.dataset

@@ -4,9 +4,10 @@ from support.fits import prefix_fits, stacked
 from support.job import running
 from support.tables import save_table
 
-from hawkesn.experiments import bots
-from hawkesn.io.bots import read_bot_scores
-from hawkesn.io.store import load_cascades, write_frame
+from hawkesn.io.formats.stored import load_cascades
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.bots import table as bots
+from hawkesn.study.bots.scores import read_bot_scores
 
 with running(snakemake):
     files = zip(snakemake.input.cascades, snakemake.input.scores, strict=True)

@@ -1,8 +1,8 @@
 from support.job import running
 from support.tables import save_table
 
-from hawkesn.experiments.datasets import as_in_paper, datasets_table, describe
-from hawkesn.io.store import load_frame, stored_metadata
+from hawkesn.study.datasets.table import as_in_paper, datasets_table, describe
+from hawkesn.study.shared.storage import load_frame, stored_metadata
 
 with running(snakemake):
     rows = []

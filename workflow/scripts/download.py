@@ -2,7 +2,7 @@ from pathlib import Path
 
 from support.job import running
 
-from hawkesn.io.download import fetch
+from hawkesn.study.datasets.download import fetch
 
 with running(snakemake):
     for path, address in snakemake.params.files.items():

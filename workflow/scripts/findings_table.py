@@ -2,8 +2,8 @@ import pandas as pd
 from support.job import running, simulated_datasets
 from support.tables import save_table
 
-from hawkesn.experiments.findings import findings
-from hawkesn.io.store import load_frame
+from hawkesn.study.findings.table import findings
+from hawkesn.study.shared.storage import load_frame
 
 with running(snakemake):
     parts = pd.concat(map(load_frame, snakemake.input), ignore_index=True)

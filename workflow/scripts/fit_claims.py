@@ -2,8 +2,9 @@ import pandas as pd
 from support.fits import prefix_fits
 from support.job import running, simulated_datasets
 
-from hawkesn.experiments.fit_claims import COLUMNS, fit_claims
-from hawkesn.io.store import load_frame, write_frame
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.fit_claims import COLUMNS, fit_claims
+from hawkesn.study.shared.storage import load_frame
 
 with running(snakemake):
     real_shares = {

@@ -3,8 +3,9 @@ from pathlib import Path
 
 from support.job import running
 
-from hawkesn.experiments.fitting import fit_shard
-from hawkesn.io.store import load_cascades, write_frame
+from hawkesn.io.formats.stored import load_cascades
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.fits.shard import fit_shard
 
 with running(snakemake):
     dataset, params = snakemake.wildcards.dataset, snakemake.params

@@ -2,8 +2,8 @@ from support.figures import save_figure
 from support.job import running
 from support.tables import load_table
 
-from hawkesn.plots.forecast import plot_fan
-from hawkesn.plots.popularity import plot_popularity
+from hawkesn.study.forecast.figure import plot_fan
+from hawkesn.study.popularity.figure import plot_popularity
 
 with running(snakemake):
     dataset = snakemake.wildcards.dataset

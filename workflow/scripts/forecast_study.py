@@ -1,8 +1,10 @@
 from support.hour_fits import hour_fits
 from support.job import running
 
-from hawkesn.experiments.forecast_study import forecast_study, study_sample
-from hawkesn.io.store import load_cascades, load_frame, write_frame
+from hawkesn.io.formats.stored import load_cascades
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.forecast.table import forecast_study, study_sample
+from hawkesn.study.shared.storage import load_frame
 
 with running(snakemake):
     dataset, params = snakemake.wildcards.dataset, snakemake.params

@@ -5,7 +5,8 @@ from support.fits import stacked
 from support.job import running
 from support.tables import save_table
 
-from hawkesn.io.store import load_frame, write_frame
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.shared.storage import load_frame
 
 with running(snakemake):
     for name in ("popularity", "forecast", "forecast_calibration", "forecast_fan"):

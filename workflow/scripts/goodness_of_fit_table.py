@@ -2,7 +2,7 @@ from support.fits import prefix_fits, stacked
 from support.job import running
 from support.tables import save_table
 
-from hawkesn.experiments.goodness_of_fit import COLUMNS, as_in_paper, pass_rates
+from hawkesn.study.goodness_of_fit.table import COLUMNS, as_in_paper, pass_rates
 
 with running(snakemake):
     datasets = prefix_fits(snakemake.input.fits, COLUMNS)

@@ -2,7 +2,7 @@ from support.figures import save_figure
 from support.job import running
 from support.tables import load_table
 
-from hawkesn.plots.holdout import plot_holdout
+from hawkesn.study.holdout.figure import plot_holdout
 
 with running(snakemake):
     dataset = snakemake.wildcards.dataset

@@ -2,7 +2,7 @@ from support.fits import prefix_fits, stacked
 from support.job import running
 from support.tables import save_table
 
-from hawkesn.experiments.holdout import COLUMNS, holdout, holdout_pairs
+from hawkesn.study.holdout.table import COLUMNS, holdout, holdout_pairs
 
 with running(snakemake):
     scores, pairs = {}, {}

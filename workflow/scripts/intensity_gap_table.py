@@ -1,8 +1,8 @@
 from support.job import running
 from support.tables import save_table
 
-from hawkesn.experiments.intensity_gap import intensity_gap
-from hawkesn.io.store import write_frame
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.intensity_gap.table import intensity_gap
 
 with running(snakemake):
     curves, gaps = intensity_gap(snakemake.params.settings, snakemake.params.seed)

@@ -2,8 +2,8 @@ from support.figures import save_figure
 from support.job import running
 from support.tables import load_table
 
-from hawkesn.io.store import load_frame
-from hawkesn.plots.kernel_table import plot_kernels
+from hawkesn.study.kernels.figure import plot_kernels
+from hawkesn.study.shared.storage import load_frame
 
 with running(snakemake):
     table = load_table(snakemake.input.table).fillna({"values": ""})

@@ -2,10 +2,10 @@ import numpy as np
 from support.job import outputs_named, running
 from support.tables import save_table
 
-from hawkesn.experiments.kernel_table import kernel_curves, kernel_table
-from hawkesn.io.atomic import replacing
-from hawkesn.io.latex import latex_text
-from hawkesn.io.store import write_frame
+from hawkesn.io.output.atomic import replacing
+from hawkesn.io.output.latex import latex_text
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.kernels.table import kernel_curves, kernel_table
 
 with running(snakemake):
     table = kernel_table()

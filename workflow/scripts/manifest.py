@@ -5,8 +5,8 @@ from support.checksums import described
 from support.job import running, simulated_datasets
 from support.manifest import manifest
 
-from hawkesn.io.atomic import replacing
-from hawkesn.io.store import stored_metadata
+from hawkesn.io.output.atomic import replacing
+from hawkesn.study.shared.storage import stored_metadata
 
 with running(snakemake):
     path, config = Path(snakemake.output[0]), snakemake.config

@@ -4,8 +4,9 @@ from pathlib import Path
 from support.job import running
 
 from hawkesn.errors import InputError
-from hawkesn.experiments.sharding import merge_shards
-from hawkesn.io.store import load_frame, write_frame
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.fits.sharding import merge_shards
+from hawkesn.study.shared.storage import load_frame
 
 with running(snakemake):
     plan = json.loads(Path(snakemake.input.plan).read_text())

@@ -3,8 +3,8 @@ from pathlib import Path
 
 from support.job import running
 
-from hawkesn.experiments.sharding import fitted_models, plan_shards, work
-from hawkesn.io.store import load_frame, stored_metadata
+from hawkesn.study.fits.sharding import fitted_models, plan_shards, work
+from hawkesn.study.shared.storage import load_frame, stored_metadata
 
 with running(snakemake):
     models = fitted_models(

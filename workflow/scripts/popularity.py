@@ -1,8 +1,9 @@
 from support.hour_fits import hour_fits
 from support.job import running
 
-from hawkesn.experiments.popularity import popularity
-from hawkesn.io.store import load_cascades, write_frame
+from hawkesn.io.formats.stored import load_cascades
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.popularity.table import popularity
 
 with running(snakemake):
     dataset, params = snakemake.wildcards.dataset, snakemake.params

@@ -2,10 +2,11 @@ import pandas as pd
 from support.checksums import described
 from support.job import running
 
-from hawkesn.io.download import fetch
-from hawkesn.io.duplicates import drop_duplicates
+from hawkesn.io.output.parquet import write_frame
 from hawkesn.io.reader import read_cascades
-from hawkesn.io.store import write_cascades, write_frame
+from hawkesn.study.datasets.download import fetch
+from hawkesn.study.datasets.duplicates import drop_duplicates
+from hawkesn.study.shared.storage import write_cascades
 
 with running(snakemake):
     # A download may have been changed or removed since its own job ran.

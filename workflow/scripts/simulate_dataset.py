@@ -1,7 +1,7 @@
 from support.job import running
 
-from hawkesn.experiments.demo_data import simulated_cascades, with_bots
-from hawkesn.io.writers import events_frame, write_table
+from hawkesn.io.output.tables import events_frame, write_table
+from hawkesn.study.datasets.simulated import simulated_cascades, with_bots
 
 with running(snakemake):
     keys = {"seed": snakemake.params.seed, "dataset": snakemake.wildcards.dataset}

@@ -1,9 +1,9 @@
 from support.figures import save_figure
 from support.job import running
 
-from hawkesn.experiments.outbreak import intensities, large_outbreak
-from hawkesn.plots.outbreak import plot_outbreak
-from hawkesn.seeds import stream
+from hawkesn.numerics.seeds import stream
+from hawkesn.study.sir_and_hawkesn.figure import plot_outbreak
+from hawkesn.study.sir_and_hawkesn.outbreak import intensities, large_outbreak
 
 with running(snakemake):
     params = snakemake.params.settings

@@ -2,7 +2,7 @@ from support.figures import save_figure
 from support.job import running
 from support.tables import load_table
 
-from hawkesn.plots.sizes import plot_size_distribution
+from hawkesn.study.size_distribution.figure import plot_size_distribution
 
 with running(snakemake):
     for law, rows in load_table(snakemake.input.table).groupby("law"):

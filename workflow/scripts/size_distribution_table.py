@@ -1,8 +1,8 @@
 from support.job import running
 from support.tables import save_table
 
-from hawkesn.experiments.size_distribution import simulated_sizes, size_distribution
-from hawkesn.io.store import write_frame
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.size_distribution.table import simulated_sizes, size_distribution
 
 with running(snakemake):
     sizes = simulated_sizes(snakemake.params.settings, snakemake.params.seed)

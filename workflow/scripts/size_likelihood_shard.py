@@ -1,7 +1,8 @@
 from support.job import running
 
-from hawkesn.experiments.size_likelihood import MODELS, size_likelihood_shard
-from hawkesn.io.store import load_frame, write_frame
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.shared.storage import load_frame
+from hawkesn.study.size_likelihood.table import MODELS, size_likelihood_shard
 
 with running(snakemake):
     params, wildcards = snakemake.params, snakemake.wildcards

@@ -2,8 +2,9 @@ import pandas as pd
 from support.job import running
 from support.tables import load_table
 
-from hawkesn.experiments.synthetic_claims import synthetic_claims
-from hawkesn.io.store import load_frame, write_frame
+from hawkesn.io.output.parquet import write_frame
+from hawkesn.study.shared.storage import load_frame
+from hawkesn.study.synthetic_claims import synthetic_claims
 
 with running(snakemake):
     bias, sizes = load_table(snakemake.input.bias), load_frame(snakemake.input.sizes)

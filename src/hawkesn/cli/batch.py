@@ -11,8 +11,8 @@ import pandas as pd
 
 from hawkesn.cascade import Cascades
 from hawkesn.cli import messages
-from hawkesn.inference import status
-from hawkesn.inference.observation import observe
+from hawkesn.fitting import status
+from hawkesn.likelihood.observation import observe
 from hawkesn.model import parse_model
 
 # The status of a row whose work raised an error.

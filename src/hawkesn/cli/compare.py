@@ -62,7 +62,7 @@ def compare(
     """
     from hawkesn.cli import batch
     from hawkesn.evaluation import comparison
-    from hawkesn.inference.fitting import fit
+    from hawkesn.fitting.fit import fit
     from hawkesn.kernels import load_kernels
     from hawkesn.model import known_models
 
@@ -102,7 +102,7 @@ def _summary(table: "pd.DataFrame") -> "pd.DataFrame":
     """A row for each model, over the cascades that all could fit, so that none has easier ones."""
     import pandas as pd
 
-    from hawkesn.inference.status import USABLE
+    from hawkesn.fitting.status import USABLE
 
     def for_all_models(flags: "pd.Series") -> "pd.Series":
         return flags.groupby(level=0).transform("all")

@@ -9,12 +9,12 @@ import pandas as pd
 from hawkesn.cascade import Cascades
 from hawkesn.cli import batch, terminal
 from hawkesn.errors import InputError
-from hawkesn.inference.fitting import fit, fit_each
-from hawkesn.inference.observation import observe
-from hawkesn.inference.result import Fit
-from hawkesn.inference.sir import fit_sir
-from hawkesn.inference.sir.result import SIRFit
+from hawkesn.fitting.fit import fit, fit_each
+from hawkesn.fitting.result import Fit
+from hawkesn.likelihood.observation import observe
 from hawkesn.model import Model, parse_model
+from hawkesn.sir import fit_sir
+from hawkesn.sir.result import SIRFit
 
 _BEFORE = ("cascade", "model", "method", "events", "until")
 _AFTER = ("loglik", "aic", "bic", "branching_factor", "status", "on_bound")

@@ -20,7 +20,7 @@ _BLOCK = 1 << 16
 
 def check_table(path: Path | None, *sources: Path | None) -> None:
     """Refuse now what could not be written after the work."""
-    from hawkesn.io.writers import table_format
+    from hawkesn.io.output.tables import table_format
 
     if path is not None:
         table_format(path)
@@ -44,7 +44,7 @@ def deliver(
     table: "pd.DataFrame", path: Path | None, show: Callable[["pd.DataFrame"], None]
 ) -> None:
     """Write `table` to `path`; or else `show` it to a terminal, or pipe it."""
-    from hawkesn.io.writers import csv_text, write_table
+    from hawkesn.io.output.tables import csv_text, write_table
 
     if path is not None:
         with messages.progress("Writing"):

@@ -108,7 +108,7 @@ def plot(
     params = options.numbers("--param", param)
     models = load_models([] if model is None else [model], kernel)
 
-    from hawkesn.io.atomic import replacing
+    from hawkesn.io.output.atomic import replacing
     from hawkesn.plots import style
 
     one = None
@@ -150,7 +150,7 @@ def _draw(
     if model is None:
         return plots.events(one[0], unit=unit)
 
-    from hawkesn.inference.fitting import fit
+    from hawkesn.fitting.fit import fit
 
     result = fit(one, model, until, background=background, fixed=params)
     messages.note(repr(result))

@@ -81,7 +81,7 @@ def simulate(
     check_table(output, file, index)
 
     from hawkesn.cli import terminal
-    from hawkesn.io.writers import events_frame
+    from hawkesn.io.output.tables import events_frame
     from hawkesn.simulation import hawkes
     from hawkesn.simulation.sir import simulate_sir
 
@@ -106,8 +106,8 @@ def simulate(
 
 
 def _fitted(cascades: "Cascades", model: str, fixed: dict[str, float], sir: bool) -> object:
-    from hawkesn.inference.fitting import fit
-    from hawkesn.inference.sir import fit_sir
+    from hawkesn.fitting.fit import fit
+    from hawkesn.sir import fit_sir
 
     with messages.working("Fitting"):
         if sir:

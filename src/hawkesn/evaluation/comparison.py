@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hawkesn.arrays import Floats
 from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
 from hawkesn.evaluation.holdout import holdout_scores, prefix_sizes
 from hawkesn.evaluation.residuals import residuals_each, spread_times
 from hawkesn.evaluation.statistics import run_tests
-from hawkesn.inference.estimation import estimate_each
-from hawkesn.inference.observation import Observation, observe
-from hawkesn.inference.space import Options
+from hawkesn.fitting.estimates import estimate_each
+from hawkesn.fitting.space import Options
+from hawkesn.likelihood.observation import Observation, observe
 from hawkesn.model import parse_model
-from hawkesn.seeds import stream
+from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.seeds import stream
 
 PAPER_MODELS = ("EXP", "EXPN", "PL", "PLN", "QEXP", "QEXPN", "SI")
 _FITTED_SHARE = 0.4

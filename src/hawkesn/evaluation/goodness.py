@@ -5,15 +5,15 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from hawkesn.arrays import Floats
 from hawkesn.cascade import Cascade
 from hawkesn.errors import InputError
 from hawkesn.evaluation.residuals import Residuals, residuals_each, spread_times
 from hawkesn.evaluation.statistics import run_tests
-from hawkesn.inference.observation import observe
-from hawkesn.inference.result import Fit
+from hawkesn.fitting.result import Fit
+from hawkesn.likelihood.observation import observe
 from hawkesn.model import parse_model
-from hawkesn.seeds import stream
+from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.seeds import stream
 
 
 def residuals(

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hawkesn.arrays import Floats, Ints
-from hawkesn.inference.likelihood import Likelihood
-from hawkesn.inference.observation import Observation
-from hawkesn.inference.totals import totals
+from hawkesn.likelihood.loglik import Likelihood
+from hawkesn.likelihood.marginal import totals
+from hawkesn.likelihood.observation import Observation
+from hawkesn.numerics.arrays import Floats, Ints
 
 
 def prefix_sizes(sizes: Ints, share: float) -> Ints:

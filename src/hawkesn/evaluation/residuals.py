@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.cascade import Cascades, offsets_of
-from hawkesn.inference.direct import Pairs
-from hawkesn.inference.family import log_height, to_shapes
-from hawkesn.inference.fast.batch import integrate_gaps
-from hawkesn.inference.observation import Observation
+from hawkesn.likelihood.fast.batch import integrate_gaps
+from hawkesn.likelihood.fast.shapes import log_height, to_shapes
+from hawkesn.likelihood.observation import Observation
+from hawkesn.likelihood.plain_sum import Pairs
+from hawkesn.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 from scipy.special import chdtrc, kolmogi, kolmogorov, ndtr
 
-from hawkesn.arrays import Floats, Ints
-from hawkesn.compiled import compiled
 from hawkesn.evaluation.residuals import Residuals
+from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.compiled import compiled
 
 # As in R's ks.test, which the paper used: the exact law below this count, the limit from it on.
 _EXACT_BELOW = 100

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hawkesn.arrays import Floats
+from hawkesn.numerics.arrays import Floats
 
 _REPEATABLE = {"num_threads": 1, "deterministic": True, "force_col_wise": True, "seed": 0}
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from hawkesn.arrays import Floats
 from hawkesn.cascade import Cascades
-from hawkesn.inference.status import USABLE
+from hawkesn.fitting.status import USABLE
 from hawkesn.model import Model
+from hawkesn.numerics.arrays import Floats
 
 # A fit held at the subcritical bound has a branching factor of 1, give or take rounding.
 _CRITICAL = 1 - 1e-9

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.cascade import Cascades
+from hawkesn.fitting.fit import fit_each
 from hawkesn.forecasting.closed_form import direct_offspring
-from hawkesn.inference.fitting import fit_each
 from hawkesn.model import Model, parse_model
+from hawkesn.numerics.arrays import Floats, Ints
 
 # Keeps the logarithm of a wait finite: a second in an hour.
 _INSTANT = 1 / 3600

@@ -8,11 +8,11 @@ import pandas as pd
 
 from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
+from hawkesn.fitting import status
 from hawkesn.forecasting.features import describe, feature_models
 from hawkesn.forecasting.outlook import Outlook
 from hawkesn.forecasting.simulated import default_model, simulate_futures
 from hawkesn.forecasting.trained import Trained, require_enough
-from hawkesn.inference import status
 from hawkesn.model import parse_model
 
 

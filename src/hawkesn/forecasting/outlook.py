@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hawkesn.arrays import Floats, Ints
+from hawkesn.numerics.arrays import Floats, Ints
 
 # Equally likely ranks, whose quantiles stand for a whole law.
 RANKS = (np.arange(128) + 0.5) / 128

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.cascade import Cascades
+from hawkesn.fitting.status import USABLE
 from hawkesn.forecasting.boosting import Trees
 from hawkesn.forecasting.closed_form import descendants, direct_offspring
 from hawkesn.forecasting.features import totals
-from hawkesn.inference.status import USABLE
 from hawkesn.model import Model
+from hawkesn.numerics.arrays import Floats, Ints
 
 # A fit at the subcritical bound expects endless events. The layer starts from a finite number.
 _MOST_BRANCHING = 0.99

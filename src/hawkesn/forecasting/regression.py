@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 from scipy.special import expit, log_expit
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.forecasting.boosting import Trees
 from hawkesn.forecasting.features import Features
+from hawkesn.numerics.arrays import Floats, Ints
 
 _STEPS = 25
 # The Gaussian kernel is approximated from this many training cascades (Nystrom's method).

@@ -5,9 +5,9 @@ Its constants were measured on Twitter, so times must be in seconds and marks ra
 
 import numpy as np
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
+from hawkesn.numerics.arrays import Floats, Ints
 
 # The reaction time's density is flat up to _CUTOFF seconds, and a power law from there on.
 _FLAT_DENSITY = 6.265725e-4

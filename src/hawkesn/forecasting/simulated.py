@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.cascade import Cascade, Cascades
+from hawkesn.fitting.estimates import estimate_each
+from hawkesn.fitting.posterior import draw_parameters
+from hawkesn.fitting.space import Options
 from hawkesn.forecasting.outlook import RANKS, Outlook, best_guess, tails
-from hawkesn.inference.estimation import estimate_each
-from hawkesn.inference.observation import observe
-from hawkesn.inference.space import Options
-from hawkesn.inference.uncertainty import draw_parameters
+from hawkesn.likelihood.observation import observe
 from hawkesn.model import Model, parse_model
-from hawkesn.seeds import stream
+from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.seeds import stream
 from hawkesn.simulation.hawkes import continued_sizes
 
 _FEWEST_RUNS, _MOST_RUNS, _RUNS_IN_A_TAIL = 200, 5000, 10

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.errors import InputError
 from hawkesn.forecasting.features import Features
 from hawkesn.forecasting.outlook import RANKS, Outlook, best_guess, tails
 from hawkesn.forecasting.regression import GrowthRegression
-from hawkesn.seeds import stream
+from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.seeds import stream
 
 FEWEST_CASCADES = 20
 _FOLDS = 5

@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.io.grouping import Groups, Index, by_column
-from hawkesn.io.labels import read_labels, shared_strings
-from hawkesn.io.numbers import read_numbers, read_truths
 from hawkesn.io.table import Table
-from hawkesn.io.times import read_clock
+from hawkesn.io.values.ids import read_labels, shared_strings
+from hawkesn.io.values.numbers import read_numbers, read_truths
+from hawkesn.io.values.times import read_clock
+from hawkesn.numerics.arrays import Floats, Ints
 
 _SORTED_AT_ONCE = 1_000_000
 

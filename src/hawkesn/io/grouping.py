@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.cascade import numbered_names, offsets_of
 from hawkesn.io import limits
-from hawkesn.io.labels import coded, read_labels
-from hawkesn.io.numbers import read_numbers
 from hawkesn.io.table import Table
+from hawkesn.io.values.ids import coded, read_labels
+from hawkesn.io.values.numbers import read_numbers
+from hawkesn.numerics.arrays import Floats, Ints
 
 # An id column names cascades if it has at most this many distinct values for each row.
 _MOST_DISTINCT = 0.9

@@ -12,10 +12,10 @@ from hawkesn.errors import InputError
 from hawkesn.io.columns import EVENTS, INDEX, Layout
 from hawkesn.io.events import cascades_from
 from hawkesn.io.folders import read_each, tables_in
+from hawkesn.io.formats.stored import holds_cascades, load_cascades
 from hawkesn.io.grouping import Index
 from hawkesn.io.options import Options
 from hawkesn.io.sources import Source, as_path, read_table
-from hawkesn.io.store import holds_cascades, load_cascades
 
 
 def read_cascades(

@@ -8,12 +8,12 @@ import pandas as pd
 
 from hawkesn.errors import InputError
 from hawkesn.io.columns import Layout
-from hawkesn.io.delimited import read_delimited
 from hawkesn.io.files import Text, opened
-from hawkesn.io.frames import read_frame, read_parquet
+from hawkesn.io.formats.delimited import read_delimited
+from hawkesn.io.formats.frames import read_frame, read_parquet
+from hawkesn.io.formats.json_records import is_json, read_json
+from hawkesn.io.formats.workbook import read_workbook
 from hawkesn.io.options import Options
-from hawkesn.io.records import is_json, read_json
-from hawkesn.io.sheets import read_workbook
 from hawkesn.io.table import Table
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame

@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hawkesn.arrays import Floats
 from hawkesn.errors import InputError
-from hawkesn.kernels import numerics
+from hawkesn.kernels import calculus
 from hawkesn.kernels.forms import Form
+from hawkesn.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -77,20 +77,20 @@ class Kernel:
     def integral(self, t: Floats, *args: Any, **values: Any) -> Floats:
         """The integral of `shape` from 0 to t, which may be infinite."""
         ends = np.minimum(t, self.support(*args, **values))
-        return numerics.integrate(lambda lag: self.shape(lag, *args, **values), ends)
+        return calculus.integrate(lambda lag: self.shape(lag, *args, **values), ends)
 
     def inverse_integral(self, area: Floats, *args: Any, **values: Any) -> Floats:
         """The time at which `integral` reaches `area`, which is below the whole integral."""
-        return numerics.invert(lambda t: self.integral(t, *args, **values), area)
+        return calculus.invert(lambda t: self.integral(t, *args, **values), area)
 
     def hazard(self, t: Floats, *args: Any, **values: Any) -> Floats:
         """-shape'(t) / shape(t), inside the support."""
-        return -numerics.differentiate(lambda lag: self.log_shape(lag, *args, **values), t)
+        return -calculus.differentiate(lambda lag: self.log_shape(lag, *args, **values), t)
 
     def inverse_survival(self, share: Floats, *args: Any, **values: Any) -> Floats:
         """The time at which `shape` has fallen to `share` of its start; infinite if never."""
         start = self.shape(np.zeros(1), *args, **values)[0]
-        return numerics.invert(lambda t: -self.shape(t, *args, **values), -share * start)
+        return calculus.invert(lambda t: -self.shape(t, *args, **values), -share * start)
 
     def typical_values(self) -> dict[str, float]:
         return {name: parameter.typical for name, parameter in self.parameters.items()}

@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hawkesn.arrays import Floats
 from hawkesn.errors import InputError
 from hawkesn.kernels.contract import Kernel
+from hawkesn.numerics.arrays import Floats
 
 
 class Curve:

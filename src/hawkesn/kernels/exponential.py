@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hawkesn.arrays import Floats
 from hawkesn.kernels.contract import Kernel, Parameter
 from hawkesn.kernels.forms import Exponential
+from hawkesn.numerics.arrays import Floats
 
 
 class ExponentialDecay(Kernel):

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import erf, erfinv
 
-from hawkesn.arrays import Floats
 from hawkesn.kernels.contract import Kernel, Parameter
+from hawkesn.numerics.arrays import Floats
 
 
 class Gaussian(Kernel):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hawkesn.arrays import Floats
 from hawkesn.kernels.contract import Kernel, Parameter
+from hawkesn.numerics.arrays import Floats
 
 
 class Linear(Kernel):

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hawkesn.arrays import Floats
 from hawkesn.errors import InputError
 from hawkesn.kernels import Curve
 from hawkesn.model import parse_model
+from hawkesn.numerics.arrays import Floats
 from hawkesn.plots.style import COLUMN, colour, new_figure, styled
 
 # A tail that spans more than this many half-lives is drawn on logarithmic axes.

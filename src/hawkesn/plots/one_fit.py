@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hawkesn.arrays import Floats
 from hawkesn.cascade import Cascade
 from hawkesn.errors import InputError
+from hawkesn.numerics.arrays import Floats
 from hawkesn.plots.style import GREY, INK, PALE, colour, new_figure, plain, styled
 
 if TYPE_CHECKING:
-    from hawkesn.inference.result import Fit
+    from hawkesn.fitting.result import Fit
 
 _MOST_POINTS = 2000
 # The KS distance that chance exceeds once in a hundred, times the root of the count.
@@ -53,7 +53,7 @@ def events(cascade: Cascade, fit: "Fit | None" = None, *, unit: str = "s") -> Fi
 
 
 def _draw_intensity(axes: Axes, cascade: Cascade, fit: "Fit", end: float, unit: str) -> None:
-    from hawkesn.inference.intensity import intensity
+    from hawkesn.likelihood.intensity import intensity
 
     stamps = _thinned(np.unique(cascade.times), _MOST_POINTS // 4)
     early = np.geomspace(stamps[1] / 10 if len(stamps) > 1 else end / 100, end, 300)

@@ -10,10 +10,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hawkesn.arrays import Floats
-from hawkesn.compiled import compiled
 from hawkesn.kernels import Curve, Kernel
 from hawkesn.kernels.forms import Exponential
+from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.compiled import compiled
 
 # A heavy tail can put an event beyond the largest float. It still counts, and is stamped here.
 LATEST = 1e300

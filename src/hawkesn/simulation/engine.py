@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hawkesn.arrays import Floats, Ints
-from hawkesn.compiled import compiled
 from hawkesn.model import MARK_ALPHA
+from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.compiled import compiled
 from hawkesn.simulation.clocks import LATEST, area_at, lag_at
 from hawkesn.simulation.unseen import FIRST_SWEEPS, LATER_SWEEPS, resample_recoveries
 

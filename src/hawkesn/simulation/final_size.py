@@ -8,10 +8,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from hawkesn.arrays import Floats, Ints
-from hawkesn.compiled import compiled
 from hawkesn.errors import InputError
 from hawkesn.model import parse_model
+from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.compiled import compiled
 from hawkesn.simulation.clocks import lag_at, recovery_clock
 
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.cascade import Cascade, Cascades
 from hawkesn.model import Model, parse_model
+from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.simulation import runs
 from hawkesn.simulation.clocks import closed_form_clocks, offspring_clock
 

@@ -8,10 +8,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hawkesn.arrays import Floats, Ints
 from hawkesn.cascade import Cascade, Cascades, numbered_names, offsets_of
 from hawkesn.errors import InputError
 from hawkesn.model import Model, parse_model
+from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.simulation.engine import MARK, RECOVERY, TIME, Setting, run_many
 
 DEFAULT_CAP = 100_000

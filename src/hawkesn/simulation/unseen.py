@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from hawkesn.arrays import Floats
-from hawkesn.compiled import compiled
 from hawkesn.errors import InputError
 from hawkesn.kernels import Curve
+from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.compiled import compiled
 from hawkesn.simulation.clocks import lag_at, last_at_most
 
 FIRST_SWEEPS, LATER_SWEEPS = 200, 10

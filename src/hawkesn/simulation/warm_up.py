@@ -1,6 +1,6 @@
 """Compile the simulators once, ahead of the jobs that use them."""
 
-from hawkesn.seeds import stream
+from hawkesn.numerics.seeds import stream
 from hawkesn.simulation.final_size import final_sizes
 from hawkesn.simulation.hawkes import simulate
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from hawkesn.io.atomic import replacing
+from hawkesn.io.output.atomic import replacing
 from hawkesn.plots.style import label_simulated, plain, save
 from support.job import outputs_named, simulated_datasets
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hawkesn.io.store import load_frame
+from hawkesn.study.shared.storage import load_frame
 
 
 def prefix_fits(paths: Iterable[str], columns: list[str]) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from hawkesn.cascade import Cascades
-from hawkesn.experiments.popularity import fits_by_model
-from hawkesn.io.store import load_frame
+from hawkesn.study.popularity.table import fits_by_model
+from hawkesn.study.shared.storage import load_frame
 
 
 def hour_fits(snakemake: Any, cascades: Cascades) -> dict[str, pd.DataFrame]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hawkesn.io.writers import write_table
+from hawkesn.io.output.tables import write_table
 from support.job import outputs_named, simulated_datasets
 
 # The last digits of a sum depend on the processor's vector width, so they are not kept.

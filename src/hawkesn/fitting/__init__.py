@@ -1,0 +1,1 @@
+"""Given data, parameters: where to look, the searches, the result and its uncertainty."""

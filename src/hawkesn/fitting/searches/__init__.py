@@ -1,0 +1,1 @@
+"""The searches for the best shape: a compiled one for the fast kernels, and one for any kernel."""

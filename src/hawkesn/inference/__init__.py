@@ -1,1 +1,0 @@
-"""Likelihoods, the search for their maximum, and the fit result."""

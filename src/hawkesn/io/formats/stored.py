@@ -1,0 +1,59 @@
+"""Cascades as the workflow stores them: one a row, with their events in list columns."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from hawkesn.cascade import Cascades, offsets_of
+from hawkesn.errors import InputError
+from hawkesn.io.output.parquet import KEY, opened
+from hawkesn.io.values.ids import shared_strings
+
+EVENT_FIELDS = ("times", "marks", "recoveries", "users")
+
+
+def load_cascades(path: str | Path, positions: Sequence[int] | None = None) -> Cascades:
+    """All the stored cascades, or those at the given positions, in the given order."""
+    with opened(path, "cascades") as file:
+        groups = np.arange(file.num_row_groups)
+        counts = np.array([file.metadata.row_group(group).num_rows for group in groups], dtype=int)
+        if positions is None:
+            return _from_rows(file.read(use_threads=False))
+        wanted, starts = np.asarray(positions, dtype=np.int64), offsets_of(counts)
+        if (outside := wanted[(wanted < 0) | (wanted >= starts[-1])]).size:
+            raise InputError(f"{path} holds {starts[-1]} cascades, and none at {outside[0]}")
+        homes = np.searchsorted(starts, wanted, side="right") - 1
+        needed, slots = np.unique(homes, return_inverse=True)
+        rows = file.read_row_groups(needed.tolist(), use_threads=False)
+        return _from_rows(rows.take(wanted - starts[homes] + offsets_of(counts[needed])[slots]))
+
+
+def holds_cascades(path: Path) -> bool:
+    """Whether a file holds stored cascades."""
+    try:
+        stamp = pq.read_schema(path).metadata[KEY] if path.is_file() else b"{}"
+        return json.loads(stamp).get("kind") == "cascades"
+    except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
+        return False
+
+
+def _from_rows(rows: pa.Table) -> Cascades:
+    fields: dict[str, Any] = {}
+    for field in rows.column_names:
+        column = rows[field]
+        if field in EVENT_FIELDS:
+            column = pa.chunked_array(
+                [chunk.flatten() for chunk in column.chunks], column.type.value_type
+            )
+        if field == "users":
+            fields[field] = shared_strings(column)
+        else:
+            # Arrow's buffers are read-only, which compiled code would treat as another type.
+            fields[field] = np.require(column.to_numpy(), requirements="W")
+    sizes = [chunk.value_lengths().to_numpy() for chunk in rows["times"].chunks]
+    return Cascades(offsets=offsets_of(np.concatenate([np.empty(0, int), *sizes])), **fields)

@@ -1,0 +1,84 @@
+"""Figure 2: the error of SIR parameters estimated from infection times alone, over a grid."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import chain, product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hawkesn.fitting.status import CONVERGED, ON_BOUND
+from hawkesn.model import parse_model
+from hawkesn.numerics.seeds import stream
+from hawkesn.simulation.sir import simulate_sir
+from hawkesn.sir import fit_sir
+from hawkesn.study.shared.sir_laws import LAWS
+
+_CELL = ["law", "method", "parameter", "beta", "pace"]
+
+
+def bias_shard(settings: Mapping[str, Any], seed: int, shard: int, shards: int) -> pd.DataFrame:
+    """A row for each estimate of each joint fit, in every `shards`-th cell of both grids."""
+    low, high = settings["range"]
+    values = np.linspace(low, high, settings["grid_points"]).round(10).tolist()
+    cells = list(product(LAWS, values, values))[shard::shards]
+    rows = (_estimates(law, beta, pace, settings, seed) for law, beta, pace in cells)
+    return pd.DataFrame(chain.from_iterable(rows))
+
+
+def bias_table(estimates: pd.DataFrame) -> pd.DataFrame:
+    """The median estimate in each cell, and its absolute error. `pace` is gamma or theta.
+
+    A batch in which nobody was infected has no estimate: `fits` counts the others.
+    """
+    flagged = estimates.assign(
+        on_bound=estimates["status"] == ON_BOUND, failed=~estimates["status"].isin(CONVERGED)
+    )
+    table = flagged.groupby(_CELL, as_index=False).agg(
+        branching_factor=("branching_factor", "first"),
+        truth=("truth", "first"),
+        median=("estimate", "median"),
+        fits=("estimate", "count"),
+        on_bound=("on_bound", "sum"),
+        failed=("failed", "sum"),
+    )
+    table.insert(8, "absolute_error", (table["median"] - table["truth"]).abs())
+    return table
+
+
+def bias_summary(table: pd.DataFrame) -> pd.DataFrame:
+    """Each method's absolute error over a whole grid, and its mean as a share of HawkesN's."""
+    summary = table.groupby(["law", "parameter", "method"], as_index=False).agg(
+        cells=("absolute_error", "count"),
+        mean_absolute_error=("absolute_error", "mean"),
+        median_absolute_error=("absolute_error", "median"),
+    )
+    errors = summary["mean_absolute_error"]
+    papers = errors.where(summary["method"] == "hawkesn")
+    baseline = papers.groupby([summary["law"], summary["parameter"]]).transform("max")
+    return summary.assign(share_of_hawkesn=errors / baseline)
+
+
+def _estimates(
+    name: str, beta: float, pace: float, settings: Mapping[str, Any], seed: int
+) -> Iterator[dict[str, Any]]:
+    law = LAWS[name]
+    model = parse_model(law.model)
+    truth = {"beta": beta, law.pace: pace, "N": float(settings["population"])}
+    fixed = {"c": settings["c"]} if "c" in model.kernel.parameters else {}
+    branching = model.branching_factor(model.from_sir(truth | fixed))
+    rng = stream(seed, "bias", name, beta, pace)
+    runs = simulate_sir(law.model, truth | fixed, count=settings["runs"], seed=rng)
+    for start, method in product(range(0, len(runs), settings["batch"]), law.methods):
+        # Neither method reads the recoveries.
+        batch = runs[start : start + settings["batch"]]
+        fit = fit_sir(batch, law.model, math.inf, method=method, fixed=fixed)
+        for parameter, value in truth.items():
+            yield {
+                **dict(zip(_CELL, (name, method, parameter, beta, pace), strict=True)),
+                "branching_factor": branching,
+                "truth": value,
+                "estimate": fit.params[parameter],
+                "status": fit.status,
+            }

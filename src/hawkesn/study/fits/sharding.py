@@ -1,0 +1,89 @@
+"""Cutting a data set into shards of equal work, and putting their fits together again."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hawkesn.errors import InputError
+from hawkesn.model import parse_model
+from hawkesn.numerics.arrays import Floats, Ints
+
+WINDOWS = ("prefix", "hour")
+# The unit of work is one event under one model with a linear-time likelihood. A cascade costs this
+# much before its first event, and a direct sum adds a cost for each pair of events.
+_CASCADE_WORK = 150
+_DIRECT_CASCADE_WORK, _PAIR_WORK = 20_000, 0.5
+
+
+def fitted_models(names: Sequence[str], marked: bool) -> list[str]:
+    """The config's models, and their marked twins if the data have marks."""
+    return [*names, *(f"m{name}" for name in names if marked)]
+
+
+def work(sizes: Ints, models: Sequence[str]) -> Floats:
+    """The cost of fitting each cascade."""
+    events = sizes.astype(float)
+    direct = sum(parse_model(name).kernel.form is None for name in models)
+    linear = (len(models) - direct) * (_CASCADE_WORK + events)
+    return linear + direct * (_DIRECT_CASCADE_WORK + _PAIR_WORK * events**2)
+
+
+def plan_shards(costs: Floats, shard_work: float) -> list[tuple[int, int]]:
+    """Runs of consecutive cascades, as (start, stop), with nearly equal shares of the cost."""
+    share = costs.sum() / math.ceil(costs.sum() / shard_work)
+    shards = (np.cumsum(costs) - costs / 2) // share
+    cuts = np.flatnonzero(np.diff(shards)) + 1
+    return list(pairwise([0, *cuts.tolist(), len(costs)]))
+
+
+def merge_shards(
+    shards: Iterable[tuple[str, Sequence[str], pd.DataFrame]],
+    cascades: Sequence[str],
+    models: Sequence[str],
+) -> pd.DataFrame:
+    """All fits, ordered by window, model and cascade, whatever the sharding.
+
+    A shard is its file's name, the cascades that it should hold, and its fits. Each is copied into
+    place and let go, so memory holds little more than the result.
+    """
+    keys = {"window": pd.Index(WINDOWS), "model": pd.Index(models), "cascade": pd.Index(cascades)}
+    shape = tuple(len(values) for values in keys.values())
+    filled = np.zeros(math.prod(shape), dtype=bool)
+    columns: dict[str, NDArray[Any]] = {}
+    for name, own_cascades, fits in shards:
+        wanted = pd.MultiIndex.from_product([WINDOWS, models, own_cascades])
+        found = pd.MultiIndex.from_frame(fits[list(keys)])
+        if len(found) != len(wanted) or not wanted.isin(found).all():
+            raise InputError(
+                f"{name} should hold {len(wanted)} fits, one for each of its cascades, models and "
+                f"windows, but has {wanted.isin(found).sum()} of them in {len(found)} rows"
+            )
+        fits = fits.drop(columns=list(keys))
+        if columns and set(fits) != set(columns):
+            raise InputError(f"{name} has other columns than the shards before it")
+        places = [keys[key].get_indexer(found.get_level_values(key)) for key in keys]
+        rows = np.ravel_multi_index(places, shape)
+        filled[rows] = True
+        for column in fits:
+            values = _shared(fits[column])
+            if column not in columns:
+                columns[column] = np.empty(len(filled), dtype=values.dtype)
+            np.put(columns[column], rows, values.astype(columns[column].dtype, casting="safe"))
+    if not filled.all():
+        raise InputError(f"the shards lack {(~filled).sum()} of {len(filled)} fits")
+    grid = dict(zip(keys, np.unravel_index(np.arange(len(filled)), shape), strict=True))
+    names = {key: keys[key].take(grid[key]) for key in ("cascade", "window", "model")}
+    return pd.DataFrame(names | columns, copy=False)
+
+
+def _shared(column: pd.Series) -> NDArray[Any]:
+    """The column's values, with one object for each distinct text."""
+    if pd.api.types.is_numeric_dtype(column):
+        return column.to_numpy()
+    codes, texts = pd.factorize(column, use_na_sentinel=False)
+    return np.asarray(texts, dtype=object)[codes]

@@ -1,0 +1,1 @@
+"""Beyond the paper: the forecasts with intervals."""

@@ -1,0 +1,1 @@
+"""Table 3, and claims 2 and 3: the tests of fit."""

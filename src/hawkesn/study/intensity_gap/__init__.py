@@ -1,0 +1,1 @@
+"""Figure 5: the intensities of SIR and HawkesN."""

@@ -1,0 +1,1 @@
+"""Table 1: the kernels and their recovery laws."""

@@ -1,0 +1,1 @@
+"""What surrounds the experiments in a run: its config, jobs, lock and records."""

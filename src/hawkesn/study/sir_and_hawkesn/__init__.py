@@ -1,0 +1,1 @@
+"""Figure 1: one outbreak under SIR and under HawkesN."""

@@ -1,0 +1,140 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.integrate import quad
+
+import hawkesn
+from hawkesn import Cascade, InputError
+from hawkesn.fitting.searches.objective import Problem, evaluate
+from hawkesn.fitting.space import Options, search_space
+from hawkesn.likelihood.fast.events import blank_sums, lay_out
+from hawkesn.likelihood.fast.power_law import blank_mixture
+from hawkesn.likelihood.fast.profile import Limits
+from hawkesn.likelihood.fast.shapes import family_of
+from hawkesn.likelihood.intensity import intensity
+from hawkesn.likelihood.observation import observe
+from hawkesn.likelihood.plain_sum import direct_loglik
+from hawkesn.model import known_models, parse_model
+
+FAST = [model.name for model in known_models() if model.kernel.form]
+UNIT_EXP = {"kappa": 1, "theta": 1}
+
+
+def bursty(rng, size):
+    """Gaps over up to nine decades, with ties, and followers from none to millions."""
+    gaps = 10 ** rng.uniform(-3, rng.uniform(-2, 6), size) * (rng.random(size) > 0.15)
+    gaps[-1] += 1e-3
+    return Cascade(np.cumsum(gaps), np.floor(10 ** rng.uniform(-1, 7, size)))
+
+
+def test_three_events_by_hand():
+    e = math.exp
+    rates = math.log(0.5 * 2 * e(-2)) + math.log(0.5 * 2 * (e(-4) + e(-2)))
+    areas = 0.5 * ((1 - e(-6)) + (1 - e(-4)) + (1 - e(-2)))
+    found = hawkesn.loglik(Cascade([0, 1, 2]), "EXP", {"kappa": 0.5, "theta": 2}, until=3)
+    assert found == pytest.approx(rates - areas, rel=1e-13)
+
+
+def test_ties_do_not_excite_each_other_but_use_up_the_population():
+    e = math.exp
+    at_one = sum(math.log((1 - before / 10) * 2 * e(-1)) for before in (2, 3, 4))
+    at_five = math.log(0.5 * (2 * e(-5) + 3 * e(-4)))
+    areas = 0.8 * 2 * (1 - e(-1)) + 0.5 * (2 * e(-1) + 3) * (1 - e(-4))
+    found = hawkesn.loglik(Cascade([0, 0, 1, 1, 1, 5]), "EXPN", {**UNIT_EXP, "N": 10})
+    assert found == pytest.approx(at_one + at_five - areas, rel=1e-13)
+
+
+def test_until_drops_later_events_and_keeps_the_whole_watch():
+    rate = 1e-3
+    by_hand = math.log(rate) - 10 * rate + math.expm1(-3600 * rate) + math.expm1(-3590 * rate)
+    cascade, params = Cascade([0, 10, 5000]), {"kappa": 1, "theta": rate}
+    assert hawkesn.loglik(cascade, "EXP", params, until=3600) == pytest.approx(by_hand, rel=1e-13)
+    fit = hawkesn.fit(cascade, "EXP", until=3600)
+    assert (fit.events, fit.until) == (2, 3600)
+    assert hawkesn.fit(cascade, "EXP", until=5000).events == 3
+
+
+def test_a_long_silence_does_not_underflow():
+    assert hawkesn.loglik(Cascade([0, 1e6]), "EXP", UNIT_EXP) == pytest.approx(-1e6 - 1, rel=1e-14)
+
+
+def test_a_population_below_the_size_is_impossible():
+    assert hawkesn.loglik(Cascade([0, 1, 2]), "EXPN", {**UNIT_EXP, "N": 2.9}) == -math.inf
+
+
+def test_a_mark_below_one_counts_as_one():
+    marked = hawkesn.loglik(Cascade([0, 1, 2], [0, 0.5, 1]), "mEXP", {**UNIT_EXP, "rho": 0.7})
+    assert marked == pytest.approx(hawkesn.loglik(Cascade([0, 1, 2]), "EXP", UNIT_EXP))
+
+
+@pytest.mark.parametrize("model", ["mPLN", "mGAUSSN", "mQUADN"])
+def test_the_likelihood_is_that_of_the_intensity(model):
+    cascade, ends = Cascade([0, 0.4, 1, 1.1, 2.5], [30, 0, 4, 9, 2]), [0, 0.4, 1, 1.1, 2.5, 3]
+    shape = parse_model(model).kernel.typical_values()
+    params = {"kappa": 0.6, **shape, "rho": 0.4, "N": 7.5, "mu": 0.2}
+
+    def rate(t):
+        return intensity(cascade, model, params, t)
+
+    area = quad(rate, 0, 3, points=ends)[0]
+    expected = np.log(rate(cascade.times[1:])).sum() - area
+    assert hawkesn.loglik(cascade, model, params, until=3) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("model", FAST)
+@settings(max_examples=120)
+@given(seed=st.integers(0, 2**32), background=st.booleans(), joint=st.booleans())
+def test_the_fast_path_equals_the_direct_sum_over_the_search_range(model, seed, background, joint):
+    rng = np.random.default_rng(seed)
+    cascades = [bursty(rng, rng.integers(2, 80)) for _ in range(1 + 2 * joint)]
+    last = max(cascade.times[-1] for cascade in cascades)
+    until = [None, 3 * last, 3 * last if background else math.inf][rng.integers(3)]
+    seen = observe(cascades, parse_model(model), until)
+    low, high = search_space(seen, np.array([0, len(cascades)]), Options(background)).of(0)
+    params = {"kappa": 1.0, **({"mu": 1 / last} if background else {})}
+    for name in sorted(low.keys() - params.keys()):
+        share = np.clip(rng.uniform(-0.2, 1.2), 0, 1)
+        floor = {"rho": -1, "N": low[name] - 1}.get(name, 1 if "QEXP" in model else 0)
+        params[name] = floor + (low[name] - floor) ** (1 - share) * (high[name] - floor) ** share
+    # Near the optimum in kappa, where the two halves of the likelihood are of one size.
+    params["kappa"] = 1 / seen.model.weights(seen.cascades, params).mean()
+    params["kappa"] /= float(seen.model.curve({**params, "kappa": 1}).integral(last))
+    expected = direct_loglik(seen, params)
+    assert hawkesn.loglik(cascades, model, params, until) == pytest.approx(expected, rel=1e-8)
+
+
+@pytest.mark.parametrize("model", [name for name in FAST if "SI" not in name])
+@given(seed=st.integers(0, 2**32), mu=st.sampled_from([0, math.inf]), subcritical=st.booleans())
+def test_the_gradient_is_the_slope_of_the_profile(model, seed, mu, subcritical):
+    rng, spec = np.random.default_rng(seed), parse_model(model)
+    seen = observe([bursty(rng, 40), bursty(rng, 25)], spec, None)
+    events, family = lay_out(*seen.arrays), family_of(spec, subcritical and not spec.finite)
+    populations = (40.0, 1e7) if spec.finite else (math.inf, math.inf)
+    limits = Limits(0.0, math.inf, *populations, 0.0, float(mu))
+    problem = Problem(events, blank_sums(events), blank_mixture(events, True), family, limits)
+    point = rng.uniform([0.1, 0, 0.1], [3, 6, 0.9]) - [0, math.log(events.span), 0]
+    point[2] *= spec.marked
+    gradient = np.zeros(3)
+    evaluate(problem, point, gradient)
+    for step, slope in zip(1e-4 * np.diag([1, 1, spec.marked]), gradient, strict=True):
+        up, down = (evaluate(problem, point + side * step, np.zeros(3)).loglik for side in (1, -1))
+        assert slope == pytest.approx((up - down) / 2e-4, rel=1e-3, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("model", "params", "until", "message"),
+    [
+        ("EXP", {"kappa": 1}, None, "needs a value for theta"),
+        ("EXP", {**UNIT_EXP, "c": 1}, None, "no parameter 'c'"),
+        ("QEXP", UNIT_EXP, None, "above 1"),
+        ("mEXP", {**UNIT_EXP, "rho": 1}, None, "needs marks.*use EXP"),
+        ("EXP", UNIT_EXP, -1, "from 0 on"),
+        ("EXP", UNIT_EXP, "noon", "must be a time"),
+    ],
+)
+def test_bad_arguments_are_refused_with_the_cause(model, params, until, message):
+    with pytest.raises(InputError, match=message):
+        hawkesn.loglik(Cascade([0, 1]), model, params, until)

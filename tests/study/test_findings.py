@@ -1,0 +1,81 @@
+"""Verdicts follow the fits: made to agree with the paper they hold, and made not to they fail."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hawkesn.study.findings.table import findings
+from hawkesn.study.fit_claims import fit_claims
+from hawkesn.study.shared.verdicts import FAILS, HOLDS, NOT_TESTABLE, UNCLEAR
+
+MODELS = ["EXP", "EXPN", "PL", "PLN", "QEXP", "QEXPN", "SI"]
+COUNT = 4000
+PLACE = np.arange(COUNT)
+
+
+def share(percent):
+    return (percent > PLACE % 100).astype(float)
+
+
+def each(values):
+    return {model: np.broadcast_to(one, COUNT) for model, one in zip(MODELS, values, strict=True)}
+
+
+@pytest.fixture
+def as_the_paper_says(fits_of):
+    # 27% are unlike, and EXPN wins three in five of those. Of the rest it wins the large ones.
+    unlike, large = PLACE % 100 < 27, PLACE >= COUNT / 2
+    lead = np.where(unlike, np.where(PLACE // 100 % 5 < 3, 0.1, -0.1), np.where(large, 0.01, -0.01))
+    scores = each([6, 5, 2, 1, 4, 3, 9])
+    return fits_of(
+        MODELS,
+        size=50 + PLACE // 2,
+        duration=COUNT - PLACE,
+        ks_distance=each([0.2, 0.2 - lead, *[0.2] * 5]),
+        ks_pass=each(map(share, [80, 80, 90, 70, 60, 80, 10])),
+        ed_pass=share(95),
+        lb_pass=share(98),
+        holdout=scores,
+        holdout_told=scores,
+        holdout_averaged=scores,
+    )
+
+
+def verdicts(fits, bot_share=1.0):
+    shares = None if bot_share is None else pd.Series(bot_share, index=fits["cascade"].unique())
+    table = findings(fit_claims(fits, shares, 0, "real"), {"real"})
+    return table.query("scope == 'overall'").set_index("claim")["verdict"].loc[2:6].to_dict()
+
+
+def test_fits_that_agree_with_the_paper_make_its_claims_hold(as_the_paper_says):
+    assert verdicts(as_the_paper_says) == dict.fromkeys(range(2, 7), HOLDS)
+
+
+@pytest.mark.parametrize(
+    ("claim", "change"),
+    [
+        (2, "lb_pass = 0.5"),
+        (3, "ks_pass = ks_pass * (model != 'QEXPN')"),
+        (4, "ks_distance = 0.4 - ks_distance"),
+        (5, "ks_distance = 0.2 + (ks_distance - 0.2) / 4"),
+        (6, "holdout_averaged = holdout_averaged + 2 * (model == 'EXPN')"),
+    ],
+)
+def test_a_fit_that_contradicts_a_claim_fails_it(as_the_paper_says, claim, change):
+    assert verdicts(as_the_paper_says.eval(change, engine="python"))[claim] == FAILS
+
+
+def test_a_claim_with_an_untested_part_does_not_hold(as_the_paper_says):
+    assert verdicts(as_the_paper_says, bot_share=None)[5] == UNCLEAR
+
+
+def test_a_claim_about_models_that_were_not_fitted_is_not_testable(as_the_paper_says):
+    found = verdicts(as_the_paper_says.query("model in ['EXPN', 'PL']"))
+    assert found == {2: NOT_TESTABLE, 3: NOT_TESTABLE, 4: HOLDS, 5: HOLDS, 6: NOT_TESTABLE}
+
+
+def test_rows_from_simulated_data_say_so(as_the_paper_says):
+    parts = pd.concat([fit_claims(as_the_paper_says, None, 0, name) for name in ("real", "demo")])
+    table = findings(parts, {"real"}).query("claim == 3")
+    origins = dict(zip(table["dataset"], table["origin"], strict=True))
+    assert origins == {"all": "observed and simulated", "real": "observed", "demo": "simulated"}
