@@ -35,5 +35,6 @@ dependencies:
   - packaging>=24
   - psutil>=6
   - pytest>=8
+  - pytest-xdist>=3.6
   - ruff>=0.6
   - snakefmt>=0.11

@@ -1,4 +1,4 @@
-# The demo: simulated cascades and small grids, with no download. docs/workflow.md has every key.
+# The demo: simulated cascades and small grids, with no download. README.md here has every key.
 run: demo
 
 datasets:

@@ -1,4 +1,4 @@
-# Copy this, name your files, and run `make run CONFIG=my.yaml`. docs/workflow.md has every key.
+# Copy this, name your files, and run `make run CONFIG=my.yaml`. README.md here has every key.
 run: mine
 
 data_folder: data

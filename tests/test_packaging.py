@@ -37,10 +37,12 @@ def pins():
     return {canonicalize_name(name): number for name, number in pairs}
 
 
-def imported_packages(folder):
+def imported_packages(folder, without=None):
     """The packages that the folder's code imports, installed or not."""
     modules = set()
     for path in (ROOT / folder).rglob("*.py"):
+        if without in path.relative_to(ROOT).parts:
+            continue
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Import):
                 modules |= {alias.name.split(".")[0] for alias in node.names}
@@ -84,17 +86,20 @@ def test_the_pins_hold_all_that_they_need():
 
 
 @pytest.mark.parametrize(
-    ("folder", "groups"),
-    [("src", ["library"]), ("workflow", ["library", "workflow"]), ("tests", INSTALLED_BY_MAKE)],
+    ("folder", "without", "groups"),
+    [
+        ("src", "study", ["library"]),
+        ("src", None, ["library", "workflow"]),
+        ("workflow", None, ["library", "workflow"]),
+        ("tests", None, INSTALLED_BY_MAKE),
+    ],
 )
-def test_every_import_is_declared(folder, groups):
-    # Only the workflow downloads, and without these two a download names the extra.
-    optional = {"pooch", "requests"} if folder == "src" else set()
-    assert imported_packages(folder) - optional - set(declared(*groups)) == set()
+def test_every_import_is_declared(folder, without, groups):
+    assert imported_packages(folder, without) - set(declared(*groups)) == set()
 
 
 def test_the_library_declares_nothing_that_it_does_not_import():
-    assert set(declared("library")) - imported_packages("src") == set()
+    assert set(declared("library")) - imported_packages("src", "study") == set()
 
 
 def test_the_package_knows_its_version():
@@ -111,7 +116,8 @@ def test_the_command_works_from_a_wheel_with_no_checkout(tmp_path):
     subprocess.run([*pip, "--no-index", "--quiet", "--target", installed, source], check=True)
 
     def modules(folder):
-        return {path.relative_to(folder) for path in folder.glob("hawkesn/**/*.py")}
+        files = (path for path in folder.glob("hawkesn/**/*") if path.is_file())
+        return {path.relative_to(folder) for path in files if "__pycache__" not in path.parts}
 
     assert modules(installed) == modules(ROOT / "src")
     line = "plot --kind kernel -m EXP -p kappa=1,theta=1 -o kernel.png"

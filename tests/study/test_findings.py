@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hawkesn.study.best_fit import claims as best_fit
+from hawkesn.study.bots import claims as bots
 from hawkesn.study.findings.table import findings
-from hawkesn.study.fit_claims import fit_claims
-from hawkesn.study.shared.verdicts import FAILS, HOLDS, NOT_TESTABLE, UNCLEAR
+from hawkesn.study.goodness_of_fit import claims as goodness_of_fit
+from hawkesn.study.holdout import claims as holdout
+from hawkesn.study.shared.verdicts import FAILS, HOLDS, NOT_TESTABLE, UNCLEAR, findings_frame
 
 MODELS = ["EXP", "EXPN", "PL", "PLN", "QEXP", "QEXPN", "SI"]
 COUNT = 4000
@@ -39,6 +42,11 @@ def as_the_paper_says(fits_of):
         holdout_told=scores,
         holdout_averaged=scores,
     )
+
+
+def fit_claims(fits, shares, seed, dataset):
+    judged = [study.judged(fits, seed, dataset) for study in (goodness_of_fit, best_fit, holdout)]
+    return findings_frame(*judged, bots.judged(fits, shares, seed, dataset))
 
 
 def verdicts(fits, bot_share=1.0):

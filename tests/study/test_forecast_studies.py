@@ -13,8 +13,10 @@ from hawkesn.cascade import as_cascades
 from hawkesn.plots.style import save
 from hawkesn.study.forecast.figure import plot_calibration, plot_fan
 from hawkesn.study.forecast.table import forecast_study, study_sample
+from hawkesn.study.popularity.claims import claim_7
+from hawkesn.study.popularity.errors import fits_by_model, paper_errors
 from hawkesn.study.popularity.figure import plot_popularity
-from hawkesn.study.popularity.table import claim_7, fits_by_model, paper_errors, popularity
+from hawkesn.study.popularity.table import popularity
 from hawkesn.study.shared.cross_validation import Rounds
 
 UNTIL = 100

@@ -9,8 +9,9 @@ from hawkesn.study.bias import table as bias
 from hawkesn.study.intensity_gap import table as intensity_gap
 from hawkesn.study.kernels.table import kernel_table
 from hawkesn.study.size_distribution import table as size_distribution
+from hawkesn.study.size_distribution.claims import claims as claim_8
 from hawkesn.study.size_likelihood import table as size_likelihood
-from hawkesn.study.synthetic_claims import synthetic_claims
+from hawkesn.study.size_likelihood.claims import claims as claim_9
 
 GRID = {"range": [1.5, 2.5], "grid_points": 2, "population": 200, "c": 2, "runs": 300, "batch": 100}
 SIZES = {
@@ -65,7 +66,7 @@ def test_feasible_histories_are_those_that_rejection_keeps():
 def test_only_the_exact_intensity_falls_well_below_hawkesns():
     outbreak = {"beta": 1, "gamma": 0.5, "N": 30}
     settings = {"outbreak": outbreak, "histories": 2000, "beta": [2.5], "gamma": [0.25]}
-    curves, gaps = intensity_gap.intensity_gap(settings, 1)
+    curves, gaps = intensity_gap.intensity_gap(settings, 1).values()
     during = curves[curves["time"] <= curves.loc[curves["infection"], "time"].max()]
     assert (during["feasible"] > 0.95 * during["HawkesN"]).all()
     assert gaps.set_index("mean").loc["exact", "relative_gap"] < 0
@@ -107,7 +108,7 @@ def test_the_size_likelihood_counts_what_it_cannot_score():
 
 
 @pytest.mark.parametrize(("likelier", "verdict"), [("PLN", "holds"), ("EXPN", "fails")])
-def test_claims_8_and_9_follow_their_studies(bias_table, likelier, verdict):
+def test_claims_8_and_9_follow_their_studies(likelier, verdict):
     sizes = size_distribution.simulated_sizes(SIZES, 1)
     if verdict == "fails":
         sizes = sizes.rename(columns={"SIR": "HawkesN", "HawkesN": "SIR"})
@@ -116,5 +117,5 @@ def test_claims_8_and_9_follow_their_studies(bias_table, likelier, verdict):
         for name in range(20)
         for model in ("EXPN", "PLN")
     )
-    claims = synthetic_claims(bias_table, sizes, scores, ["a"], 1)
-    assert claims.query("claim > 1")["verdict"].tolist() == [verdict] * 3
+    claims = pd.concat([claim_8(sizes, 1), claim_9(scores, ["a"], 1)])
+    assert claims["verdict"].tolist() == [verdict] * 3

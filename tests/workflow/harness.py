@@ -22,6 +22,7 @@ class Run:
     folder: Path
     config: dict
     environment: dict = field(default_factory=dict)
+    snakefile: Path = ROOT / "Snakefile"
 
     @property
     def results(self):
@@ -32,7 +33,7 @@ class Run:
         self.folder.mkdir(parents=True, exist_ok=True)
         (self.folder / "config.yaml").write_text(yaml.safe_dump(self.config, sort_keys=False))
         command = [*wrapper, sys.executable, "-m", "snakemake", *arguments]
-        command += ["--snakefile", ROOT / "Snakefile", "--configfile", "config.yaml"]
+        command += ["--snakefile", self.snakefile, "--configfile", "config.yaml"]
         command += ["--nolock", "--rerun-incomplete", "--scheduler", "greedy", f"--cores={cores}"]
         environment = os.environ | self.environment
         environment.pop("PYTHONDONTWRITEBYTECODE", None)

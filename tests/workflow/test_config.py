@@ -2,14 +2,16 @@
 
 import pytest
 from harness import ROOT, Run, config_named, rules_run
-from snakemake.exceptions import WorkflowError
-from support import settings
+from snakemake.utils import validate
+
+from hawkesn import InputError
+from hawkesn.study.run import config as settings
 
 MINE = {"data": "mine.csv"}
 
 
 def check(config):
-    settings.check(config, ROOT / "workflow/schemas/config.yaml")
+    settings.check(config, str(ROOT / "workflow/schemas/config.yaml"), validate)
     settings.check_across_keys(config)
     return config
 
@@ -19,7 +21,7 @@ def test_each_shipped_config_is_valid_and_has_the_papers_fit_settings(path, monk
     monkeypatch.chdir(ROOT)
     config = check(config_named(path.stem))
     for stage in ("synthetic", "forecast"):
-        settings.check(config, ROOT / f"workflow/schemas/{stage}.yaml")
+        settings.check(config, str(ROOT / f"workflow/schemas/{stage}.yaml"), validate)
     assert (config["fit"]["prefix_share"], config["fit"]["observation"]) == (0.4, 3600)
 
 
@@ -45,7 +47,7 @@ def test_each_shipped_config_is_valid_and_has_the_papers_fit_settings(path, monk
     ],
 )
 def test_a_bad_value_is_named(change, message):
-    with pytest.raises(WorkflowError, match=message):
+    with pytest.raises(InputError, match=message):
         check({"run": "mine", "datasets": {"a": MINE}} | change)
 
 

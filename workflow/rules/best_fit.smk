@@ -1,37 +1,48 @@
-# Figures 3a and 6: which of two models fits which cascades better.
-
-BEST_FIT_OUTPUTS = [
-    table_file("best_fit"),
-    *for_datasets(figure_file("best_fit_{dataset}")),
-]
+# Figures 3a and 6, and claim 4: which of two models fits which cascades better.
 
 
 rule best_fit_table:
     input:
         fits=for_datasets(fits_file()),
     output:
-        table("best_fit", "Goodness of fit"),
+        table("best_fit/best_fit", "Goodness of fit"),
     log:
         log_file("best_fit_table"),
     conda:
         ENVIRONMENT
     params:
+        step=step("best_fit.table.table"),
         settings=config["best_fit"],
-        code=code_hash("best_fit_table.py"),
     script:
-        "../scripts/best_fit_table.py"
+        "../scripts/step.py"
 
 
 rule best_fit_figure:
     input:
         table=table_file("best_fit"),
     output:
-        figure("best_fit_{dataset}", "Goodness of fit"),
+        figure("best_fit/best_fit", "Goodness of fit", dataset=DATASETS),
     log:
         log_file("best_fit_figure/{dataset}"),
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("best_fit_figure.py"),
+        step=step("best_fit.figure.plot_best_fit"),
     script:
-        "../scripts/best_fit_figure.py"
+        "../scripts/step.py"
+
+
+rule best_fit_claims:
+    input:
+        fits=for_datasets(fits_file()),
+    output:
+        claims_file("best_fit"),
+    log:
+        log_file("best_fit_claims"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("best_fit.claims.claims"),
+        seed=SEED,
+    script:
+        "../scripts/step.py"

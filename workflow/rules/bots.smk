@@ -1,9 +1,4 @@
-# Figure 3b: the better fit against the share of bots, for data sets that have bot scores.
-
-BOTS_OUTPUTS = [
-    table_file("bots"),
-    *for_datasets(figure_file("bots_{dataset}"), BOT_SCORES),
-]
+# Figure 3b and claim 5: the better fit against the share of bots, where there are bot scores.
 
 
 rule bots_table:
@@ -12,7 +7,7 @@ rule bots_table:
         cascades=for_datasets(cascades_file(), BOT_SCORES),
         scores=list(BOT_SCORES.values()),
     output:
-        table("bots", "Bots"),
+        table=table("bots/bots", "Bots"),
         shares=work_file("bots/shares.parquet"),
         examples=work_file("bots/examples.parquet"),
     log:
@@ -20,10 +15,10 @@ rule bots_table:
     conda:
         ENVIRONMENT
     params:
+        step=step("bots.table.tables"),
         settings=config["bots"],
-        code=code_hash("bots_table.py"),
     script:
-        "../scripts/bots_table.py"
+        "../scripts/step.py"
 
 
 rule bots_figure:
@@ -31,12 +26,30 @@ rule bots_figure:
         table=table_file("bots"),
         examples=work_file("bots/examples.parquet"),
     output:
-        figure("bots_{dataset}", "Bots"),
+        figure("bots/bots", "Bots", dataset=BOT_SCORES),
     log:
         log_file("bots_figure/{dataset}"),
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("bots_figure.py"),
+        step=step("bots.figure.plot_bots"),
     script:
-        "../scripts/bots_figure.py"
+        "../scripts/step.py"
+
+
+rule bots_claims:
+    input:
+        fits=for_datasets(fits_file()),
+        shares=work_file("bots/shares.parquet"),
+    output:
+        claims_file("bots"),
+    log:
+        log_file("bots_claims"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("bots.claims.claims"),
+        observed=OBSERVED,
+        seed=SEED,
+    script:
+        "../scripts/step.py"

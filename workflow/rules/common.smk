@@ -3,28 +3,50 @@
 import json
 import math
 import os
-import sys
+from contextlib import contextmanager
 from pathlib import Path
 
-ROOT = Path(workflow.basedir)
-sys.path.insert(0, str(ROOT / "workflow" / "scripts"))
+from snakemake.utils import validate
 
-from support import lock, settings, sources, usage
+import hawkesn.study
+from hawkesn.errors import InputError
+from hawkesn.study.datasets.locations import locate
+from hawkesn.study.run import lock, usage
+from hawkesn.study.run.code_hash import code_hash
+from hawkesn.study.run.config import (
+    check,
+    check_across_keys,
+    check_folds,
+    simulated_datasets,
+)
+from hawkesn.study.shared.sir_laws import LAWS
+
+
+@contextmanager
+def plain_errors():
+    try:
+        yield
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
 
 
 def check_config(schema):
-    """Check the config against workflow/schemas/SCHEMA, and fill in that schema's defaults."""
-    settings.check(config, ROOT / "workflow" / "schemas" / schema)
+    """Check the config against a file of workflow/schemas, and fill in its defaults."""
+    with plain_errors():
+        check(config, workflow.source_path(f"../schemas/{schema}.yaml"), validate)
 
 
-check_config("config.yaml")
-settings.check_across_keys(config)
+check_config("config")
+with plain_errors():
+    check_across_keys(config)
 
 RESULTS = f"results/{config['run']}"
 SEED = config["seed"]
 DATASETS = list(config["datasets"])
-STAGES = [stage for stage in ("synthetic", "forecast") if stage not in config["skip"]]
-ENVIRONMENT = str(ROOT / "environment.yml")
+OBSERVED = [name for name in DATASETS if name not in simulated_datasets(config)]
+ENVIRONMENT = "../../environment.yml"
+# `table`, `figure` and `claims_file` fill these, so that an experiment is listed nowhere else.
+OUTPUTS, CLAIMS = [], []
 
 # Snakemake gives a job one core, and these libraries would each take them all.
 for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
@@ -33,15 +55,51 @@ for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
 
 wildcard_constraints:
     dataset="|".join(DATASETS),
+    law="|".join(LAWS),
     shard=r"\d+",
+
+
+def step(function, *modules):
+    """For `params`: the function of hawkesn.study to call, and a hash of the code behind it."""
+    home, _, name = f"hawkesn.study.{function}".rpartition(".")
+    return home, name, code_hash([home, *modules], config["kernels"])
+
+
+def table(name, category):
+    """The output for "EXPERIMENT/NAME". That experiment's folder has captions/NAME.csv.rst."""
+    return in_report("table", name, "csv", category, {})
+
+
+def figure(name, category, **each):
+    """The same for a figure. With `dataset=DATASETS` there is one for each, NAME_DATASET."""
+    png = in_report("figure", name, "png", category, each)
+    return [png, png.removesuffix("png") + "pdf"]
+
+
+def in_report(kind, name, suffix, category, each):
+    experiment, name = name.split("/")
+    caption = Path(
+        *hawkesn.study.__path__, experiment, "captions", f"{name}.{suffix}.rst"
+    )
+    name += "".join(f"_{{{wildcard}}}" for wildcard in each)
+    path = f"{RESULTS}/{kind}s/{name}.{suffix}"
+    OUTPUTS.extend(expand(path, **each))
+    labels = {"name": name, "kind": kind}
+    return report(path, caption=str(caption), category=category, labels=labels)
+
+
+def claims_file(name, **each):
+    path = work_file(f"claims/{name}.parquet")
+    CLAIMS.extend(expand(path, **each))
+    return path
 
 
 def table_file(name):
     return f"{RESULTS}/tables/{name}.csv"
 
 
-def figure_file(name):
-    return f"{RESULTS}/figures/{name}.png"
+def latex_file(name):
+    return f"{RESULTS}/tables/{name}.tex"
 
 
 def work_file(name):
@@ -53,45 +111,36 @@ def log_file(name):
     return f"{RESULTS}/logs/{name}.log"
 
 
-def in_report(path, kind, name, category, caption):
-    caption = caption or name.removesuffix("_{dataset}")
-    return report(
-        path,
-        caption=f"../report/{kind}s/{caption}.rst",
-        category=category,
-        labels={"name": name, "kind": kind},
-    )
-
-
-def table(name, category, latex=False, caption=None):
-    """The outputs of a table. Its caption is workflow/report/tables/NAME.rst."""
-    twin = [f"{RESULTS}/tables/{name}.tex"] if latex else []
-    return [in_report(table_file(name), "table", name, category, caption), *twin]
-
-
-def figure(name, category, caption=None):
-    """The outputs of a figure. Its caption is workflow/report/figures/NAME.rst, less _{dataset}."""
-    png = in_report(figure_file(name), "figure", name, category, caption)
-    return [png, f"{RESULTS}/figures/{name}.pdf"]
-
-
-def cascades_file(dataset="{dataset}"):
-    """A prepared data set, for `hawkesn.study.shared.storage.load_cascades`."""
-    return work_file(f"cascades/{dataset}.parquet")
-
-
-def fits_file(dataset="{dataset}"):
-    """All the fits of a data set, for `hawkesn.study.shared.storage.load_frame`."""
-    return work_file(f"fits/{dataset}.parquet")
-
-
 def dataset_rows(name):
     """One data set's rows of a table."""
     return work_file(f"{name}/{{dataset}}.parquet")
 
 
+def cascades_file():
+    return dataset_rows("cascades")
+
+
+def sizes_file():
+    return dataset_rows("sizes")
+
+
+def fits_file():
+    return dataset_rows("fits")
+
+
 def for_datasets(pattern, datasets=DATASETS):
     return expand(pattern, dataset=datasets)
+
+
+def shard_files(wildcards):
+    plan = checkpoints.plan_shards.get(dataset=wildcards.dataset).output[0]
+    count = len(json.loads(Path(plan).read_text())["shards"])
+    return [work_file(f"shards/{wildcards.dataset}/{n}.parquet") for n in range(count)]
+
+
+def shard_count(units, settings):
+    """How many jobs share a study's cells or cascades, each of which has its own runs."""
+    return min(units, math.ceil(units * settings["runs"] / settings["shard_runs"]))
 
 
 # Each area of compiled code: the module with its `warm_up`, and the areas that it calls.
@@ -109,8 +158,3 @@ def compiled(*areas):
     them is computed anew, whatever results were committed.
     """
     return [work_file(f"compiled/{area}.txt") for area in areas]
-
-
-def code_hash(script):
-    """For `params`: changes when the script, or project code that it imports, is edited."""
-    return sources.source_hash([script.removesuffix(".py")], config["kernels"])

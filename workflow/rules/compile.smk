@@ -12,7 +12,9 @@ rule compile:
     conda:
         ENVIRONMENT
     params:
-        module=lambda wildcards: COMPILED[wildcards.area][0],
-        code=lambda wildcards: code_hash(COMPILED[wildcards.area][0]),
+        step=lambda wildcards: step(
+            "run.compiling.compile_area", COMPILED[wildcards.area][0]
+        ),
+        home=lambda wildcards: COMPILED[wildcards.area][0],
     script:
-        "../scripts/compile.py"
+        "../scripts/step.py"

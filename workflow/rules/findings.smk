@@ -1,35 +1,36 @@
-# A verdict on each of the paper's claims. The stages that test claims 1 and 7 to 9 judge them.
-
-FINDINGS_OUTPUTS = [table_file("findings")]
-
-
-rule fit_claims:
-    input:
-        fits=for_datasets(fits_file()),
-        bot_shares=work_file("bots/shares.parquet"),
-    output:
-        work_file("claims/fits.parquet"),
-    log:
-        log_file("fit_claims"),
-    conda:
-        ENVIRONMENT
-    params:
-        seed=SEED,
-        code=code_hash("fit_claims.py"),
-    script:
-        "../scripts/fit_claims.py"
+# A verdict on each of the paper's claims, and the record of what the run was made from and made.
 
 
 rule findings_table:
     input:
-        expand(work_file("claims/{stage}.parquet"), stage=["fits", *STAGES]),
+        parts=CLAIMS,
     output:
-        table("findings", "Findings"),
+        table("findings/findings", "Findings"),
     log:
         log_file("findings_table"),
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("findings_table.py"),
+        step=step("findings.table.findings"),
+        observed=OBSERVED,
     script:
-        "../scripts/findings_table.py"
+        "../scripts/step.py"
+
+
+rule manifest:
+    input:
+        outputs=OUTPUTS,
+        sizes=for_datasets(sizes_file()),
+    output:
+        f"{RESULTS}/manifest.json",
+    log:
+        log_file("manifest"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("run.manifest.manifest"),
+        config=config,
+        bot_scores=BOT_SCORES,
+        folder=lambda wildcards, output: str(Path(output[0]).parent),
+    script:
+        "../scripts/step.py"

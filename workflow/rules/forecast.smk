@@ -1,39 +1,9 @@
-# Figures 4c and 7g-i, claim 7, and the forecasts with intervals beside them.
+# The forecasts with intervals, beside the paper's.
 
-check_config("forecast.yaml")
-FOLDS = {key: config["forecast"][key] for key in ("folds", "train_folds")}
-if FOLDS["train_folds"] >= FOLDS["folds"]:
-    raise WorkflowError(
-        "Bad config, at forecast.train_folds: it must be below forecast.folds"
-    )
-
-FORECAST_TABLES = ("popularity", "forecast", "forecast_calibration", "forecast_fan")
-FORECAST_OUTPUTS = [
-    *map(table_file, FORECAST_TABLES),
-    *for_datasets(figure_file("popularity_{dataset}")),
-    *for_datasets(figure_file("forecast_fan_{dataset}")),
-    figure_file("forecast_calibration"),
-]
-
-
-rule popularity:
-    input:
-        cascades=cascades_file(),
-        fits=fits_file(),
-    output:
-        errors=dataset_rows("popularity"),
-        claims=dataset_rows("popularity_claims"),
-    log:
-        log_file("popularity/{dataset}"),
-    conda:
-        ENVIRONMENT
-    params:
-        until=config["fit"]["observation"],
-        folds=FOLDS,
-        seed=SEED,
-        code=code_hash("popularity.py"),
-    script:
-        "../scripts/popularity.py"
+check_config("forecast")
+with plain_errors():
+    check_folds(config["forecast"])
+FORECAST_FITS = {key: config["fit"][key] for key in ("models", "observation")}
 
 
 rule forecast_study:
@@ -51,60 +21,58 @@ rule forecast_study:
     conda:
         ENVIRONMENT
     params:
-        until=config["fit"]["observation"],
-        folds=FOLDS,
-        most=config["forecast"]["study_cascades"],
+        step=step("forecast.table.rows"),
+        fitting=FORECAST_FITS,
+        settings=config["forecast"],
         seed=SEED,
-        code=code_hash("forecast_study.py"),
     script:
-        "../scripts/forecast_study.py"
+        "../scripts/step.py"
 
 
 rule forecast_tables:
     input:
-        **{name: for_datasets(dataset_rows(name)) for name in FORECAST_TABLES},
-        claims=for_datasets(dataset_rows("popularity_claims")),
+        errors=for_datasets(dataset_rows("forecast")),
+        calibration=for_datasets(dataset_rows("forecast_calibration")),
+        fan=for_datasets(dataset_rows("forecast_fan")),
     output:
-        [table(name, "Forecasts") for name in FORECAST_TABLES],
-        claims=work_file("claims/forecast.parquet"),
+        errors=table("forecast/forecast", "Forecasts"),
+        calibration=table("forecast/forecast_calibration", "Forecasts"),
+        fan=table("forecast/forecast_fan", "Forecasts"),
     log:
         log_file("forecast_tables"),
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("forecast_tables.py"),
+        step=step("forecast.table.tables"),
     script:
-        "../scripts/forecast_tables.py"
+        "../scripts/step.py"
 
 
-rule forecast_figures:
+rule forecast_fan_figure:
     input:
-        table_file("popularity"),
-        table_file("forecast"),
-        table_file("forecast_fan"),
+        fan=table_file("forecast_fan"),
     output:
-        figure("popularity_{dataset}", "Forecasts"),
-        figure("forecast_fan_{dataset}", "Forecasts"),
+        figure("forecast/forecast_fan", "Forecasts", dataset=DATASETS),
     log:
-        log_file("forecast_figures/{dataset}"),
+        log_file("forecast_fan_figure/{dataset}"),
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("forecast_figures.py"),
+        step=step("forecast.figure.plot_fan"),
     script:
-        "../scripts/forecast_figures.py"
+        "../scripts/step.py"
 
 
 rule forecast_calibration_figure:
     input:
         table=table_file("forecast_calibration"),
     output:
-        figure("forecast_calibration", "Forecasts"),
+        figure("forecast/forecast_calibration", "Forecasts"),
     log:
         log_file("forecast_calibration_figure"),
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("forecast_calibration_figure.py"),
+        step=step("forecast.figure.plot_calibration"),
     script:
-        "../scripts/forecast_calibration_figure.py"
+        "../scripts/step.py"

@@ -1,36 +1,48 @@
-# Table 3: how often each model passes the tests of fit.
-
-GOODNESS_OF_FIT_OUTPUTS = [
-    table_file("goodness_of_fit"),
-    figure_file("goodness_of_fit"),
-]
+# Table 3, and claims 2 and 3: how often each model passes the tests of fit.
 
 
 rule goodness_of_fit_table:
     input:
         fits=for_datasets(fits_file()),
     output:
-        table("goodness_of_fit", "Goodness of fit", latex=True),
+        table=table("goodness_of_fit/goodness_of_fit", "Goodness of fit"),
+        latex=latex_file("goodness_of_fit"),
     log:
         log_file("goodness_of_fit_table"),
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("goodness_of_fit_table.py"),
+        step=step("goodness_of_fit.table.tables"),
     script:
-        "../scripts/goodness_of_fit_table.py"
+        "../scripts/step.py"
 
 
 rule goodness_of_fit_figure:
     input:
         table=table_file("goodness_of_fit"),
     output:
-        figure("goodness_of_fit", "Goodness of fit"),
+        figure("goodness_of_fit/goodness_of_fit", "Goodness of fit"),
     log:
         log_file("goodness_of_fit_figure"),
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("goodness_of_fit_figure.py"),
+        step=step("goodness_of_fit.figure.plot_pass_rates"),
     script:
-        "../scripts/goodness_of_fit_figure.py"
+        "../scripts/step.py"
+
+
+rule goodness_of_fit_claims:
+    input:
+        fits=for_datasets(fits_file()),
+    output:
+        claims_file("goodness_of_fit"),
+    log:
+        log_file("goodness_of_fit_claims"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("goodness_of_fit.claims.claims"),
+        seed=SEED,
+    script:
+        "../scripts/step.py"

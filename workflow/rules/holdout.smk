@@ -1,27 +1,21 @@
-# Figures 4a-b and 7a-f: how well a fit on a cascade's start predicts the rest of it.
-
-HOLDOUT_OUTPUTS = [
-    table_file("holdout"),
-    table_file("holdout_pairs"),
-    *for_datasets(figure_file("holdout_{dataset}")),
-]
+# Figures 4a-b and 7a-f, and claim 6: how well a fit on a cascade's start predicts the rest of it.
 
 
 rule holdout_table:
     input:
         fits=for_datasets(fits_file()),
     output:
-        table("holdout", "Holdout"),
-        table("holdout_pairs", "Holdout"),
+        scores=table("holdout/holdout", "Holdout"),
+        pairs=table("holdout/holdout_pairs", "Holdout"),
     log:
         log_file("holdout_table"),
     conda:
         ENVIRONMENT
     params:
+        step=step("holdout.table.tables"),
         seed=SEED,
-        code=code_hash("holdout_table.py"),
     script:
-        "../scripts/holdout_table.py"
+        "../scripts/step.py"
 
 
 rule holdout_figure:
@@ -29,12 +23,28 @@ rule holdout_figure:
         table=table_file("holdout"),
         pairs=table_file("holdout_pairs"),
     output:
-        figure("holdout_{dataset}", "Holdout"),
+        figure("holdout/holdout", "Holdout", dataset=DATASETS),
     log:
         log_file("holdout_figure/{dataset}"),
     conda:
         ENVIRONMENT
     params:
-        code=code_hash("holdout_figure.py"),
+        step=step("holdout.figure.plot_holdout"),
     script:
-        "../scripts/holdout_figure.py"
+        "../scripts/step.py"
+
+
+rule holdout_claims:
+    input:
+        fits=for_datasets(fits_file()),
+    output:
+        claims_file("holdout"),
+    log:
+        log_file("holdout_claims"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("holdout.claims.claims"),
+        seed=SEED,
+    script:
+        "../scripts/step.py"

@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The config of a run. docs/workflow.md describes every key.
+description: The config of a run. config/README.md describes every key.
 type: object
 additionalProperties: false
 required: [run, datasets]

@@ -23,6 +23,7 @@ INK, GREY, PALE = "#222222", "#777777", "#DDDDDD"
 # Okabe and Ito's colour-blind-safe palette, for series that are not models.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", INK)
 SEQUENTIAL = "cividis"
+SYMBOLS = {"beta": r"$\beta$", "gamma": r"$\gamma$", "theta": r"$\theta$", "c": "$c$", "N": "$N$"}
 
 # A kernel keeps its hue: light for Hawkes, dark for HawkesN.
 _COLOURS = {

@@ -1,14 +1,25 @@
 """Which of two models fits which cascades better, by size and duration: Figures 3a and 6."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hawkesn.study.shared.fit_tables import by_cascade, headline, headline_models
+from hawkesn.study.shared.fit_tables import (
+    by_cascade,
+    headline,
+    headline_models,
+    prefix_fits,
+    stacked,
+)
 
 COLUMNS = ["cascade", "model", "size", "duration", "ks_distance", "ks_pass"]
+
+
+def table(fits: list[str], settings: Mapping[str, Any]) -> pd.DataFrame:
+    return stacked({name: best_fit(own, **settings) for name, own in prefix_fits(fits, COLUMNS)})
 
 
 def contests(fits: pd.DataFrame, first: str, second: str) -> pd.DataFrame:

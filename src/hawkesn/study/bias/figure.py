@@ -8,9 +8,8 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patheffects import AbstractPathEffect, withStroke
 
-from hawkesn.plots.style import INK, SEQUENTIAL, new_figure, styled
+from hawkesn.plots.style import INK, SEQUENTIAL, SYMBOLS, new_figure, styled
 
-SYMBOLS = {"beta": r"$\beta$", "gamma": r"$\gamma$", "theta": r"$\theta$", "c": "$c$", "N": "$N$"}
 _UNITS = {"beta": " (per time unit)", "gamma": " (per time unit)", "theta": "", "N": " (people)"}
 _METHODS = {"hawkesn": "HawkesN", "exact": "Exact"}
 _BRANCHING_FACTORS = [0.5, 1, 2, 4]

@@ -18,6 +18,11 @@ from hawkesn.study.shared.sir_laws import LAWS
 _CELL = ["law", "method", "parameter", "beta", "pace"]
 
 
+def tables(estimates: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    table = bias_table(estimates)
+    return {"table": table, "summary": bias_summary(table)}
+
+
 def bias_shard(settings: Mapping[str, Any], seed: int, shard: int, shards: int) -> pd.DataFrame:
     """A row for each estimate of each joint fit, in every `shards`-th cell of both grids."""
     low, high = settings["range"]

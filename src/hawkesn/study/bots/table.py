@@ -1,13 +1,23 @@
 """Whether the share of bots in a cascade tells which model fits it better: Figure 3b."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
-from hawkesn.study.shared.fit_tables import by_cascade, headline, headline_models
+from hawkesn.io.formats.stored import load_cascades
+from hawkesn.study.bots.scores import read_bot_scores
+from hawkesn.study.shared.fit_tables import (
+    by_cascade,
+    headline,
+    headline_models,
+    prefix_fits,
+    stacked,
+)
 
 COLUMNS = ["cascade", "model", "size", "events", "ks_distance"]
 COMPARED = "compared"
@@ -20,6 +30,24 @@ class Study(NamedTuple):
     table: pd.DataFrame
     shares: pd.DataFrame
     examples: pd.DataFrame
+
+
+def tables(
+    fits: list[str], cascades: list[str], scores: list[str], settings: Mapping[str, Any]
+) -> dict[str, pd.DataFrame]:
+    """The three parts of a `Study`. Only some data sets have `cascades` and `scores`."""
+    scored = {Path(files[0]).stem: files for files in zip(cascades, scores, strict=True)}
+    studies = {}
+    for name, own in prefix_fits(fits, COLUMNS):
+        if name in scored:
+            events, users = load_cascades(scored[name][0]), read_bot_scores(scored[name][1])
+            studies[name] = study(name, own, events, users, **settings)
+        else:
+            studies[name] = without_scores(own)
+    return {
+        part: stacked({name: getattr(one, part) for name, one in studies.items()})
+        for part in Study._fields
+    }
 
 
 def study(

@@ -1,7 +1,9 @@
 """Fetching a data file, and checking it against its published checksum."""
 
 import hashlib
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from hawkesn.errors import InputError
 from hawkesn.io.output.atomic import replacing
@@ -12,6 +14,11 @@ _PATIENCE_SECONDS = 60.0
 
 class _DownloadError(Exception):
     """Why a download cannot be used."""
+
+
+def fetch_all(downloads: Mapping[str, Any]) -> str:
+    """Fetch each path from its address, and list the paths."""
+    return "".join(f"{fetch(path=path, **address)}\n" for path, address in downloads.items())
 
 
 def fetch(

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
+from hawkesn.io.output.tables import csv_text, events_frame
 from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.seeds import stream
@@ -21,6 +23,13 @@ _DRAWS, _RUNS_A_DRAW = 200, 20
 # Follower counts are log-normal: (median, standard deviation of the logarithm).
 _FOLLOWERS, _FIRST_POSTER = (300, 1.8), (100_000, 1.5)
 _USERS_OF_EACH_KIND = 5000
+
+
+def files(settings: Mapping[str, Any], seed: int, dataset: str) -> dict[str, str]:
+    cascades = simulated_cascades(**settings, seed=seed, dataset=dataset)
+    cascades, scores = with_bots(cascades, seed, dataset)
+    tables = {"data": events_frame(cascades), "bot_scores": scores}
+    return {role: csv_text(table.assign(origin="simulated")) for role, table in tables.items()}
 
 
 def simulated_cascades(

@@ -6,8 +6,18 @@ import numpy as np
 import pandas as pd
 
 from hawkesn.numerics.arrays import Ints
+from hawkesn.study.shared.storage import load_frame, stored_metadata
 
 _FIGURES = ["cascades", "events", "min_size", "mean_size", "median_size"]
+
+
+def tables(sizes: list[str], paper: Mapping[str, Mapping[str, float]]) -> dict[str, pd.DataFrame]:
+    rows = []
+    for name, path in zip(paper, sizes, strict=True):
+        counts, facts = load_frame(path)["size"].to_numpy(), stored_metadata(path)
+        rows.append(describe(name, counts, facts["marked"], facts["duplicates"], paper[name]))
+    table = datasets_table(rows)
+    return {"table": table, "latex": as_in_paper(table)}
 
 
 def describe(

@@ -1,7 +1,9 @@
 """All the fits of one shard of cascades, with their tests and holdout scores."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from hawkesn.evaluation.residuals import residuals_each, spread_times
 from hawkesn.evaluation.statistics import run_tests
 from hawkesn.fitting.estimates import Estimates, estimate_each
 from hawkesn.fitting.space import Options
+from hawkesn.io.formats.stored import load_cascades
 from hawkesn.likelihood.loglik import loglik
 from hawkesn.likelihood.observation import Observation, observe
 from hawkesn.model import Model, parse_model
@@ -27,6 +30,15 @@ _SCORES = (
     "holdout_told",
     "holdout_averaged",
 )
+
+
+def fits(
+    cascades: str, plan: str, settings: Mapping[str, Any], seed: int, dataset: str, shard: int
+) -> pd.DataFrame:
+    own = load_cascades(cascades, range(*json.loads(Path(plan).read_text())["shards"][shard]))
+    table = fit_shard(own, settings, seed=seed, dataset=dataset)
+    print(own, table["status"].value_counts().to_dict())
+    return table
 
 
 def fit_shard(

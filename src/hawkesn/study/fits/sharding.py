@@ -1,8 +1,10 @@
 """Cutting a data set into shards of equal work, and putting their fits together again."""
 
+import json
 import math
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,12 +14,30 @@ from numpy.typing import NDArray
 from hawkesn.errors import InputError
 from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.study.shared.storage import load_frame, stored_metadata
 
 WINDOWS = ("prefix", "hour")
 # The unit of work is one event under one model with a linear-time likelihood. A cascade costs this
 # much before its first event, and a direct sum adds a cost for each pair of events.
 _CASCADE_WORK = 150
 _DIRECT_CASCADE_WORK, _PAIR_WORK = 20_000, 0.5
+
+
+def plan(sizes: str, models: Sequence[str], shard_work: int) -> dict[str, Any]:
+    models = fitted_models(models, stored_metadata(sizes)["marked"])
+    costs = work(load_frame(sizes)["size"].to_numpy(), models)
+    return {"models": models, "shards": plan_shards(costs, shard_work)}
+
+
+def merge(sizes: pd.DataFrame, plan: str, shards: Sequence[str]) -> pd.DataFrame:
+    planned, names = json.loads(Path(plan).read_text()), sizes["cascade"].tolist()
+    runs = zip(shards, planned["shards"], strict=True)
+    parts = ((path, names[start:stop], load_frame(path)) for path, (start, stop) in runs)
+    try:
+        return merge_shards(parts, names, planned["models"])
+    except InputError as error:
+        advice = "Delete that shard and run again: it alone is refitted."
+        raise InputError(f"{error}\n{advice}") from None
 
 
 def fitted_models(names: Sequence[str], marked: bool) -> list[str]:

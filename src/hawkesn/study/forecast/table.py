@@ -13,9 +13,10 @@ from hawkesn.forecasting.features import Features, describe, feature_models
 from hawkesn.forecasting.outlook import Outlook
 from hawkesn.forecasting.simulated import default_model, simulate_futures
 from hawkesn.forecasting.trained import Trained, cascades_needed
+from hawkesn.io.formats.stored import load_cascades
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
-from hawkesn.study.popularity.table import ENSEMBLE_MEMBERS, paper_errors
+from hawkesn.study.popularity.errors import ENSEMBLE_MEMBERS, hour_fits, paper_errors
 from hawkesn.study.shared.cross_validation import (
     Rounds,
     error_summary,
@@ -23,6 +24,7 @@ from hawkesn.study.shared.cross_validation import (
     relative_errors,
     without_failures,
 )
+from hawkesn.study.shared.fit_tables import stacked_files
 from hawkesn.study.shared.verdicts import bootstrap_mean
 
 TRAINED, SIMULATED = "trained", "simulated"
@@ -41,6 +43,25 @@ class Study:
     errors: pd.DataFrame
     calibration: pd.DataFrame
     fan: pd.DataFrame
+
+
+def rows(
+    cascades: str,
+    sizes: pd.DataFrame,
+    fits: str,
+    fitting: Mapping[str, Any],
+    settings: Mapping[str, int],
+    seed: int,
+    dataset: str,
+) -> dict[str, pd.DataFrame]:
+    sample = study_sample(len(sizes), settings["study_cascades"], seed, dataset)
+    whole = load_cascades(cascades, sample.tolist())
+    own, until = hour_fits(fits, fitting["models"], whole), fitting["observation"]
+    return vars(forecast_study(whole, own, until, settings, seed=seed, dataset=dataset))
+
+
+def tables(errors: list[str], calibration: list[str], fan: list[str]) -> dict[str, pd.DataFrame]:
+    return vars(Study(*map(stacked_files, (errors, calibration, fan))))
 
 
 def study_sample(count: int, most: int, seed: int, dataset: str) -> Ints:

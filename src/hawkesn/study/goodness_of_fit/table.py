@@ -4,11 +4,16 @@ from itertools import product
 
 import pandas as pd
 
-from hawkesn.study.shared.fit_tables import headline_models
+from hawkesn.study.shared.fit_tables import headline_models, prefix_fits, stacked
 
 TESTS = {"KS": "ks_pass", "ED": "ed_pass", "LB": "lb_pass"}
 TIMES = {"recorded": "", "spread": "_spread"}
 COLUMNS = ["model", *(test + suffix for suffix, test in product(TIMES.values(), TESTS.values()))]
+
+
+def tables(fits: list[str]) -> dict[str, pd.DataFrame]:
+    table = stacked({name: pass_rates(own) for name, own in prefix_fits(fits, COLUMNS)})
+    return {"table": table, "latex": as_in_paper(table)}
 
 
 def pass_rates(fits: pd.DataFrame) -> pd.DataFrame:

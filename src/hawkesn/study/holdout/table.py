@@ -9,13 +9,20 @@ import pandas as pd
 
 from hawkesn.model import parse_model
 from hawkesn.numerics.seeds import stream
-from hawkesn.study.shared.fit_tables import by_model, is_marked
+from hawkesn.study.shared.fit_tables import by_model, is_marked, prefix_fits, stacked
 from hawkesn.study.shared.verdicts import Estimate, bootstrap_mean, bootstrap_median
 
 PLUG_IN, ALL_FINITE, TOLD, AVERAGED = "plug-in", "all finite", "told N", "averaged"
 SCORES = {PLUG_IN: "holdout", TOLD: "holdout_told", AVERAGED: "holdout_averaged"}
 COLUMNS = ["cascade", "model", *SCORES.values()]
 _QUANTILES = {"p05": 0.05, "q1": 0.25, "median": 0.5, "q3": 0.75, "p95": 0.95}
+
+
+def tables(fits: list[str], seed: int) -> dict[str, pd.DataFrame]:
+    scores, pairs = {}, {}
+    for name, own in prefix_fits(fits, COLUMNS):
+        scores[name], pairs[name] = holdout(own), holdout_pairs(own, seed, name)
+    return {"scores": stacked(scores), "pairs": stacked(pairs)}
 
 
 def views(fits: pd.DataFrame) -> dict[str, pd.DataFrame]:

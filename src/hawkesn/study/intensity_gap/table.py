@@ -26,7 +26,7 @@ from hawkesn.study.sir_and_hawkesn.outbreak import (
 MEANS = ("feasible", "exact")
 
 
-def intensity_gap(settings: Mapping[str, Any], seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+def intensity_gap(settings: Mapping[str, Any], seed: int) -> dict[str, pd.DataFrame]:
     """The curves of one outbreak, and the relative gaps on its infections over a grid."""
     params = settings["outbreak"]
     outbreak = large_outbreak(params, stream(seed, "intensity gap"))
@@ -53,7 +53,8 @@ def intensity_gap(settings: Mapping[str, Any], seed: int) -> tuple[pd.DataFrame,
                 }
             )
     curves = _curves(outbreak, params, histories[params["gamma"]], times)
-    return curves.assign(infection=np.isin(times, outbreak.times)), pd.DataFrame(rows)
+    curves = curves.assign(infection=np.isin(times, outbreak.times))
+    return {"curves": curves, "gaps": pd.DataFrame(rows)}
 
 
 def feasible_histories(times: Floats, gamma: float, count: int, rng: np.random.Generator) -> Floats:

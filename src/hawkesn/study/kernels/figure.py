@@ -21,7 +21,7 @@ _HIGHEST = 4.0
 @styled
 def plot_kernels(curves: pd.DataFrame, table: pd.DataFrame) -> Figure:
     figure, panels = new_figure(1, 3, height=2.9, sharex=True)
-    for row, dashes in zip(table.to_dict("records"), cycle(_DASHES)):
+    for row, dashes in zip(table.fillna({"values": ""}).to_dict("records"), cycle(_DASHES)):
         own = curves[curves["kernel"] == row["kernel"]].replace(np.inf, np.nan)
         values = ", ".join(row["values"].split())
         label = plain(f"{row['kernel']} ({values})" if values else row["kernel"])

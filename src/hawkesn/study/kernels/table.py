@@ -5,10 +5,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from hawkesn.errors import InputError
+from hawkesn.io.output.latex import latex_text
 from hawkesn.kernels import Curve, Kernel, registered_kernels
 
 # Off the whole numbers, where the kernels of bounded support end at their typical values.
 TABLE_LAG = 0.5
+
+
+def tables() -> dict[str, pd.DataFrame | str]:
+    table = kernel_table()
+    # A formula is LaTeX already, so it goes in after the rest has been escaped.
+    text = latex_text(table.drop(columns="note").assign(formula="@" + table["kernel"] + "@"))
+    for name, formula in zip(table["kernel"], table["formula"], strict=True):
+        text = text.replace("@" + name.replace("_", r"\_") + "@", formula and f"${formula}$")
+    return {"table": table, "latex": text, "curves": kernel_curves(np.linspace(0, 3, 601))}
 
 
 def kernel_table() -> pd.DataFrame:

@@ -1,9 +1,27 @@
 """Views of a data set's fits, which come as a row for each cascade, window and model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+from hawkesn.study.shared.storage import load_frame
+
+
+def prefix_fits(paths: Iterable[str], columns: list[str]) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each data set's name, and some columns of its fits on the first part of each cascade."""
+    for path in paths:
+        yield Path(path).stem, load_frame(path, columns, filters=[("window", "==", "prefix")])
+
+
+def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The data sets' tables as one, whose first column is `dataset`."""
+    return pd.concat(tables, names=["dataset"]).reset_index("dataset").reset_index(drop=True)
+
+
+def stacked_files(paths: Iterable[str]) -> pd.DataFrame:
+    return stacked({Path(path).stem: load_frame(path) for path in paths})
 
 
 def by_model(fits: pd.DataFrame, column: str) -> pd.DataFrame:

@@ -15,3 +15,7 @@ LAWS = {
     "exponential": Law("EXPN", "gamma", ("hawkesn", "exact")),
     "power_law": Law("PLN", "theta", ("hawkesn",)),
 }
+
+
+def grid_name(law: str) -> str:
+    return f"{law.replace('_', '-')} grid"

@@ -116,9 +116,9 @@ def untestable(claim: int, part: str, dataset: str, reason: str) -> Finding:
     return Finding(claim, part, dataset, "", *Estimate(), reason, NOT_TESTABLE)
 
 
-def findings_frame(findings: Iterable[Finding]) -> pd.DataFrame:
+def findings_frame(*findings: Iterable[Finding]) -> pd.DataFrame:
     columns = [field.name for field in fields(Finding)]
-    return pd.DataFrame([asdict(row) for row in findings], columns=columns)
+    return pd.DataFrame([asdict(row) for rows in findings for row in rows], columns=columns)
 
 
 def _estimate(value: float, draws: Floats, cases: int) -> Estimate:

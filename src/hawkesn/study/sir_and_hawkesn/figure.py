@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from hawkesn.cascade import Cascade
+from hawkesn.numerics.seeds import stream
 from hawkesn.plots.style import GREY, INK, colour, new_figure, styled
+from hawkesn.study.sir_and_hawkesn.outbreak import intensities, large_outbreak
 
 RATE_LABEL = "Intensity (infections per time unit)"
 
@@ -18,7 +18,9 @@ def describe(params: Mapping[str, float]) -> str:
 
 
 @styled
-def plot_outbreak(outbreak: Cascade, curves: pd.DataFrame, params: Mapping[str, float]) -> Figure:
+def plot_outbreak(params: Mapping[str, float], seed: int) -> Figure:
+    outbreak = large_outbreak(params, stream(seed, "SIR and HawkesN"))
+    curves = intensities(outbreak, params)
     figure, (cases, rates) = new_figure(2, width=5.2, height=4.4, sharex=True)
     order = np.arange(1, len(outbreak) + 1)
     cases.hlines(order, outbreak.times, outbreak.recoveries, color=GREY, linewidth=0.9)

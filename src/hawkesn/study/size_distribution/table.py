@@ -17,6 +17,11 @@ PROCESSES = {"SIR": simulate_sir, "HawkesN": simulate}
 CELL = ["law", "beta", "gamma", "theta", "c", "N", "branching_factor"]
 
 
+def tables(settings: Mapping[str, Any], seed: int) -> dict[str, pd.DataFrame]:
+    sizes = simulated_sizes(settings, seed)
+    return {"table": size_distribution(sizes), "sizes": sizes}
+
+
 def simulated_sizes(settings: Mapping[str, Any], seed: int) -> pd.DataFrame:
     """A row for each cell and run, with a size under each process. The two are independent."""
     frames = []

@@ -13,6 +13,7 @@ from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Ints
 from hawkesn.numerics.seeds import stream
 from hawkesn.simulation.final_size import final_sizes
+from hawkesn.study.shared.storage import load_frame
 
 MODELS = ["EXPN", "PLN"]
 QUANTILES = {"p05": 0.05, "q1": 0.25, "median": 0.5, "q3": 0.75, "p95": 0.95}
@@ -20,6 +21,15 @@ QUANTILES = {"p05": 0.05, "q1": 0.25, "median": 0.5, "q3": 0.75, "p95": 0.95}
 CAP_BANDWIDTHS = 5
 
 _SCORE = ["probability", "reached_share", "capped_share"]
+
+
+def shard_scores(
+    fits: str, settings: Mapping[str, Any], seed: int, dataset: str, shard: int, shards: int
+) -> pd.DataFrame:
+    own = load_frame(fits, filters=[("window", "==", "prefix"), ("model", "in", MODELS)])
+    return size_likelihood_shard(
+        own, settings, seed=seed, dataset=dataset, shard=shard, shards=shards
+    )
 
 
 def size_cap(size: int, bandwidth: float) -> int:

@@ -1,0 +1,78 @@
+"""Checking a run's config before any job starts, with errors that name the key."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from jsonschema import ValidationError
+
+from hawkesn.errors import InputError
+
+
+def check(config: dict[str, Any], schema: str, validate: Callable[..., None]) -> None:
+    """Run a validator of `config` against a schema, and reword its error."""
+    try:
+        validate(config, schema)
+    except Exception as error:
+        cause = error.__context__
+        if not isinstance(cause, ValidationError):
+            raise
+        key = ".".join(map(str, cause.absolute_path)) or "the top level"
+        message = cause.message
+        if isinstance(cause.instance, str) and re.fullmatch(r"[\d.]+[eE].?\d+", cause.instance):
+            message += " (YAML reads 1e7 as text: write 1.0e+7)"
+        raise _bad(key, message) from None
+
+
+def check_across_keys(config: dict[str, Any]) -> None:
+    """What a schema cannot say."""
+    for path in config["kernels"]:
+        if not Path(path).is_file():
+            raise _bad("kernels", f"there is no file {path}")
+    for name, entry in config["datasets"].items():
+        _check_dataset(f"datasets.{name}", entry)
+    models = config["fit"]["models"]
+    if marked := [name for name in models if name.startswith("m")]:
+        raise _bad("fit.models", f"write {marked[0][1:]}: marked twins are added for marked data")
+    pairs = {"best_fit.pairs": [name for pair in config["best_fit"]["pairs"] for name in pair]}
+    if any({"simulate", "bot_scores"} & set(entry) for entry in config["datasets"].values()):
+        pairs["bots.pair"] = config["bots"]["pair"]
+    for key, names in pairs.items():
+        if missing := [name for name in names if name not in models]:
+            raise _bad(key, f"{missing[0]} is not in fit.models: add it, or name another pair")
+
+
+def check_folds(settings: Mapping[str, int]) -> None:
+    if settings["train_folds"] >= settings["folds"]:
+        raise _bad("forecast.train_folds", "it must be below forecast.folds")
+
+
+def simulated_datasets(config: dict[str, Any]) -> list[str]:
+    datasets = config["datasets"].items()
+    return [name for name, entry in datasets if "simulate" in entry or entry.get("simulated")]
+
+
+def _check_dataset(key: str, entry: Mapping[str, Any]) -> None:
+    if "simulate" not in entry and "data" not in entry:
+        raise _bad(key, "give `data`, a file or folder, or `simulate`")
+    if "simulate" in entry and len(entry) > 1:
+        raise _bad(key, f"`simulate` cannot go with `{min(set(entry) - {'simulate'})}`")
+    for role, address in entry.get("download", {}).items():
+        if role not in entry:
+            raise _bad(f"{key}.download.{role}", f"give `{role}` too, as the place to keep it")
+        if len(address) < 2:
+            raise _bad(f"{key}.download.{role}", "give its checksum, `sha256` or `git_blob`")
+
+
+def require_files(dataset: str, files: Mapping[str, str], fetched: Collection[str]) -> None:
+    for role, path in files.items():
+        if path not in fetched and not Path(path).exists():
+            raise _bad(
+                f"datasets.{dataset}.{role}",
+                f"there is no {path}. Paths start at data_folder, which `make DATA=folder` sets",
+            )
+
+
+def _bad(key: str, message: str) -> InputError:
+    return InputError(f"Bad config, at {key}: {message}")

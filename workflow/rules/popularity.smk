@@ -1,0 +1,52 @@
+# Figures 4c and 7g-i, and claim 7: the paper's forecasts of final size.
+
+
+rule popularity:
+    input:
+        cascades=cascades_file(),
+        fits=fits_file(),
+    output:
+        errors=dataset_rows("popularity"),
+        claims=claims_file("popularity/{dataset}", dataset=DATASETS),
+    log:
+        log_file("popularity/{dataset}"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("popularity.table.rows"),
+        fitting=FORECAST_FITS,
+        folds={key: config["forecast"][key] for key in ("folds", "train_folds")},
+        seed=SEED,
+    script:
+        "../scripts/step.py"
+
+
+rule popularity_table:
+    input:
+        errors=for_datasets(dataset_rows("popularity")),
+    output:
+        table("popularity/popularity", "Forecasts"),
+    log:
+        log_file("popularity_table"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("popularity.table.table"),
+    script:
+        "../scripts/step.py"
+
+
+rule popularity_figure:
+    input:
+        table=table_file("popularity"),
+        study=table_file("forecast"),
+    output:
+        figure("popularity/popularity", "Forecasts", dataset=DATASETS),
+    log:
+        log_file("popularity_figure/{dataset}"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("popularity.figure.plot_popularity"),
+    script:
+        "../scripts/step.py"
