@@ -1,15 +1,14 @@
 import math
+from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from likelihood.cases import anywhere_in_range, bursty
 from scipy.integrate import quad
 
 import hawkesn
 from hawkesn import Cascade, InputError
 from hawkesn.fitting.searches.objective import Problem, evaluate
-from hawkesn.fitting.space import Options, search_space
 from hawkesn.likelihood.fast.events import blank_sums, lay_out
 from hawkesn.likelihood.fast.power_law import blank_mixture
 from hawkesn.likelihood.fast.profile import Limits
@@ -21,13 +20,6 @@ from hawkesn.model import known_models, parse_model
 
 FAST = [model.name for model in known_models() if model.kernel.form]
 UNIT_EXP = {"kappa": 1, "theta": 1}
-
-
-def bursty(rng, size):
-    """Gaps over up to nine decades, with ties, and followers from none to millions."""
-    gaps = 10 ** rng.uniform(-3, rng.uniform(-2, 6), size) * (rng.random(size) > 0.15)
-    gaps[-1] += 1e-3
-    return Cascade(np.cumsum(gaps), np.floor(10 ** rng.uniform(-1, 7, size)))
 
 
 def test_three_events_by_hand():
@@ -85,30 +77,21 @@ def test_the_likelihood_is_that_of_the_intensity(model):
 
 
 @pytest.mark.parametrize("model", FAST)
-@settings(max_examples=120)
-@given(seed=st.integers(0, 2**32), background=st.booleans(), joint=st.booleans())
-def test_the_fast_path_equals_the_direct_sum_over_the_search_range(model, seed, background, joint):
-    rng = np.random.default_rng(seed)
-    cascades = [bursty(rng, rng.integers(2, 80)) for _ in range(1 + 2 * joint)]
-    last = max(cascade.times[-1] for cascade in cascades)
-    until = [None, 3 * last, 3 * last if background else math.inf][rng.integers(3)]
-    seen = observe(cascades, parse_model(model), until)
-    low, high = search_space(seen, np.array([0, len(cascades)]), Options(background)).of(0)
-    params = {"kappa": 1.0, **({"mu": 1 / last} if background else {})}
-    for name in sorted(low.keys() - params.keys()):
-        share = np.clip(rng.uniform(-0.2, 1.2), 0, 1)
-        floor = {"rho": -1, "N": low[name] - 1}.get(name, 1 if "QEXP" in model else 0)
-        params[name] = floor + (low[name] - floor) ** (1 - share) * (high[name] - floor) ** share
-    # Near the optimum in kappa, where the two halves of the likelihood are of one size.
-    params["kappa"] = 1 / seen.model.weights(seen.cascades, params).mean()
-    params["kappa"] /= float(seen.model.curve({**params, "kappa": 1}).integral(last))
-    expected = direct_loglik(seen, params)
-    assert hawkesn.loglik(cascades, model, params, until) == pytest.approx(expected, rel=1e-8)
+def test_the_fast_path_equals_the_direct_sum_over_the_search_range(model):
+    # At 7437 a steep power law is nearly flat over the data, and the two halves nearly cancel.
+    for seed, background, joint in product([7437, *range(30)], [False, True], [False, True]):
+        seen, params = anywhere_in_range(model, seed, background, joint)
+        found = hawkesn.loglik(seen.cascades, model, params, seen.ends)
+        assert found == pytest.approx(direct_loglik(seen, params), rel=1e-8), seed
 
 
 @pytest.mark.parametrize("model", [name for name in FAST if "SI" not in name])
-@given(seed=st.integers(0, 2**32), mu=st.sampled_from([0, math.inf]), subcritical=st.booleans())
-def test_the_gradient_is_the_slope_of_the_profile(model, seed, mu, subcritical):
+def test_the_gradient_is_the_slope_of_the_profile(model):
+    for seed, mu, subcritical in product(range(10), [0, math.inf], [False, True]):
+        check_gradient(model, seed, mu, subcritical)
+
+
+def check_gradient(model, seed, mu, subcritical):
     rng, spec = np.random.default_rng(seed), parse_model(model)
     seen = observe([bursty(rng, 40), bursty(rng, 25)], spec, None)
     events, family = lay_out(*seen.arrays), family_of(spec, subcritical and not spec.finite)

@@ -13,15 +13,16 @@ from hawkesn.numerics import vector_math
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.compiled import compiled
 
-# At this step in log s, the relative error stays below 1e-9 up to this exponent.
-STEP, STEEPEST = 0.23, 11.2
+# At this step in log s, the relative error stays below 1e-11 up to this exponent. It must be so
+# small because it has one sign for all lags well below 1/r, and so adds up over the events.
+STEP, STEEPEST = 0.2, 11.2
 # The endless run of rates below SLOW/span barely decays over the data. There exp(-s t) is as
 # good as a polynomial in s, so a few Chebyshev points stand in for the whole run.
 SLOW, SLOW_RATES = 0.7, 8
 _SLOW_POINTS = (1 - np.cos(np.pi * (np.arange(SLOW_RATES) + 0.5) / SLOW_RATES)) / 2
 _FROM_MOMENTS = np.linalg.inv(np.vander(_SLOW_POINTS, increasing=True).T)
 
-MOST_RATES = 232
+MOST_RATES = 264
 # The rates, in units of SLOW/span.
 GRID = np.concatenate((_SLOW_POINTS, np.exp(STEP * np.arange(1, MOST_RATES - SLOW_RATES + 1))))
 
