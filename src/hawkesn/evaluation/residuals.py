@@ -22,7 +22,7 @@ class Residuals:
 
 
 def residuals_each(seen: Observation, params: Mapping[str, Floats]) -> Residuals:
-    """A residual for each event after time 0, with one set of parameters for each cascade.
+    """A residual for each scored event, with one set of parameters for each cascade.
 
     An event that ties with the one before it has the residual 0.
     """
@@ -41,11 +41,15 @@ def residuals_each(seen: Observation, params: Mapping[str, Floats]) -> Residuals
             parts.append(np.maximum(np.diff(areas, prepend=0.0), 0))
         increments = np.concatenate(parts)
     if "mu" in params:
-        increments += np.repeat(params["mu"], sizes) * np.diff(cascades.times, prepend=0.0)
+        gaps = np.diff(cascades.times, prepend=0.0)
+        gaps[cascades.offsets[:-1]] = seen.firsts
+        increments += np.repeat(params["mu"], sizes) * gaps
     if model.finite:
         before = np.arange(len(increments)) - np.repeat(cascades.offsets[:-1], sizes)
         increments *= 1 - before / np.repeat(params["N"], sizes)
-    return Residuals(increments[cascades.times > 0], offsets_of(seen.scored))
+    background = "mu" in params
+    counts = seen.count_scored(background)
+    return Residuals(increments[seen.is_scored(background)], offsets_of(counts))
 
 
 def spread_times(
@@ -53,12 +57,13 @@ def spread_times(
 ) -> Cascades:
     """Move each event to a random moment of its tick, keeping the order; one stream a cascade.
 
-    Rounded time stamps fail the tests by themselves. The first event stays at 0, and so do the
-    events that tie with it: the likelihood takes those as given.
+    Rounded time stamps fail the tests by themselves. The first event stays where it is, and so do
+    the events that tie with it: the likelihood may take those as given.
     """
     times = cascades.times.copy()
     for start, stop, rng in zip(cascades.offsets, cascades.offsets[1:], streams, strict=False):
         stamps = times[start:stop]
-        stamps += resolution * (rng.random(stop - start) - 0.5) * (stamps > resolution / 2)
+        later = stamps > stamps[0] + resolution / 2
+        stamps += resolution * (rng.random(stop - start) - 0.5) * later
         stamps.sort()
     return replace(cascades, times=times)

@@ -73,7 +73,7 @@ def _default_ranges(
     resolution = np.minimum.reduceat(
         np.where(gaps > 0, gaps, np.inf), cascades.offsets[groups[:-1]]
     )
-    watched = np.where(seen.ends < np.inf, seen.ends, cascades.durations)
+    watched = np.where(seen.ends < np.inf, seen.ends, cascades.durations) - seen.firsts
     span = np.maximum.reduceat(watched, groups[:-1])
     lonely = np.isinf(resolution)
     resolution[lonely] = span[lonely] = 1.0

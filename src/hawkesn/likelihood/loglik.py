@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Mapping
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from hawkesn.cascade import Cascade
 from hawkesn.likelihood.fast.events import blank_sums, lay_out
@@ -12,7 +11,7 @@ from hawkesn.likelihood.fast.power_law import blank_mixture
 from hawkesn.likelihood.fast.problem import Problem, fill_sums
 from hawkesn.likelihood.fast.profile import Limits, Profile, exposure, profile
 from hawkesn.likelihood.fast.shapes import family_of, log_height, to_shapes
-from hawkesn.likelihood.observation import Observation, observe
+from hawkesn.likelihood.observation import Observation, Until, observe
 from hawkesn.likelihood.plain_sum import Pairs, direct_loglik
 from hawkesn.model import parse_model
 
@@ -24,12 +23,13 @@ def loglik(
     cascades: Cascade | Iterable[Cascade],
     model: str,
     params: Mapping[str, float],
-    until: ArrayLike | None = None,
+    until: Until = None,
 ) -> float:
     """The log-likelihood of one cascade, or the sum over several, watched until `until`.
 
-    Events at time 0 are given, not scored, and events with one time stamp do not excite each
-    other. A `mu` in `params` is a background rate. Impossible data give minus infinity.
+    Events with one time stamp do not excite each other. A `mu` in `params` is a background rate.
+    The events that open a cascade are given, not scored, unless they come after the start of the
+    watch and there is a background rate. Impossible data give minus infinity.
     """
     seen = observe(cascades, parse_model(model), until)
     values = seen.model.check(params)
@@ -78,6 +78,8 @@ class Likelihood:
         return found._replace(beta=found.beta * float(inverse_height))
 
     def value(self, params: Mapping[str, float]) -> float:
+        if params.get("mu") == 0 and self.events.openers:
+            return -math.inf
         self.set_shape(params)
         return self.best(params, params).loglik
 
@@ -90,7 +92,7 @@ class Likelihood:
         events, curve = self.events, self.model.curve(unit)
         log_weights = unit.get("rho", 0.0) * self.seen.log_marks
         weights = np.exp(log_weights)
-        scored = self.seen.cascades.times > 0
+        scored = self.seen.is_scored(background=False)
         log_excitation = self._pairs.log_excitation(curve, log_weights)[scored]
         to_end = weights * curve.integral(events.remaining)[events.step]
         # A kernel's own scale may be anything. Dividing it out keeps beta near the event count.

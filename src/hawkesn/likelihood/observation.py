@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import timedelta
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
+
+Until = ArrayLike | timedelta | None
 
 # The most events in one fit: of a kernel with a linear-time likelihood, and of any other.
 MOST_EVENTS = 5_000_000
@@ -32,9 +35,24 @@ class Observation:
 
     @property
     def scored(self) -> Ints:
-        """How many events of each cascade come after time 0."""
-        cascades = self.cascades
-        return np.add.reduceat(cascades.times > 0, cascades.offsets[:-1], dtype=np.int64)
+        """How many events of each cascade follow its first time stamp, and so can be excited."""
+        return self.count_scored(background=False)
+
+    @property
+    def firsts(self) -> Floats:
+        """The time of each cascade's first event: 0, unless the watch began before it."""
+        return self.cascades.times[self.cascades.offsets[:-1]]
+
+    def is_scored(self, background: bool) -> NDArray[np.bool_]:
+        """Which events the likelihood scores. Only a background rate can explain the first."""
+        firsts = self.firsts
+        if background or not firsts.any():
+            return self.cascades.times > 0
+        return self.cascades.times > np.repeat(firsts, self.cascades.sizes)
+
+    def count_scored(self, background: bool) -> Ints:
+        starts = self.cascades.offsets[:-1]
+        return np.add.reduceat(self.is_scored(background), starts, dtype=np.int64)
 
     @property
     def load(self) -> Floats:
@@ -63,23 +81,35 @@ class Observation:
         )
 
 
-def observe(
-    data: Cascade | Iterable[Cascade], model: Model, until: ArrayLike | None
-) -> Observation:
-    """Watch each cascade until a time (one for all, or one each); by default, its last event."""
+def observe(data: Cascade | Iterable[Cascade], model: Model, until: Until) -> Observation:
+    """Watch each cascade until a time (one for all, or one each); by default, its last event.
+
+    A time counts from the start of the watch, and may be a duration such as "10d".
+    """
     cascades = as_cascades(data)
     if not len(cascades):
         raise InputError("no cascades were given")
     if until is None:
         ends = cascades.durations
     else:
-        try:
-            ends = np.full(len(cascades), until, dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(
-                f"until must be a time, or one for each cascade, not {until!r}"
-            ) from None
-        if not (ends >= 0).all():
-            raise InputError(f"until must be a time from 0 on, not {ends.min():g}")
+        ends = _ends(cascades, until)
         cascades = cascades.until(ends)
     return Observation(model, cascades, ends, model.log_marks(cascades))
+
+
+def _ends(cascades: Cascades, until: Until) -> Floats:
+    try:
+        ends = np.full(len(cascades), until, dtype=float)
+    except (TypeError, ValueError) as error:
+        cause = f": {error}" if isinstance(error, InputError) else f", not {until!r}"
+        raise InputError(f"`until` must be a time, or one for each cascade{cause}") from None
+    if not (ends >= 0).all():
+        raise InputError(f"`until` must be a time from 0 on, not {ends.min():g}")
+    firsts = cascades.times[cascades.offsets[:-1]]
+    if len(empty := np.flatnonzero(firsts > ends)):
+        others = f" (nor have {len(empty) - 1:,} more)" if len(empty) > 1 else ""
+        raise InputError(
+            f"cascade {cascades.names[empty[0]]} has no event by {ends[empty[0]]:g}{others}: "
+            f"`until` counts from `start`, and its first event comes at {firsts[empty[0]]:g}"
+        )
+    return ends

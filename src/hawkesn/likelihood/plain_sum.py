@@ -67,7 +67,7 @@ class Pairs:
 
 
 def direct_loglik(seen: Observation, params: Mapping[str, float]) -> float:
-    """The sum of log intensities at the events after time 0, less the compensator."""
+    """The sum of log intensities at the scored events, less the compensator."""
     curve, population, mu = seen.model.curve(params), params.get("N", math.inf), params.get("mu", 0)
     loglik = 0.0
     for cascade, end in zip(seen.cascades, seen.ends, strict=True):
@@ -83,8 +83,8 @@ def direct_loglik(seen: Observation, params: Mapping[str, float]) -> float:
         areas = pairs.area(curve, weights)
         if mu > 0:
             log_rates, areas = np.logaddexp(log_rates, math.log(mu)), areas + mu * moments
-        scored = np.flatnonzero(times > 0)
+        scored = np.flatnonzero(times > (0 if "mu" in params else times[0]))
         loglik += np.sum(np.log(susceptible[scored]) + log_rates[scored])
         at_risk = susceptible[1:] > 0
-        loglik -= np.sum(susceptible[1:][at_risk] * np.diff(areas)[at_risk])
+        loglik -= areas[0] + np.sum(susceptible[1:][at_risk] * np.diff(areas)[at_risk])
     return float(loglik)

@@ -14,15 +14,17 @@ class Events(NamedTuple):
     """Cascades end to end, as steps. A step is the events that share one time stamp."""
 
     gap: Floats  # since the step before; 0 at the start of a cascade
-    counts: Floats  # events scored at the step; 0 at the start of a cascade
+    counts: Floats  # events at the step; 0 at the start of a cascade, which nothing excites
     later: Floats  # events from this step to the cascade's end; 0 at its start; one extra 0
     remaining: Floats  # time from the step to the end of the observation
     shortfall: Floats  # `size` less the size of the step's cascade
     step: Ints  # for each event, its step
     log_marks: Floats  # for each event
-    depletion: Floats  # at l, how many scored events had l events before them
+    depletion: Floats  # at l, how many of the events in `counts` had l events before them
+    opening: Floats  # the same for those that start a cascade after time 0
     size: float  # of the largest cascade, and so the least N
-    scored: float
+    scored: float  # the sum of `counts`
+    openers: float  # the sum of `opening`: only a background rate can score these
     span: float  # of the longest cascade
     resolution: float  # the smallest gap
     watched: float  # the two parts of the exposure (see `Sums`) to a background rate
@@ -60,6 +62,7 @@ def lay_out(times: Floats, log_marks: Floats, offsets: Ints, ends: Floats) -> Ev
     gap, count, later = np.zeros(events), np.zeros(events), np.zeros(events + 1)
     remaining, shortfall, depletion = np.zeros(events), np.zeros(events), np.zeros(size)
     step = np.empty(events, np.int64)
+    opening, openers, widest = np.zeros(size), 0.0, 0
     steps, scored, span, resolution, watched, watched_spare = 0, 0.0, 0.0, math.inf, 0.0, 0.0
     for cascade in range(len(ends)):
         start, stop = offsets[cascade], offsets[cascade + 1]
@@ -73,12 +76,16 @@ def lay_out(times: Floats, log_marks: Floats, offsets: Ints, ends: Floats) -> Ev
                     resolution = min(resolution, gap[steps])
                 steps += 1
             step[i - first] = steps - 1
-            if times[i] > 0:
+            watched_spare += times[i]
+            if times[i] > times[start]:
                 count[steps - 1] += 1
                 depletion[i - start] += 1
                 scored += 1
-                watched_spare += times[i]
-        span = max(span, times[stop - 1])
+            elif times[i] > 0:
+                opening[i - start] += 1
+                openers += 1
+                widest = max(widest, i - start + 1)
+        span = max(span, times[stop - 1] - times[start])
         watched += ends[cascade]
         if stop - start < size:
             watched_spare += (size - (stop - start)) * ends[cascade]
@@ -93,8 +100,10 @@ def lay_out(times: Floats, log_marks: Floats, offsets: Ints, ends: Floats) -> Ev
         step,
         log_marks[first : first + events],
         depletion,
+        opening[:widest],
         float(size),
         scored,
+        openers,
         span,
         resolution,
         watched,

@@ -64,6 +64,9 @@ def profile(events: Events, sums: Sums, limits: Limits) -> Profile:
         for before in range(len(events.depletion)):
             left = (population - before) / population
             loglik += events.depletion[before] * vector_math.log(left)
+    if background and events.openers:
+        for before in range(len(events.opening)):
+            loglik += events.opening[before] * math.log(mu * (1 - before / population))
     return Profile(loglik if loglik < math.inf else -math.inf, beta, population, mu)
 
 
@@ -84,6 +87,8 @@ def _best_population(events: Events, sums: Sums, limits: Limits, least: float) -
         gain = 0.0
         for before in range(len(events.depletion)):
             gain += events.depletion[before] * before / (population - before)
+        for before in range(len(events.opening) if mu > 0 else 0):
+            gain += events.opening[before] * before / (population - before)
         slope = gain * population - beta * (size * sums.whole[0] - sums.spare[0])
         if mu > 0:
             slope -= mu * (size * events.watched - events.watched_spare)
@@ -117,19 +122,20 @@ def _best_rates(events: Events, sums: Sums, limits: Limits, n: float) -> tuple[f
         return min(max(events.scored / excited, limits.beta_low), limits.beta_high), limits.mu_low
     watched = exposure(events.watched, events.watched_spare, events.size, n)
     # At a free optimum the compensator equals the count, which leaves one share to find.
-    all_beta, all_mu = events.scored / excited, events.scored / watched
+    scored = events.scored + events.openers
+    all_beta, all_mu = scored / excited, scored / watched
     share = _along(events, sums, all_beta, -all_beta, 0.0, all_mu, 0.0)
     free_beta, free_mu = (1 - share) * all_beta, share * all_mu
     beta = min(max(free_beta, limits.beta_low), limits.beta_high)
     mu = min(max(free_mu, limits.mu_low), limits.mu_high)
     # Otherwise the optimum lies along a limit that the free one breaks.
     if beta != free_beta:
-        best_mu = all_mu * _along(events, sums, beta, 0.0, 0.0, all_mu, events.scored)
+        best_mu = all_mu * _along(events, sums, beta, 0.0, 0.0, all_mu, scored)
         best_mu = min(max(best_mu, limits.mu_low), limits.mu_high)
         if mu == free_mu or best_mu != mu:
             return beta, best_mu
     if mu != free_mu:
-        beta = all_beta * _along(events, sums, 0.0, all_beta, mu, 0.0, events.scored)
+        beta = all_beta * _along(events, sums, 0.0, all_beta, mu, 0.0, scored)
         beta = min(max(beta, limits.beta_low), limits.beta_high)
     return beta, mu
 
@@ -154,6 +160,9 @@ def _along(
             pull = (mu_step + beta_step * excitation[g]) / (now_mu + now_beta * excitation[g])
             slope += count[g] * pull
             curvature += count[g] * pull * pull
+        if events.openers:
+            slope += events.openers * mu_step / now_mu
+            curvature += events.openers * (mu_step / now_mu) ** 2
         if slope > 0:
             low = t
         else:
