@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated
 
 from hawkesn.cli import options
-from hawkesn.cli.inputs import Reader, load_models, require_marks
+from hawkesn.cli.inputs import Reader, load_models, reading, require_marks
 from hawkesn.cli.options import option
 from hawkesn.cli.output import check_table, deliver
 
@@ -25,7 +25,9 @@ _SHOWN = (
 _CASCADES_SHOWN = 2
 
 
+@reading
 def compare(
+    reader: Reader,
     file: options.File,
     model: Annotated[
         list[str] | None,
@@ -46,13 +48,6 @@ def compare(
     kernel: options.Kernels = None,
     seed: options.Seed = 0,
     cores: options.Cores = None,
-    index: options.Index = None,
-    cascade: options.Only = None,
-    column: options.Columns = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_format: options.DateFormat = None,
-    sheet: options.Sheet = None,
 ) -> None:
     """Compare models by AIC, fit tests and holdout.
 
@@ -68,8 +63,8 @@ def compare(
 
     added = [name for path in kernel or () for name in load_kernels(path)]
     models = load_models(options.items(model), None)
-    check_table(output, file, index)
-    cascades = Reader(column, encoding, decimal, date_format, sheet).read(file, index, cascade)
+    check_table(output, file, reader.index)
+    cascades = reader.read(file)
     if not models:
         marked = cascades.marks is not None
         usual = [f"m{name}" if marked else name for name in comparison.PAPER_MODELS]

@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import Annotated
 
 from hawkesn.cli import messages, options
-from hawkesn.cli.inputs import Reader, load_models, require_marks
+from hawkesn.cli.inputs import Reader, load_models, reading, require_marks
 from hawkesn.cli.options import option
 from hawkesn.cli.output import check_table, deliver
 
@@ -25,7 +25,9 @@ class Method(StrEnum):
     hawkesn = "hawkesn"
 
 
+@reading
 def fit(
+    reader: Reader,
     file: options.File,
     model: Annotated[
         list[str],
@@ -77,13 +79,6 @@ def fit(
     ] = None,
     kernel: options.Kernels = None,
     cores: options.Cores = None,
-    index: options.Index = None,
-    cascade: options.Only = None,
-    column: options.Columns = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_format: options.DateFormat = None,
-    sheet: options.Sheet = None,
 ) -> None:
     """Fit models by maximum likelihood.
 
@@ -102,7 +97,7 @@ def fit(
     models = load_models(options.items(model), kernel)
     if subcritical and (finite := [one.name for one in models if one.finite]):
         messages.note(f"--subcritical does not bind a finite population: {', '.join(finite)}")
-    check_table(output, file, index)
+    check_table(output, file, reader.index)
 
     from hawkesn.cli import batch, fit_rows
 
@@ -118,7 +113,7 @@ def fit(
         method=method and method.value,
     )
     request.check_names(models)
-    cascades = Reader(column, encoding, decimal, date_format, sheet).read(file, index, cascade)
+    cascades = reader.read(file)
     require_marks(models, cascades)
     table = request.table(cascades, models, cores)
     batch.refuse_if_all_too_large(table, cascades, until)

@@ -1,11 +1,12 @@
 """`hawkesn forecast`."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from hawkesn.cli import messages, options
-from hawkesn.cli.inputs import Reader, load_models, require_marks
+from hawkesn.cli.inputs import Reader, load_models, reading, require_marks
 from hawkesn.cli.options import option
 from hawkesn.cli.output import check_table, deliver
 
@@ -21,7 +22,9 @@ EXAMPLES = options.examples(
 )
 
 
+@reading
 def forecast(
+    reader: Reader,
     file: options.File,
     until: Annotated[
         float,
@@ -58,13 +61,6 @@ def forecast(
     kernel: options.Kernels = None,
     seed: options.Seed = 0,
     cores: options.Cores = None,
-    index: options.Index = None,
-    cascade: options.Only = None,
-    column: options.Columns = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_format: options.DateFormat = None,
-    sheet: options.Sheet = None,
 ) -> None:
     """Forecast each cascade's size, with an interval.
 
@@ -75,15 +71,14 @@ def forecast(
         options.refuse({"--train-index": train_index}, "needs --train")
     options.check_level(level)
     models = load_models([] if model is None else [model], kernel)
-    check_table(output, file, index, train, train_index)
+    check_table(output, file, reader.index, train, train_index)
 
     from hawkesn.cli import batch, terminal
     from hawkesn.forecasting.forecast import forecast as forecast_sizes
     from hawkesn.forecasting.simulated import default_model
 
-    reader = Reader(column, encoding, decimal, date_format, sheet)
-    cascades = reader.read(file, index, cascade)
-    past = None if train is None else reader.read(train, train_index)
+    cascades = reader.read(file)
+    past = None if train is None else replace(reader, index=train_index, cascade=None).read(train)
     require_marks(models, cascades)
     end = math.inf if horizon is None else horizon
 

@@ -1,15 +1,18 @@
 """From the command line's files and names to cascades and models."""
 
+import inspect
 import shutil
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated, Any
 
 from hawkesn.cli import messages, options
+from hawkesn.cli.options import option
 from hawkesn.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,43 +25,61 @@ _NAMES_SHOWN = 5
 
 @dataclass(frozen=True)
 class Reader:
-    """The options that say how to read a file."""
+    """The options that say what to read of a file, and how. `reading` gives them to a command."""
 
-    columns: list[str] | None
-    encoding: str | None
-    decimal: str | None
-    date_format: str | None
-    sheet: str | None
+    index: Annotated[
+        Path | None,
+        option("--index", takes="FILE", help="Each cascade's rows in FILE: start_ind and end_ind."),
+    ] = None
+    cascade: Annotated[
+        list[str] | None, option("--cascade", takes="ID", help="Use only this cascade. Repeatable.")
+    ] = None
+    column: Annotated[
+        list[str] | None,
+        option(
+            "--column",
+            takes="ROLE=NAME",
+            help="Name the column of a role: cascade, time, followers, recovered or user. "
+            "ROLE= ignores the role. Repeatable.",
+        ),
+    ] = None
+    encoding: Annotated[
+        str | None, option("--encoding", takes="NAME", help="The text encoding, such as cp1251.")
+    ] = None
+    decimal: Annotated[
+        str | None, option("--decimal", takes="MARK", help="The decimal mark: a point or a comma.")
+    ] = None
+    date_format: Annotated[
+        str | None,
+        option("--date-format", takes="FORMAT", help="day-first, month-first or '%d/%m/%Y %H:%M'."),
+    ] = None
+    sheet: Annotated[
+        str | None, option("--sheet", takes="NAME", help="The sheet of a workbook.")
+    ] = None
 
     def flags(self) -> dict[str, object]:
-        return {
-            "--column": self.columns,
-            "--encoding": self.encoding,
-            "--decimal": self.decimal,
-            "--date-format": self.date_format,
-            "--sheet": self.sheet,
-        }
+        return {f"--{name.replace('_', '-')}": value for name, value in vars(self).items()}
 
-    def read(self, file: Path, index: Path | None, only: Sequence[str] | None = None) -> "Cascades":
+    def read(self, file: Path) -> "Cascades":
         if file != STANDARD_INPUT:
-            return _chosen(self._read(file, index, str(file)), only, str(file))
+            return _chosen(self._read(file, str(file)), self.cascade, str(file))
         with tempfile.TemporaryDirectory() as folder:
             copy = Path(folder, "stdin.csv")
             with copy.open("wb") as spool:
                 shutil.copyfileobj(sys.stdin.buffer, spool)
-            return _chosen(self._read(copy, index, "standard input"), only, "standard input")
+            return _chosen(self._read(copy, "standard input"), self.cascade, "standard input")
 
-    def _read(self, file: Path, index: Path | None, label: str) -> "Cascades":
+    def _read(self, file: Path, label: str) -> "Cascades":
         from hawkesn.io.reader import read_cascades
 
-        named = options.pairs("--column", self.columns or (), "ROLE=NAME, such as time=created")
+        named = options.pairs("--column", self.column or (), "ROLE=NAME, such as time=created")
         with warnings.catch_warnings(record=True) as assumptions:
             warnings.simplefilter("always", UserWarning)
             try:
                 with messages.progress("Reading"):
                     cascades = read_cascades(
                         file,
-                        index,
+                        self.index,
                         columns={role: name or None for role, name in named.items()},
                         encoding=self.encoding,
                         decimal=self.decimal,
@@ -70,6 +91,22 @@ class Reader:
         for assumption in assumptions:
             messages.note(messages.with_flags(str(assumption.message)).replace(str(file), label))
         return cascades
+
+
+def reading(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command every option of `Reader`, which it gets as its one argument `reader`."""
+    own, shared = (dict(inspect.signature(one).parameters) for one in (command, Reader))
+    del own["reader"]
+
+    @wraps(command)
+    def with_reader(**given: Any) -> None:
+        command(reader=Reader(**{name: given.pop(name) for name in shared}), **given)
+
+    # Typer finds a command's options in its signature and annotations.
+    every = own | shared
+    vars(with_reader)["__signature__"] = inspect.Signature(list(every.values()))
+    with_reader.__annotations__ = {name: one.annotation for name, one in every.items()}
+    return with_reader
 
 
 def load_models(names: Iterable[str] | None, kernels: Iterable[Path] | None) -> list["Model"]:

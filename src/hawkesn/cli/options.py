@@ -31,34 +31,6 @@ FILE_HELP = (
     "standard input."
 )
 File = Annotated[Path, typer.Argument(metavar="FILE", help=FILE_HELP, show_default=False)]
-Index = Annotated[
-    Path | None,
-    option("--index", takes="FILE", help="Each cascade's rows in FILE: start_ind and end_ind."),
-]
-Only = Annotated[
-    list[str] | None, option("--cascade", takes="ID", help="Use only this cascade. Repeatable.")
-]
-Columns = Annotated[
-    list[str] | None,
-    option(
-        "--column",
-        takes="ROLE=NAME",
-        help="Name the column of a role: cascade, time, followers, recovered or user. "
-        "ROLE= ignores the role. Repeatable.",
-    ),
-]
-Encoding = Annotated[
-    str | None, option("--encoding", takes="NAME", help="The text encoding, such as cp1251.")
-]
-Decimal = Annotated[
-    str | None, option("--decimal", takes="MARK", help="The decimal mark: a point or a comma.")
-]
-DateFormat = Annotated[
-    str | None,
-    option("--date-format", takes="FORMAT", help="day-first, month-first or '%d/%m/%Y %H:%M'."),
-]
-Sheet = Annotated[str | None, option("--sheet", takes="NAME", help="The sheet of a workbook.")]
-
 Until = Annotated[
     float | None,
     option(

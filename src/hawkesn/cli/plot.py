@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hawkesn.cli import messages, options
-from hawkesn.cli.inputs import Reader, load_models, require_marks
+from hawkesn.cli.inputs import Reader, load_models, reading, require_marks
 from hawkesn.cli.options import option
 from hawkesn.cli.output import check_place
 from hawkesn.errors import InputError
@@ -33,7 +33,9 @@ class Kind(StrEnum):
     recovery = "recovery"
 
 
+@reading
 def plot(
+    reader: Reader,
     output: Annotated[
         Path, option("--output", "-o", takes="FILE", help="Write .png, .pdf or .svg.")
     ],
@@ -74,28 +76,17 @@ def plot(
         str, option("--unit", takes="TEXT", help="What the axes call the unit of time.")
     ] = "s",
     kernel: options.Kernels = None,
-    index: options.Index = None,
-    cascade: Annotated[
-        str | None, option("--cascade", takes="ID", help="The cascade. By default, the largest.")
-    ] = None,
-    column: options.Columns = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_format: options.DateFormat = None,
-    sheet: options.Sheet = None,
 ) -> None:
     """Draw a cascade, a fit or a kernel.
 
-    With FILE, the model is fitted to one of its cascades. A kernel or a recovery law can also be
+    With FILE, the model is fitted to its largest cascade, or to --cascade. A kernel or a recovery law can also be
     drawn from --param alone.
     """
     kind = kind or (Kind.kernel if file is None else Kind.events)
-    reader = Reader(column, encoding, decimal, date_format, sheet)
     if file is None:
         if kind not in (Kind.kernel, Kind.recovery):
             raise InputError(f"--kind {kind} needs a FILE of events")
-        given = {"--index": index, "--cascade": cascade, "--background": background}
-        options.refuse({**given, **reader.flags()}, "needs a FILE")
+        options.refuse({"--background": background, **reader.flags()}, "needs a FILE")
     if model is None:
         if kind != Kind.events:
             raise InputError(f"a plot of the {kind} needs --model")
@@ -104,7 +95,7 @@ def plot(
     if output.suffix.lower() not in _FORMATS:
         endings = ", ".join(_FORMATS)
         raise InputError(f"cannot tell the format of {output}: end its name in {endings}")
-    check_place(output, [file, index])
+    check_place(output, [file, reader.index])
     params = options.numbers("--param", param)
     models = load_models([] if model is None else [model], kernel)
 
@@ -113,7 +104,7 @@ def plot(
 
     one = None
     if file is not None:
-        one = _largest(reader.read(file, index, None if cascade is None else [cascade]))
+        one = _largest(reader.read(file))
         require_marks(models, one)
     with messages.working("Drawing"):
         figure = _draw(kind, one, model, params, until, background, style.plain(unit))

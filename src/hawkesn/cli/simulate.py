@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hawkesn.cli import messages, options
-from hawkesn.cli.inputs import Reader, load_models, require_marks
+from hawkesn.cli.inputs import Reader, load_models, reading, require_marks
 from hawkesn.cli.options import option
 from hawkesn.cli.output import check_table, deliver
 
@@ -23,7 +23,9 @@ EXAMPLES = options.examples(
 )
 
 
+@reading
 def simulate(
+    reader: Reader,
     model: Annotated[
         str, option("--model", "-m", takes="NAME", help="The model, such as EXPN or mPL.")
     ],
@@ -61,24 +63,16 @@ def simulate(
     ] = None,
     output: options.Output = None,
     kernel: options.Kernels = None,
-    index: options.Index = None,
-    cascade: options.Only = None,
-    column: options.Columns = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    date_format: options.DateFormat = None,
-    sheet: options.Sheet = None,
 ) -> None:
     """Simulate cascades or SIR outbreaks.
 
     The result has a row for each event, and the other commands can read it.
     """
-    reader = Reader(column, encoding, decimal, date_format, sheet)
     if file is None:
-        options.refuse({"--index": index, "--cascade": cascade, **reader.flags()}, "needs a FILE")
+        options.refuse(reader.flags(), "needs a FILE")
     params = options.numbers("--param", param)
     models = load_models([model], kernel)
-    check_table(output, file, index)
+    check_table(output, file, reader.index)
 
     from hawkesn.cli import terminal
     from hawkesn.io.output.tables import events_frame
@@ -87,7 +81,7 @@ def simulate(
 
     source: Any = model
     if file is not None:
-        observed = reader.read(file, index, cascade)
+        observed = reader.read(file)
         require_marks(models, observed)
         source, params = _fitted(observed, model, params, sir), {}
     seed = secrets.randbelow(10**9) if seed is None else seed
