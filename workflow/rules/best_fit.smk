@@ -32,17 +32,4 @@ rule best_fit_figure:
         "../scripts/step.py"
 
 
-rule best_fit_claims:
-    input:
-        fits=for_datasets(fits_file()),
-    output:
-        claims_file("best_fit"),
-    log:
-        log_file("best_fit_claims"),
-    conda:
-        ENVIRONMENT
-    params:
-        step=step("best_fit.claims.claims"),
-        seed=SEED,
-    script:
-        "../scripts/step.py"
+claims("best_fit", fits=for_datasets(fits_file()))

@@ -56,17 +56,4 @@ rule bias_figure:
         "../scripts/step.py"
 
 
-rule bias_claims:
-    input:
-        table=table_file("bias"),
-    output:
-        claims_file("bias"),
-    log:
-        log_file("bias_claims"),
-    conda:
-        ENVIRONMENT
-    params:
-        step=step("bias.claims.claims"),
-        seed=SEED,
-    script:
-        "../scripts/step.py"
+claims("bias", table=table_file("bias"))

@@ -37,19 +37,4 @@ rule bots_figure:
         "../scripts/step.py"
 
 
-rule bots_claims:
-    input:
-        fits=for_datasets(fits_file()),
-        shares=work_file("bots/shares.parquet"),
-    output:
-        claims_file("bots"),
-    log:
-        log_file("bots_claims"),
-    conda:
-        ENVIRONMENT
-    params:
-        step=step("bots.claims.claims"),
-        observed=OBSERVED,
-        seed=SEED,
-    script:
-        "../scripts/step.py"
+claims("bots", fits=for_datasets(fits_file()), shares=work_file("bots/shares.parquet"))

@@ -45,8 +45,8 @@ SEED = config["seed"]
 DATASETS = list(config["datasets"])
 OBSERVED = [name for name in DATASETS if name not in simulated_datasets(config)]
 ENVIRONMENT = "../../environment.yml"
-# `table`, `figure` and `claims_file` fill these, so that an experiment is listed nowhere else.
-OUTPUTS, CLAIMS = [], []
+# `table`, `figure` and `claims` fill these, so that an experiment is listed nowhere else.
+OUTPUTS, CLAIMS, CLAIM_INPUTS = [], [], {}
 
 # Snakemake gives a job one core, and these libraries would each take them all.
 for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
@@ -88,10 +88,10 @@ def in_report(kind, name, suffix, category, each):
     return report(path, caption=str(caption), category=category, labels=labels)
 
 
-def claims_file(name, **each):
-    path = work_file(f"claims/{name}.parquet")
-    CLAIMS.extend(expand(path, **each))
-    return path
+def claims(experiment, **inputs):
+    """Have the experiment's `claims.claims` judge these inputs."""
+    CLAIM_INPUTS[experiment] = inputs
+    CLAIMS.append(work_file(f"claims/{experiment}.parquet"))
 
 
 def table_file(name):

@@ -1,6 +1,24 @@
 # A verdict on each of the paper's claims, and the record of what the run was made from and made.
 
 
+rule judge_claims:
+    input:
+        unpack(lambda wildcards: CLAIM_INPUTS[wildcards.experiment]),
+    output:
+        work_file("claims/{experiment}.parquet"),
+    log:
+        log_file("judge_claims/{experiment}"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=lambda wildcards: step(f"{wildcards.experiment}.claims.claims"),
+        datasets=DATASETS,
+        observed=OBSERVED,
+        seed=SEED,
+    script:
+        "../scripts/step.py"
+
+
 rule findings_table:
     input:
         parts=CLAIMS,

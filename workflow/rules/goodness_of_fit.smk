@@ -32,17 +32,4 @@ rule goodness_of_fit_figure:
         "../scripts/step.py"
 
 
-rule goodness_of_fit_claims:
-    input:
-        fits=for_datasets(fits_file()),
-    output:
-        claims_file("goodness_of_fit"),
-    log:
-        log_file("goodness_of_fit_claims"),
-    conda:
-        ENVIRONMENT
-    params:
-        step=step("goodness_of_fit.claims.claims"),
-        seed=SEED,
-    script:
-        "../scripts/step.py"
+claims("goodness_of_fit", fits=for_datasets(fits_file()))

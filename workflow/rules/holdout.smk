@@ -34,17 +34,4 @@ rule holdout_figure:
         "../scripts/step.py"
 
 
-rule holdout_claims:
-    input:
-        fits=for_datasets(fits_file()),
-    output:
-        claims_file("holdout"),
-    log:
-        log_file("holdout_claims"),
-    conda:
-        ENVIRONMENT
-    params:
-        step=step("holdout.claims.claims"),
-        seed=SEED,
-    script:
-        "../scripts/step.py"
+claims("holdout", fits=for_datasets(fits_file()))

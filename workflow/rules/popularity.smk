@@ -1,5 +1,8 @@
 # Figures 4c and 7g-i, and claim 7: the paper's forecasts of final size.
 
+# The errors are too many to store, so the job that finds them judges the claim.
+CLAIMS += for_datasets(dataset_rows("popularity_claims"))
+
 
 rule popularity:
     input:
@@ -7,7 +10,7 @@ rule popularity:
         fits=fits_file(),
     output:
         errors=dataset_rows("popularity"),
-        claims=claims_file("popularity/{dataset}", dataset=DATASETS),
+        claims=dataset_rows("popularity_claims"),
     log:
         log_file("popularity/{dataset}"),
     conda:

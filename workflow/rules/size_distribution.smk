@@ -36,17 +36,4 @@ rule size_distribution_figure:
         "../scripts/step.py"
 
 
-rule size_distribution_claims:
-    input:
-        sizes=work_file("synthetic/sizes.parquet"),
-    output:
-        claims_file("size_distribution"),
-    log:
-        log_file("size_distribution_claims"),
-    conda:
-        ENVIRONMENT
-    params:
-        step=step("size_distribution.claims.claims"),
-        seed=SEED,
-    script:
-        "../scripts/step.py"
+claims("size_distribution", sizes=work_file("synthetic/sizes.parquet"))

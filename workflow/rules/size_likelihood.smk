@@ -55,18 +55,4 @@ rule size_likelihood_figure:
         "../scripts/step.py"
 
 
-rule size_likelihood_claims:
-    input:
-        scores=SIZE_SCORES,
-    output:
-        claims_file("size_likelihood"),
-    log:
-        log_file("size_likelihood_claims"),
-    conda:
-        ENVIRONMENT
-    params:
-        step=step("size_likelihood.claims.claims"),
-        datasets=DATASETS,
-        seed=SEED,
-    script:
-        "../scripts/step.py"
+claims("size_likelihood", scores=SIZE_SCORES)

@@ -79,8 +79,8 @@ def plot(
 ) -> None:
     """Draw a cascade, a fit or a kernel.
 
-    With FILE, the model is fitted to its largest cascade, or to --cascade. A kernel or a recovery law can also be
-    drawn from --param alone.
+    With FILE, the model is fitted to its largest cascade, or to --cascade. A kernel or a recovery
+    law can also be drawn from --param alone.
     """
     kind = kind or (Kind.kernel if file is None else Kind.events)
     if file is None:
