@@ -2,28 +2,37 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from itertools import pairwise
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hawkesn.clock import Reading, flat_numbers, on_one_clock
 from hawkesn.errors import InputError
 from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.units import Duration, Moment, duration
 
 # What a cascade may hold for each event, besides its time.
 _OPTIONAL = ("marks", "recoveries", "users")
+# What the cascades of one collection have in common.
+_SHARED = ("unit", "resolution", "started", "reading")
+_NOT_READ = Reading()
 
 
 class Cascade:
     """The events of one cascade or outbreak.
 
-    Events are sorted by time (ties keep their order) and times are counted from the first event.
-    `marks` are follower counts. `recoveries` are times on the same clock as `times`; infinity or
-    NaN means "not recovered". `capped` says that a simulation was stopped at its size cap.
+    Events are sorted by time (ties keep their order). Times are numbers, date-times or durations,
+    and are counted from `start`, the moment at which watching began, or else from the first event.
+    `time_unit` ("s", "h", "d", ...) is the unit that numbers are in, or that date-times and
+    durations become: by default, seconds. `marks` are follower counts. `recoveries` are on the
+    same clock as `times`; infinity or a gap means "not recovered". `capped` says that a
+    simulation was stopped at its size cap.
     """
 
-    __slots__ = ("capped", "marks", "name", "recoveries", "times", "users")
+    __slots__ = ("capped", "name", "times", *_OPTIONAL, *_SHARED)
 
     times: Floats
     marks: Floats | None
@@ -31,6 +40,10 @@ class Cascade:
     users: NDArray[Any] | None
     name: str | None
     capped: bool
+    unit: str | None
+    resolution: float | None
+    started: bool
+    reading: Reading
 
     def __init__(
         self,
@@ -40,24 +53,31 @@ class Cascade:
         *,
         name: str | None = None,
         users: ArrayLike | None = None,
+        time_unit: str | None = None,
+        start: Moment | None = None,
     ) -> None:
-        stamps = _numbers(times, "times")
+        clock = on_one_clock(times, recoveries, time_unit, start)
+        stamps = clock.times
         if not len(stamps):
             raise InputError("a cascade needs at least one event")
         _refuse(~np.isfinite(stamps), stamps, "time", "is not a finite number")
         order = np.argsort(stamps, kind="stable")
-        origin = stamps[order[0]]
+        origin = stamps[order[0]] if clock.start is None else clock.start
+        _refuse(stamps < origin, stamps, "time", "comes before `start`")
         self.times = stamps[order] - origin
         self.marks = self.recoveries = self.users = None
         self.name = None if name is None else str(name)
         self.capped = False
+        self.unit, self.resolution, self.started = clock.unit, clock.resolution, start is not None
+        moved = 0.0 if self.started else float(origin)
+        self.reading = Reading(moved=moved, became_seconds=clock.became_seconds)
         if marks is not None:
-            counts = _one_each(_numbers(marks, "marks"), stamps, "marks")
+            counts = _one_each(flat_numbers(marks, "marks"), stamps, "marks")
             _refuse(~np.isfinite(counts), counts, "mark", "is not a finite number")
             _refuse(counts < 0, counts, "mark", "is negative")
             self.marks = counts[order]
-        if recoveries is not None:
-            ends = _one_each(_numbers(recoveries, "recoveries"), stamps, "recoveries")
+        if clock.recoveries is not None:
+            ends = _one_each(clock.recoveries, stamps, "recoveries")
             _refuse(ends < stamps, ends, "recovery", "comes before the infection")
             self.recoveries = np.where(np.isnan(ends), np.inf, ends)[order] - origin
         if users is not None:
@@ -71,14 +91,17 @@ class Cascade:
         notes = [note for note in _OPTIONAL if getattr(self, note) is not None]
         notes += ["capped"] if self.capped else []
         extras = "".join(f", {note}" for note in notes)
-        return f"Cascade({name}{len(self)} events over {self.times[-1]:g}{extras})"
+        span = f"{self.times[-1]:g} {self.unit or ''}".strip()
+        return f"Cascade({name}{len(self)} events over {span}{extras})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cascades(Sequence[Cascade]):
     """Many cascades: number `i` holds the events `offsets[i]:offsets[i + 1]`.
 
-    The constructor trusts its arguments: no cascade is empty, and each is sorted and starts at 0.
+    The constructor trusts its arguments: no cascade is empty, and each is sorted. Each starts at
+    0, unless `started` says that times count from a given start. `unit` is None for plain
+    numbers. `resolution` is the tick that the data bring, as dates and counts do, in that unit.
     """
 
     times: Floats
@@ -88,6 +111,10 @@ class Cascades(Sequence[Cascade]):
     recoveries: Floats | None = None
     users: NDArray[Any] | None = None
     capped: NDArray[np.bool_] | None = None
+    unit: str | None = None
+    resolution: float | None = None
+    started: bool = False
+    reading: Reading = _NOT_READ
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -110,6 +137,8 @@ class Cascades(Sequence[Cascade]):
         cascade = Cascade.__new__(Cascade)
         for field, values in self._events(events).items():
             setattr(cascade, field, values)
+        for field in _SHARED:
+            setattr(cascade, field, getattr(self, field))
         cascade.name = self.names[position]
         cascade.capped = self.capped is not None and bool(self.capped[position])
         return cascade
@@ -135,8 +164,10 @@ class Cascades(Sequence[Cascade]):
         kept = np.clip(np.asarray(counts, dtype=np.int64), 1, self.sizes)
         return replace(self, **self._runs(self.offsets[:-1], kept))
 
-    def until(self, ends: ArrayLike) -> "Cascades":
-        """The events at or before `ends`: one time, or one for each cascade."""
+    def until(self, ends: ArrayLike | Duration) -> "Cascades":
+        """The events at or before `ends` (one time, or one for each cascade), and at least one."""
+        if isinstance(ends, str | timedelta | np.timedelta64):
+            ends = duration(ends, self.unit)
         limits = np.broadcast_to(np.asarray(ends, dtype=float), len(self))
         if (self.durations <= limits).all():
             return self
@@ -191,19 +222,26 @@ def as_cascades(data: Cascade | Iterable[Cascade]) -> Cascades:
         names=np.array(names, dtype=object),
         capped=np.array([cascade.capped for cascade in many]),
         **columns,
+        **shared_clock(many),
     )
 
 
-def _numbers(values: ArrayLike, what: str) -> Floats:
-    try:
-        if np.asarray(values).dtype.kind in "mM":
-            raise TypeError("hawkesn.read_cascades turns date-times into seconds")
-        numbers = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{what} must be numbers: {error}") from None
-    if numbers.ndim != 1:
-        raise InputError(f"{what} must be a flat list, not of shape {numbers.shape}")
-    return numbers
+def shared_clock(parts: Sequence[Cascade | Cascades]) -> dict[str, Any]:
+    """The `_SHARED` fields of cascades that are put together."""
+    units, ticks = {part.unit for part in parts}, {part.resolution for part in parts}
+    if len(known := sorted(filter(None, units))) > 1:
+        raise InputError(
+            f"some cascades count time in {known[0]} and some in {known[1]}: give them all the "
+            "same `time_unit`"
+        )
+    if len({part.started for part in parts}) > 1:
+        raise InputError("some cascades have a `start` and some have none: give each one, or none")
+    return {
+        "unit": None if None in units else known[0],
+        "resolution": None if None in ticks else max(filter(None, ticks)),
+        "started": parts[0].started,
+        "reading": Reading.joined([part.reading for part in parts]),
+    }
 
 
 def _one_each(values: NDArray[Any], times: Floats, what: str) -> NDArray[Any]:

@@ -3,14 +3,11 @@
 import warnings
 from dataclasses import dataclass, field
 
+from hawkesn.clock import InputWarning
 from hawkesn.errors import InputError
 
 DATE_ORDERS = ("day-first", "month-first")
 _MOST_NOTES = 10
-
-
-class InputWarning(UserWarning):
-    """The input was read, but something in it was assumed or passed over."""
 
 
 @dataclass(frozen=True)
