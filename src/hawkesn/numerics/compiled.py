@@ -6,7 +6,6 @@ function may call: those of its own folder, and of every folder that they import
 """
 
 import hashlib
-import os
 import re
 from collections.abc import Callable
 from functools import cache
@@ -15,12 +14,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from hawkesn.numerics.cache import DiskCache, places
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^from hawkesn\.([\w.]+) import", re.M)
-# Numba adds its settings at run time, where a type checker cannot see them.
-_SETTINGS: Any = numba.config
 # Sums may be reordered, which lets loops vectorise. Infinities and NaN keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz"}
 
@@ -41,25 +40,15 @@ def _callable_sources(subpackage: Path) -> dict[Path, bytes]:
 
 
 @cache
-def _cache_folder(subpackage: Path) -> str:
+def _cache_folders(subpackage: Path) -> list[Path]:
     digest = hashlib.sha256(b"".join(_callable_sources(subpackage).values()))
-    if _SETTINGS.CACHE_DIR:
-        base = Path(_SETTINGS.CACHE_DIR)
-    elif os.access(subpackage, os.W_OK):
-        base = subpackage / "__pycache__"
-    else:
-        base = Path.home() / ".cache"
-    return str(base / f"hawkesn-{digest.hexdigest()[:16]}")
+    return [place / f"hawkesn-{digest.hexdigest()[:16]}" for place in places(subpackage)]
 
 
 def _compile(function: Function, fastmath: set[str]) -> Function:
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
-    users_folder, _SETTINGS.CACHE_DIR = _SETTINGS.CACHE_DIR, folder
-    try:
-        jit = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)
-        return cast(Function, jit(function))
-    finally:
-        _SETTINGS.CACHE_DIR = users_folder
+    jitted: Any = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+    jitted._cache = DiskCache(function, _cache_folders(Path(function.__code__.co_filename).parent))
+    return cast(Function, jitted)
 
 
 def compiled(function: Function) -> Function:
