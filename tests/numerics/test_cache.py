@@ -137,3 +137,12 @@ def test_a_read_only_install_saves_in_the_home_and_else_works_with_one_note(tmp_
     (note,) = notes("home")
     assert "later runs skip this" in note
     assert len(list(tmp_path.glob("home/.cache/hawkesn-*/*.nbc"))) == 2
+
+
+def test_an_inner_function_is_loaded_by_a_caller_that_is_compiled_later():
+    for loads in (0, 1):
+        compiled._cache_folders.cache_clear()
+        inner = compiled.compiled_inner(twice)
+        assert numba.njit(lambda x: inner(x) + 1)(2.0) == 5  # noqa: B023
+        assert len(inner.stats.cache_hits) == loads
+    compiled._cache_folders.cache_clear()

@@ -27,9 +27,9 @@ from numba.core.serialize import dumps
 _SETTINGS: Any = numba.config
 _VERSIONS = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_COMPILING = "compiling for this machine, which can take a minute; later runs skip this"
+_COMPILING = "compiling for this machine, which can take half a minute; later runs skip this"
 _UNSAVED = (
-    "compiled code cannot be saved ({}), so every run compiles it, which can take a minute. "
+    "compiled code cannot be saved ({}), so every run compiles it, which can take half a minute. "
     "Set NUMBA_CACHE_DIR to a folder that can be written."
 )
 _noted: set[str] = set()

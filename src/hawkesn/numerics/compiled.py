@@ -22,6 +22,7 @@ _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^from hawkesn\.([\w.]+) import", re.M)
 # Sums may be reordered, which lets loops vectorise. Infinities and NaN keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _callable_sources(subpackage: Path) -> dict[Path, bytes]:
@@ -45,8 +46,8 @@ def _cache_folders(subpackage: Path) -> list[Path]:
     return [place / f"hawkesn-{digest.hexdigest()[:16]}" for place in places(subpackage)]
 
 
-def _compile(function: Function, fastmath: set[str]) -> Function:
-    jitted: Any = numba.njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+def _compile(function: Function, fastmath: set[str], **options: Any) -> Function:
+    jitted: Any = numba.njit(fastmath=fastmath, **_OPTIONS, **options)(function)
     jitted._cache = DiskCache(function, _cache_folders(Path(function.__code__.co_filename).parent))
     return cast(Function, jitted)
 
@@ -59,3 +60,11 @@ def compiled(function: Function) -> Function:
 def compiled_in_order(function: Function) -> Function:
     """Like `compiled`, for arithmetic whose accuracy rests on the order of its operations."""
     return _compile(function, {"contract"})
+
+
+def compiled_inner(function: Function) -> Function:
+    """Like `compiled`, for a function that allocates nothing and that only compiled code calls.
+
+    Without a way in from Python and without reference counts, it compiles much sooner.
+    """
+    return _compile(function, _FAST_MATH, no_cpython_wrapper=True, _nrt=False)
