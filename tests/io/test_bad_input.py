@@ -6,7 +6,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from hawkesn import InputError, read_cascades
-from hawkesn.io import files, limits
+from hawkesn.io import limits
+from hawkesn.io.files import text as decoding
 
 HEADER = "cascade,time,followers\n"
 
@@ -32,7 +33,7 @@ HEADER = "cascade,time,followers\n"
     ],
 )
 def test_a_message_has_file_row_value_and_cause(saved, monkeypatch, block, row, message):
-    monkeypatch.setattr(files, "BLOCK_CHARACTERS", block)
+    monkeypatch.setattr(decoding, "BLOCK_CHARACTERS", block)
     path = saved(f"{HEADER}a,0,5\n\na,1.5,5\n{row}\n")
     with pytest.raises(InputError) as caught:
         read_cascades(path)
@@ -109,7 +110,7 @@ def test_the_limits_on_bytes_hold_before_and_after_unpacking(saved, monkeypatch)
         with pytest.raises(InputError, match="over 1,000 bytes"):
             read_cascades(saved(content))
     monkeypatch.setattr(limits, "MOST_HELD_BYTES", 100)
-    monkeypatch.setattr(files, "BLOCK_CHARACTERS", 10)
+    monkeypatch.setattr(decoding, "BLOCK_CHARACTERS", 10)
     with pytest.raises(InputError, match=r"a line of .* over 100 bytes"):
         read_cascades(saved("time" * 100))
 

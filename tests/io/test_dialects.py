@@ -12,7 +12,7 @@ import pytest
 from openpyxl import Workbook
 
 from hawkesn import InputError, read_cascades
-from hawkesn.io import files
+from hawkesn.io.files import text as decoding
 
 PLAIN = "cascade,time,followers\né,0,100000\né,1.5,1200\nb,0,3\nb,2500,40\n"
 SEMICOLONS = PLAIN.replace(",", ";").replace(".", ",")
@@ -75,7 +75,7 @@ def test_every_form_reads_the_same(saved, form):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_the_size_of_a_block_does_not_matter(saved, form, monkeypatch):
-    monkeypatch.setattr(files, "BLOCK_CHARACTERS", 45)
+    monkeypatch.setattr(decoding, "BLOCK_CHARACTERS", 45)
     check(read_cascades(saved(FORMS[form])))
 
 

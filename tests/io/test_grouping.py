@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hawkesn import Cascade, InputError, read_cascades
-from hawkesn.io import events
+from hawkesn.io.cascades import events
 
 DATA = "time,magnitude\n0,10\n5,11\n0,12\n9,13\n2,14\n"
 

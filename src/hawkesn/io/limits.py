@@ -2,6 +2,8 @@
 
 from hawkesn.errors import InputError
 
+# The header, and the keys of JSON records, are looked for in this many rows.
+HEADER_ROWS = 50
 MOST_ROWS = 50_000_000
 # Of one file, both as stored and unpacked.
 MOST_BYTES = 8_000_000_000

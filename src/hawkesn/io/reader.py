@@ -9,13 +9,15 @@ import pandas as pd
 
 from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
-from hawkesn.io.columns import EVENTS, INDEX, Layout
-from hawkesn.io.events import cascades_from
-from hawkesn.io.folders import read_each, tables_in
+from hawkesn.io.cascades.events import cascades_from
+from hawkesn.io.cascades.folders import read_each, tables_in
+from hawkesn.io.cascades.grouping import Index
+from hawkesn.io.columns.layout import Layout
+from hawkesn.io.columns.roles import EVENTS, INDEX
+from hawkesn.io.files.opening import as_path
+from hawkesn.io.formats import Source, read_table
 from hawkesn.io.formats.stored import holds_cascades, load_cascades
-from hawkesn.io.grouping import Index
 from hawkesn.io.options import Options
-from hawkesn.io.sources import Source, as_path, read_table
 
 
 def read_cascades(

@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from hawkesn.errors import InputError
-from hawkesn.io.columns import HEADER_ROWS, Layout
-from hawkesn.io.files import Text
-from hawkesn.io.options import Options
-from hawkesn.io.rows import Gatherer, is_blank, note_preamble
-from hawkesn.io.table import Table, holds, shortened
+from hawkesn.io.columns import Gatherer, Layout, Table, is_blank, note_preamble
+from hawkesn.io.columns.table import holds
+from hawkesn.io.files.opening import File
+from hawkesn.io.files.text import shortened
+from hawkesn.io.limits import HEADER_ROWS
 
 _SEPARATORS = "\t;,|"
 # For a file of one column, whose commas then belong to its numbers.
@@ -21,7 +21,12 @@ _NO_SEPARATOR = "\x1f"
 _LONGEST_HEADER = 100_000
 
 
-def read_delimited(text: Text, layout: Layout, options: Options) -> Table:
+def recognises(file: File) -> bool:
+    return True
+
+
+def read(file: File, layout: Layout) -> Table:
+    text, options = file.text, file.options
     lines = text.first.split("\n", HEADER_ROWS + 1)
     head = [line[:_LONGEST_HEADER] for line in lines[:HEADER_ROWS]]
     start, separator, titles = _header(head, layout, text.origin)
@@ -37,7 +42,7 @@ def read_delimited(text: Text, layout: Layout, options: Options) -> Table:
             break
         gatherer.add_columns(columns, row)
         row += len(columns[0])
-    return gatherer.table(separator=separator, guessed_encoding=text.guessed_encoding)
+    return gatherer.gathered(separator=separator, guessed_encoding=text.guessed_encoding)
 
 
 def _header(lines: list[str], layout: Layout, origin: str) -> tuple[int, str, list[str]]:

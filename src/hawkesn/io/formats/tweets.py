@@ -1,18 +1,18 @@
 """Twitter API objects, v1.1 and v2. A cascade is a tweet and its retweets."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import pyarrow as pa
 
 from hawkesn.errors import InputError
 from hawkesn.io import limits
-from hawkesn.io.columns import Layout
-from hawkesn.io.options import Options
-from hawkesn.io.table import Table, shortened
+from hawkesn.io.columns import Layout, Table
+from hawkesn.io.files.json_values import Json, as_text
+from hawkesn.io.files.opening import File
+from hawkesn.io.files.text import shortened
 
-Json = dict[str, Any]
 # What the streaming and search endpoints send besides tweets.
 _NOTICES = frozenset(
     [
@@ -40,12 +40,11 @@ class _Tweet(NamedTuple):
     line: int
 
 
-def as_text(value: Any) -> str:
-    """A JSON value as the text of a cell. Half of an escaped surrogate pair becomes "?"."""
-    return "" if value is None else str(value).encode(errors="replace").decode()
+def recognises(file: File) -> bool:
+    return any(_is_from_twitter(record) for _, record in file.head)
 
 
-def is_from_twitter(record: Json) -> bool:
+def _is_from_twitter(record: Json) -> bool:
     if isinstance(record.get("data") or record.get("statuses"), dict | list):
         return True
     if any(key.lower().startswith("cascade") for key in record):
@@ -56,13 +55,12 @@ def is_from_twitter(record: Json) -> bool:
     )
 
 
-def read_tweets(
-    records: Iterable[tuple[int, Json]], origin: str, layout: Layout, options: Options
-) -> Table:
+def read(file: File, layout: Layout) -> Table:
+    origin, options = file.origin, file.options
     if named := [role for role, name in layout.chosen.items() if name is not None]:
         raise InputError(f"{origin} holds tweets, so no column can be named as {named[0]}")
     collection = _Collection()
-    for line, record in records:
+    for line, record in file.records():
         try:
             collection.add(record, line)
         except (AttributeError, KeyError, TypeError) as error:

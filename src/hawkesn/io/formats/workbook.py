@@ -7,21 +7,26 @@ from itertools import chain, islice
 from typing import Any
 
 from hawkesn.errors import InputError
-from hawkesn.io.columns import HEADER_ROWS, Layout
+from hawkesn.io.columns import Gatherer, Layout, Table, is_blank, note_preamble
+from hawkesn.io.files.opening import File
+from hawkesn.io.limits import HEADER_ROWS
 from hawkesn.io.options import Options
-from hawkesn.io.rows import Gatherer, is_blank, note_preamble
-from hawkesn.io.table import Table
 
 
-def read_workbook(stream: Any, origin: str, layout: Layout, options: Options) -> Table:
+def recognises(file: File) -> bool:
+    return file.start.startswith(b"PK\x03\x04")
+
+
+def read(file: File, layout: Layout) -> Table:
     """The sheet that was asked for, or else the only one that has the needed columns."""
     from openpyxl import load_workbook
 
+    origin, options = file.origin, file.options
     with warnings.catch_warnings():
         # It warns of styles and extensions that it drops, which hold no data.
         warnings.filterwarnings("ignore", module="openpyxl")
         try:
-            book = load_workbook(stream, read_only=True, data_only=True)
+            book = load_workbook(file.stream, read_only=True, data_only=True)
             return _read_sheet(_chosen(book, origin, layout, options), origin, layout, options)
         except InputError:
             raise
@@ -67,7 +72,7 @@ def _read_sheet(sheet: Any, file: str, layout: Layout, options: Options) -> Tabl
     gatherer = Gatherer(origin, titles, layout, options)
     padded = (cells + [""] * (len(titles) - len(cells)) for cells in chain(head[start:], rows))
     gatherer.add_rows(enumerate(padded, start=start + 1))
-    return gatherer.table()
+    return gatherer.gathered()
 
 
 def _rows(sheet: Any, options: Options) -> Iterator[list[str]]:

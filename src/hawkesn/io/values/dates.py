@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hawkesn.io.columns.table import Table, gaps
 from hawkesn.io.options import DATE_ORDERS
-from hawkesn.io.table import Table, gaps
 from hawkesn.io.values.ids import coded
 from hawkesn.numerics.arrays import Floats
 

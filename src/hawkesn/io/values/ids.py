@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hawkesn.io.table import Table, holds, matching
+from hawkesn.io.columns.table import Table, holds, matching
 
 # Text that a spreadsheet would run as a formula, and such text that is already behind apostrophes.
 FORMULA = r"'*[=+\-@]"

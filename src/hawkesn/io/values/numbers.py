@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hawkesn.io.table import Mask, Table, gaps, holds, matching
+from hawkesn.io.columns.table import Mask, Table, gaps, holds, matching
 from hawkesn.numerics.arrays import Floats
 
 _NUMERIC_ROLES = ("time", "recovered", "followers", "start", "end", "score")

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hawkesn.io.columns.table import Table, gaps, matching
 from hawkesn.io.options import DATE_ORDERS
-from hawkesn.io.table import Table, gaps, matching
 from hawkesn.io.values.dates import microseconds, read_dates
 from hawkesn.io.values.numbers import is_numeric, read_numbers
 from hawkesn.numerics.arrays import Floats

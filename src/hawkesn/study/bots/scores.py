@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from hawkesn.io.columns import BOT_SCORES
+from hawkesn.io.columns.roles import BOT_SCORES
+from hawkesn.io.formats import Source, read_table
 from hawkesn.io.options import Options
-from hawkesn.io.sources import Source, read_table
 from hawkesn.io.values.ids import coded, read_labels
 from hawkesn.io.values.numbers import read_numbers, read_truths
 

@@ -7,8 +7,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascades, offsets_of
-from hawkesn.io.grouping import Groups, Index, by_column
-from hawkesn.io.table import Table
+from hawkesn.io.cascades.grouping import Groups, Index, by_column
+from hawkesn.io.columns.table import Table
 from hawkesn.io.values.ids import read_labels, shared_strings
 from hawkesn.io.values.numbers import read_numbers, read_truths
 from hawkesn.io.values.times import read_clock

@@ -1,4 +1,4 @@
-"""Gathering a `Table` from rows of text, for delimited files, sheets and JSON records alike."""
+"""Gathering a `Table` from rows of text, or from columns that have types."""
 
 from collections.abc import Iterable, Sequence
 from itertools import islice
@@ -11,22 +11,39 @@ from numpy.typing import NDArray
 
 from hawkesn.errors import InputError
 from hawkesn.io import limits
-from hawkesn.io.columns import Layout
+from hawkesn.io.columns.layout import Layout
+from hawkesn.io.columns.table import Table
+from hawkesn.io.files.text import shortened
 from hawkesn.io.options import Options
-from hawkesn.io.table import Table, shortened
 
 _BATCH = 20_000
 
 
-class Gatherer:
+class Header:
+    """The titles of a table's columns, and the position of each role among them."""
+
+    def __init__(self, origin: str, titles: Sequence[str], layout: Layout, options: Options):
+        self.origin, self.options, self.titles = origin, options, [one.strip() for one in titles]
+        self.positions = layout.assign(titles, origin, options.notes)
+        self.needed = self.positions[layout.required[0]]
+
+    def table(self, columns: dict[str, Any], rows: Any, **facts: Any) -> Table:
+        if not len(rows):
+            raise InputError(f"{self.origin} has a header but no rows")
+        for role, column in columns.items():
+            if pa.types.is_dictionary(column.type):
+                columns[role] = column.cast(column.type.value_type)
+        chosen = {role: self.titles[at] for role, at in self.positions.items()}
+        unused = [title for title in self.titles if title and title not in chosen.values()]
+        return Table(self.origin, columns, chosen, rows, self.options, unused, **facts)
+
+
+class Gatherer(Header):
     """Keeps the wanted columns of the rows that it is given, and passes over blank rows."""
 
     def __init__(self, origin: str, titles: Sequence[str], layout: Layout, options: Options):
-        self.origin, self.options = origin, options
-        self.titles = [title.strip() for title in titles]
-        self._positions = layout.assign(titles, origin, options.notes)
-        self._needed = self._positions[layout.required[0]]
-        self._chunks: dict[str, list[pa.Array]] = {role: [] for role in self._positions}
+        super().__init__(origin, titles, layout, options)
+        self._chunks: dict[str, list[pa.Array]] = {role: [] for role in self.positions}
         self._numbers = [np.empty(0, np.int32)]
         self._seen = 0
 
@@ -34,11 +51,11 @@ class Gatherer:
         """Add consecutive rows, given as all their columns."""
         numbers = np.arange(first_row, first_row + len(columns[0]), dtype=np.int32)
         self._count(len(numbers))
-        if not _filled(columns[self._needed]).all():
+        if not _filled(columns[self.needed]).all():
             kept = np.any([_filled(column) for column in columns], axis=0)
             columns, numbers = [column.filter(kept) for column in columns], numbers[kept]
         self._numbers.append(numbers)
-        for role, position in self._positions.items():
+        for role, position in self.positions.items():
             self._chunks[role] += columns[position].chunks
 
     def add_rows(self, rows: Iterable[tuple[int, Sequence[str]]]) -> None:
@@ -48,23 +65,13 @@ class Gatherer:
             self._count(len(batch))
             batch = [row for row in batch if not is_blank(row[1])]
             self._numbers.append(np.array([number for number, _ in batch], dtype=np.int32))
-            for role, position in self._positions.items():
+            for role, position in self.positions.items():
                 self._chunks[role].append(pa.array([c[position] for _, c in batch], pa.string()))
 
-    def table(self, **facts: Any) -> Table:
+    def gathered(self, **facts: Any) -> Table:
         numbers = np.concatenate(self._numbers)
-        if not len(numbers):
-            raise InputError(f"{self.origin} has a header but no rows")
-        used = self._positions.values()
-        table = Table(
-            self.origin,
-            {role: pa.chunked_array(parts, pa.string()) for role, parts in self._chunks.items()},
-            {role: self.titles[position] for role, position in self._positions.items()},
-            numbers,
-            self.options,
-            [title for at, title in enumerate(self.titles) if title and at not in used],
-            **facts,
-        )
+        columns = {role: pa.chunked_array(one, pa.string()) for role, one in self._chunks.items()}
+        table = self.table(columns, numbers, **facts)
         # With one column, a blank row cannot be told from a missing value.
         if len(self.titles) == 1 and (jumps := np.flatnonzero(np.diff(numbers) > 1)).size:
             table.note(f"passed over empty rows, the first of them row {numbers[jumps[0]] + 1}")

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hawkesn.errors import InputError
+from hawkesn.io.files.text import shortened
 from hawkesn.io.options import Options
 
 Mask = NDArray[np.bool_]
@@ -68,10 +69,6 @@ class Table:
         """Make a note of the first of the odd rows, if there is one."""
         if odd.any():
             self.options.notes.append(f"{self.place(role, int(odd.argmax()))} {text}")
-
-
-def shortened(text: str) -> str:
-    return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def matching(texts: pa.ChunkedArray, pattern: str) -> Mask:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from hawkesn.cascade import numbered_names, offsets_of
 from hawkesn.io import limits
-from hawkesn.io.table import Table
+from hawkesn.io.columns.table import Table
 from hawkesn.io.values.ids import coded, read_labels
 from hawkesn.io.values.numbers import read_numbers
 from hawkesn.numerics.arrays import Floats, Ints

@@ -1,0 +1,39 @@
+"""A pandas DataFrame."""
+
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from hawkesn.io import limits
+from hawkesn.io.columns import Header, Layout, Table
+from hawkesn.io.options import Options
+
+
+def read(frame: pd.DataFrame, origin: str, layout: Layout, options: Options) -> Table:
+    """A row is known by its label in the frame's index. A named index counts as columns."""
+    limits.check_rows(len(frame), origin)
+    labels = frame.index
+    if named := [name for name in labels.names if name is not None and name not in frame]:
+        frame = frame.reset_index(named)
+    header = Header(origin, [str(title) for title in frame.columns], layout, options)
+    if len(header.titles) > 1 and frame.iloc[:, header.needed].isna().any():
+        filled = frame.notna().any(axis=1).to_numpy()
+        frame, labels = frame[filled], labels[filled]
+    columns = {role: _as_arrow(frame.iloc[:, at]) for role, at in header.positions.items()}
+    return header.table(columns, labels)
+
+
+def _as_arrow(series: pd.Series) -> pa.ChunkedArray:
+    # Objects go through text, where no id is rounded to suit the type of its neighbours.
+    if series.dtype != object or pd.api.types.infer_dtype(series) in ("string", "floating"):
+        try:
+            return pa.table({"values": pa.array(series, from_pandas=True)})["values"]
+        except (pa.ArrowException, TypeError, OverflowError):
+            pass
+    texts = ["" if gap else _text(value) for value, gap in zip(series, series.isna(), strict=True)]
+    return pa.chunked_array([texts], pa.string())
+
+
+def _text(value: Any) -> str:
+    return str(value.total_seconds() if hasattr(value, "total_seconds") else value)

@@ -1,0 +1,82 @@
+"""What every format in the list must do. A new format needs only its sample here."""
+
+import gzip
+import io
+import json
+import pkgutil
+import warnings
+
+import pandas as pd
+import pytest
+
+from hawkesn import InputError, read_cascades
+from hawkesn.io import formats, limits
+from hawkesn.io.files.opening import opened
+from hawkesn.io.options import Options
+
+TIMES = [0, 6, 30, 45]
+FRAME = pd.DataFrame({"time": TIMES})
+
+
+def written(write):
+    write(file := io.BytesIO())
+    return file.getvalue()
+
+
+def tweet(number, second):
+    made = {"id_str": str(number), "created_at": f"2024-03-01T09:00:{second:02}Z"}
+    return made | {"user": {"followers_count": 1}, "retweeted_status": {"id_str": "0"}}
+
+
+# One cascade with the events `TIMES`, in each format.
+SAMPLES = {
+    "delimited": FRAME.to_csv(index=False),
+    "json_records": FRAME.to_json(orient="records"),
+    "parquet": FRAME.to_parquet(),
+    "tweets": "".join(json.dumps(tweet(*one)) + "\n" for one in enumerate(TIMES)),
+    "workbook": written(lambda file: FRAME.to_excel(file, index=False)),
+}
+each_format = pytest.mark.parametrize(
+    "name", [one.__name__.rpartition(".")[2] for one in formats.FORMATS]
+)
+
+
+def content(name):
+    return SAMPLES[name] if isinstance(SAMPLES[name], bytes) else SAMPLES[name].encode()
+
+
+def test_every_file_in_the_folder_is_in_the_list():
+    files = {module.name for module in pkgutil.iter_modules(formats.__path__)}
+    assert files - {"dataframe", "stored"} == SAMPLES.keys()
+    assert len(formats.FORMATS) == len(SAMPLES)
+
+
+@each_format
+def test_a_sample_goes_to_its_own_format(saved, name):
+    with opened(saved(content(name)), Options()) as file:
+        assert next(one for one in formats.FORMATS if one.recognises(file)).__name__.endswith(name)
+
+
+@each_format
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_the_content_decides_whatever_the_name_or_packing(saved, name, pack):
+    assert read_cascades(saved(pack(content(name)), "data.bin")).times.tolist() == TIMES
+
+
+@each_format
+def test_the_limit_on_rows_holds(saved, monkeypatch, name):
+    monkeypatch.setattr(limits, "MOST_ROWS", 3)
+    with pytest.raises(InputError, match="over 3 rows"):
+        read_cascades(saved(content(name)))
+
+
+@each_format
+def test_a_file_cut_anywhere_is_read_or_refused_by_name(saved, name):
+    whole = content(name)
+    for end in range(0, len(whole), len(whole) // 25 + 1):
+        path = saved(whole[:end])
+        try:
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                assert len(read_cascades(path).times) <= len(TIMES)
+        except InputError as error:
+            assert str(path) in str(error) and str(error).isprintable()
