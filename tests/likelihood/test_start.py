@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -100,3 +101,13 @@ def test_the_fit_with_a_background_rate_is_a_peak_of_the_plain_sum(model, fixed)
 def test_a_watch_that_ends_before_the_first_event_is_refused():
     with pytest.raises(InputError, match=r"cascade 1 has no event by 1.*counts from `start`"):
         hawkesn.fit(delayed(*three()), "EXP", until=1)
+
+
+@pytest.mark.parametrize(
+    "until", [2.5, "60h", timedelta(hours=60), np.timedelta64(60, "h"), ["2.5d"], np.array([2.5])]
+)
+def test_until_counts_from_the_start_in_any_unit(until):
+    days = ["2024-03-02", "2024-03-03", "2024-03-09"]
+    cascade = Cascade(np.array(days, "datetime64[D]"), time_unit="d", start="2024-03-01")
+    seen = observe(cascade, parse_model("EXP"), until)
+    assert (seen.cascades.times.tolist(), seen.ends.tolist()) == ([1, 2], [2.5])

@@ -11,6 +11,7 @@ from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.units import duration
 
 Until = ArrayLike | timedelta | None
 
@@ -99,7 +100,12 @@ def observe(data: Cascade | Iterable[Cascade], model: Model, until: Until) -> Ob
 
 def _ends(cascades: Cascades, until: Until) -> Floats:
     try:
-        ends = np.full(len(cascades), until, dtype=float)
+        given = np.asarray(until)
+        if given.dtype.kind not in "iuf":
+            # As objects, the numbers in a list that also holds text stay numbers.
+            each = given if given.dtype.kind in "mM" else np.asarray(until, dtype=object)
+            given = np.array([duration(end, cascades.unit) for end in each.flat])
+        ends = np.full(len(cascades), given, dtype=float)
     except (TypeError, ValueError) as error:
         cause = f": {error}" if isinstance(error, InputError) else f", not {until!r}"
         raise InputError(f"`until` must be a time, or one for each cascade{cause}") from None
