@@ -58,8 +58,14 @@ def estimate_jointly(seen: Observation, options: Options) -> Estimates:
 
 def _estimate(seen: Observation, groups: Ints, options: Options) -> Estimates:
     """Fit the cascades `groups[i]:groups[i + 1]` jointly, for each i."""
-    space = search_space(seen, groups, options)
-    scored = np.add.reduceat(seen.scored, groups[:-1])
+    return estimate_within(seen, groups, search_space(seen, groups, options), options)
+
+
+def estimate_within(
+    seen: Observation, groups: Ints, space: Space, options: Options, copies: int = 1
+) -> Estimates:
+    """Where each group holds several `copies` of its data, the results are those of one."""
+    scored = np.add.reduceat(seen.count_scored(options.background), groups[:-1]) // copies
     too_large = np.add.reduceat(seen.load, groups[:-1]) > 1
     found = _search(seen, groups, space, (scored > 0) & ~too_large)
     impossible = found["loglik"] == -np.inf
@@ -84,7 +90,13 @@ def _estimate(seen: Observation, groups: Ints, options: Options) -> Estimates:
     outcome[scored < np.maximum(free, 1)] = status.TOO_FEW_EVENTS
     outcome[impossible] = status.IMPOSSIBLE
     outcome[too_large] = status.TOO_LARGE
-    return Estimates(params, found["loglik"], branching, outcome, on_bound, free, scored)
+    return Estimates(params, found["loglik"] / copies, branching, outcome, on_bound, free, scored)
+
+
+def loglik_at(seen: Observation, groups: Ints, params: dict[str, Floats]) -> Floats:
+    """Each group's log-likelihood at its own parameters; NaN where it has none."""
+    wanted = ~np.isnan(params["kappa"])
+    return _search(seen, groups, Space(params, params, subcritical=False), wanted)["loglik"]
 
 
 def _search(

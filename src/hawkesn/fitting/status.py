@@ -3,6 +3,8 @@
 OK = "ok"
 # Converged, with a parameter (or the branching factor) at an end of its range.
 ON_BOUND = "on_bound"
+# Fitted to rounded times whose tick is too long to tell how fast the kernel is.
+UNRESOLVED = "unresolved"
 NOT_CONVERGED = "not_converged"
 # Fewer events after time 0 than free parameters. With none at all, the estimates are NaN.
 TOO_FEW_EVENTS = "too_few_events"
@@ -10,6 +12,6 @@ TOO_FEW_EVENTS = "too_few_events"
 IMPOSSIBLE = "impossible"
 TOO_LARGE = "too_large"
 
-CONVERGED = (OK, ON_BOUND)
+CONVERGED = (OK, ON_BOUND, UNRESOLVED)
 # The best point found serves for tests and forecasts even if the search ran out of steps.
 USABLE = (*CONVERGED, NOT_CONVERGED)

@@ -1,0 +1,88 @@
+"""The tick that times were rounded to, and what a watch of such times saw."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from hawkesn.cascade import Cascade, Cascades, as_cascades
+from hawkesn.errors import InputError
+from hawkesn.likelihood.observation import Observation, Until, observe
+from hawkesn.model import Model
+from hawkesn.numerics.arrays import Floats
+from hawkesn.units import Duration, duration
+
+# Ticks of the calendar differ by up to this share, as February does from a mean month.
+_UNEVEN = 0.1
+# A time this many ticks below the start of a tick is at that start, but for floating point.
+_SLACK = 1e-6
+
+
+def tick_of(cascades: Cascades, resolution: Duration | None) -> float:
+    """`resolution` in the unit of the times, or else the data's own tick. 0 means exact times."""
+    if resolution is None:
+        return float(cascades.resolution or 0.0)
+    tick = duration(resolution, cascades.unit, "resolution")
+    if not 0 <= tick < math.inf:
+        raise InputError(
+            f"`resolution` must be the length of a tick, or 0 for exact times, not {resolution!r}"
+        )
+    if 0 < tick < 1e-13 * cascades.durations.max(initial=0.0):
+        raise InputError(f"`resolution` is {resolution!r}, finer than times this large can hold")
+    return tick
+
+
+def observe_rounded(
+    data: Cascade | Iterable[Cascade], model: Model, until: Until, tick: float, *, joint: bool
+) -> Observation:
+    """`observe` for times that each stand for the tick that they begin.
+
+    By default the watch ends with the last event's tick. It ends at `until` if the data stop
+    short of that. If they reach it, it takes in the whole tick that holds `until`, since the
+    events stamped there count. Cascades that are fitted jointly settle this together.
+    """
+    if not tick:
+        return observe(data, model, until)
+    cascades = as_cascades(data)
+    seen = observe(cascades := on_ticks(cascades, tick), model, until)
+    if until is None:
+        return replace(seen, ends=seen.ends + tick)
+    latest = cascades.times
+    if cascades.recoveries is not None:
+        latest = np.where(np.isfinite(cascades.recoveries), cascades.recoveries, latest)
+    reached = np.maximum.reduceat(latest, cascades.offsets[:-1]) >= seen.ends - _SLACK * tick
+    if joint:
+        reached = np.isfinite(seen.ends) & reached.any()
+    kept = cascades.until(seen.ends + _SLACK * tick)
+    ticks = np.floor((seen.ends - kept.durations) / tick + _SLACK) + 1
+    ends = np.where(reached, kept.durations + ticks * tick, seen.ends)
+    return Observation(model, kept, ends, model.log_marks(kept))
+
+
+def finer_than(cascades: Cascades, tick: float) -> Floats:
+    """For each cascade, 1 if two of its times differ by less than a tick, and so are not rounded."""
+    gaps = gaps_before(cascades)
+    close = (gaps > 0) & (gaps < (1 - _UNEVEN) * tick)
+    return np.maximum.reduceat(close.astype(float), cascades.offsets[:-1])
+
+
+def on_ticks(cascades: Cascades, tick: float) -> Cascades:
+    """Round down the times of the cascades that are finer than the tick."""
+    if not len(cascades) or not (finer := finer_than(cascades, tick)).any():
+        return cascades
+    chosen = np.repeat(finer > 0, cascades.sizes)
+
+    def rounded(times: Floats) -> Floats:
+        return np.where(chosen, tick * np.floor(times / tick + _SLACK), times)
+
+    recoveries = None if cascades.recoveries is None else rounded(cascades.recoveries)
+    return replace(cascades, times=rounded(cascades.times), recoveries=recoveries)
+
+
+def gaps_before(cascades: Cascades) -> Floats:
+    """The time since the event before; 0 at the start of a cascade."""
+    gaps = np.empty(len(cascades.times))
+    np.subtract(cascades.times[1:], cascades.times[:-1], out=gaps[1:])
+    gaps[cascades.offsets[:-1]] = 0
+    return gaps
