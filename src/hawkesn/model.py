@@ -58,6 +58,26 @@ class Model:
             raise InputError(f"{name} of {self.name} must be {wanted}, not {number:g}")
         return number
 
+    def time_power(self, name: str) -> int | None:
+        """1 for a time, -1 for a rate, 0 for a pure number; None for any other power of time.
+
+        `name` may be SIR's.
+        """
+        shape = self.kernel.parameters
+        name = {sir: own for own, sir in self.kernel.sir_names.items()}.get(name, name)
+        if name in shape:
+            return {"time": 1, "rate": -1, None: 0}[shape[name].unit]
+        if name != "kappa":
+            return -1 if name in ("mu", "beta") else 0
+        # phi is a rate, so kappa has what the shape lacks of that. Halving the unit shows it.
+        usual = {key: 1.1 * value for key, value in self.kernel.typical_values().items()}
+        halved = {key: value * 2.0 ** (self.time_power(key) or 0) for key, value in usual.items()}
+        before = float(self.curve({"kappa": 1.0, **usual}).phi(0.1))
+        after = float(self.curve({"kappa": 1.0, **halved}).phi(0.2))
+        return next(
+            (power for power in (0, -1) if math.isclose(before, after * 2 ** (power + 1))), None
+        )
+
     def curve(self, params: Mapping[str, float]) -> Curve:
         return Curve(self.kernel, params)
 

@@ -1,6 +1,7 @@
 """Maximum likelihood for groups of cascades, with a status for each group."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,18 @@ class Estimates:
     on_bound: dict[str, NDArray[np.bool_]]
     free: Ints
     scored: Ints
+    # The kernel's whole area: the branching factor if every mark were 1.
+    unmarked_branching: Floats
+
+    @staticmethod
+    def joined(parts: Sequence["Estimates"]) -> "Estimates":
+        def chained(items: list[Any]) -> Any:
+            if isinstance(items[0], dict):
+                return {name: chained([item[name] for item in items]) for name in items[0]}
+            return np.concatenate(items)
+
+        names = [field.name for field in fields(Estimates)]
+        return Estimates(*(chained([getattr(part, name) for part in parts]) for name in names))
 
     @property
     def usable(self) -> Ints:
@@ -78,7 +91,7 @@ def estimate_within(
         if name not in (options.fixed or {}):
             on_bound[name] = at_low | at_high
             free += 1
-    branching = _branching_factors(params, found["total"])
+    area, branching = _branching_factors(params, found["total"])
     if space.subcritical:
         on_bound["branching_factor"] = branching >= 1 - _ROUNDING
         branching = np.minimum(branching, 1)
@@ -90,7 +103,8 @@ def estimate_within(
     outcome[scored < np.maximum(free, 1)] = status.TOO_FEW_EVENTS
     outcome[impossible] = status.IMPOSSIBLE
     outcome[too_large] = status.TOO_LARGE
-    return Estimates(params, found["loglik"] / copies, branching, outcome, on_bound, free, scored)
+    loglik = found["loglik"] / copies
+    return Estimates(params, loglik, branching, outcome, on_bound, free, scored, area)
 
 
 def loglik_at(seen: Observation, groups: Ints, params: dict[str, Floats]) -> Floats:
@@ -117,7 +131,9 @@ def _search(
     return found
 
 
-def _branching_factors(params: dict[str, Floats], total: Floats) -> Floats:
+def _branching_factors(params: dict[str, Floats], total: Floats) -> tuple[Floats, Floats]:
+    """Without marks, and under the paper's law for them."""
     room = np.maximum(1 - params.get("rho", 0.0) / (MARK_ALPHA - 1), 0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(params["kappa"] == 0, 0.0, params["kappa"] * total / room)
+        area = np.where(params["kappa"] == 0, 0.0, params["kappa"] * total)
+        return area, np.where(area == 0, 0.0, area / room)

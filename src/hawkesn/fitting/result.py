@@ -1,6 +1,8 @@
 """What a fit returns."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,10 +11,14 @@ from numpy.typing import ArrayLike
 
 from hawkesn.errors import InputError
 from hawkesn.fitting import status
-from hawkesn.fitting.estimates import Estimates
+from hawkesn.fitting.estimates import Estimates, estimate_within
 from hawkesn.fitting.expected_size import expected_size
 from hawkesn.fitting.intervals import Curvature, population_interval
-from hawkesn.fitting.space import Options
+from hawkesn.fitting.rounding.estimate import RoundedFit
+from hawkesn.fitting.rounding.resolving import opened
+from hawkesn.fitting.space import Options, search_space
+from hawkesn.fitting.summary import summarise
+from hawkesn.fitting.table import branching_seen
 from hawkesn.likelihood.intensity import intensity
 from hawkesn.likelihood.observation import Observation
 from hawkesn.numerics.arrays import Floats
@@ -20,17 +26,31 @@ from hawkesn.numerics.arrays import Floats
 if TYPE_CHECKING:
     import pandas as pd
 
+# The draws of rounded times over which the variance of the score is taken.
+_SCORED_DRAWS = 24
+
 
 class Fit:
     """A fitted model, as `hawkesn.fit` returns it.
 
-    `status` is "ok", "on_bound" (`on_bound` names the parameters), "not_converged",
-    "too_few_events" or "impossible". `cascades` holds the events that the fit saw, `events` their
-    number, and `until` the end of the (longest) observation.
+    `status` is "ok", "on_bound" (`on_bound` names the parameters), "unresolved",
+    "not_converged", "too_few_events" or "impossible". `cascades` holds the events that the fit saw,
+    `events` their number, and `until` the end of the (longest) observation. `resolution` is the
+    tick that the fit allowed for, or 0, and `unit` the unit of time, if it is known.
     """
 
-    def __init__(self, seen: Observation, options: Options, estimates: Estimates) -> None:
+    def __init__(
+        self,
+        seen: Observation,
+        options: Options,
+        estimates: Estimates,
+        rounded: RoundedFit | None = None,
+        advise: Callable[[], list[str]] = list,
+    ) -> None:
         self._seen, self._options, self._estimates = seen, options, estimates
+        self._rounded, self._advise = rounded, advise
+        self.resolution = rounded.hidden.tick if rounded else 0.0
+        self.unit = seen.cascades.unit
         self.model = seen.model.name
         self.cascades = seen.cascades
         self.events = len(seen.cascades.times)
@@ -49,19 +69,33 @@ class Fit:
     def converged(self) -> bool:
         return self.status in status.CONVERGED
 
+    @cached_property
+    def advice(self) -> tuple[str, ...]:
+        """Why the fit may mislead, and the argument that mends it. `fit` also warns of each."""
+        return tuple(self._advise())
+
+    @cached_property
+    def branching_factor_seen(self) -> float:
+        """The mean offspring under the marks seen. `branching_factor` takes the paper's law."""
+        groups = np.array([0, len(self.cascades)])
+        return float(branching_seen(self._seen, groups, self._estimates)[0])
+
     @property
     def aic(self) -> float:
         return float(self._estimates.aic[0])
 
     @property
     def bic(self) -> float:
-        """BIC, with the events after time 0 as the sample size."""
+        """BIC, with the scored events as the sample size."""
         return float(self._estimates.bic[0])
 
     @property
     def standard_errors(self) -> dict[str, float]:
-        """From the observed information. NaN for a parameter that is fixed or on a bound."""
-        return self._curvature.standard_errors()
+        """From the observed information. NaN for a parameter that is fixed or on a bound.
+
+        They include the rounding, and are infinite for a shape that it leaves unresolved.
+        """
+        return self._curvature.standard_errors() | dict.fromkeys(self._unresolved, math.inf)
 
     def intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
         """Confidence intervals: Wald's, and for N a profile interval, which may end at infinity."""
@@ -69,9 +103,12 @@ class Fit:
             raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
         ends = self._curvature.intervals(level)
         if "N" in self._free and self.converged:
+            size, inflation = self.cascades.sizes.max(), self._curvature.inflation.get("N", 1.0)
             ends["N"] = population_interval(
-                self._seen, self._options, self.params["N"], self.loglik, level
+                self._profile, float(size), self.params["N"], level, inflation
             )
+        for name in self._unresolved:
+            ends[name] = opened(self._seen.model, self.params, self.resolution, name, ends[name])
         return ends
 
     def intensity(self, times: ArrayLike, cascade: int = 0) -> Floats:
@@ -108,19 +145,7 @@ class Fit:
 
     def summary(self, level: float = 0.95) -> str:
         """The fit in a few lines of text."""
-        source = f"{len(self.cascades):,} cascades" if len(self.cascades) > 1 else "one cascade"
-        held = " (held at the subcritical limit)" if "branching_factor" in self.on_bound else ""
-        lines = [
-            f"{self.model} on {self.events:,} events of {source}, until {self.until:g}: "
-            f"{self.status}",
-            f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}, "
-            f"branching factor {self.branching_factor:.4g}{held}",
-            f"{'':8}{'estimate':>12}{'std. error':>12}{f'{100 * level:g}% interval':>24}",
-        ]
-        for name, *numbers, note in self.to_frame(level).itertuples():
-            cells = "".join(f"{'-' if math.isnan(x) else format(x, '.4g'):>12}" for x in numbers)
-            lines.append(f"{name:8}{cells}  {note}".rstrip())
-        return "\n".join(lines)
+        return summarise(self, level, self._seen.model)
 
     @property
     def _free(self) -> list[str]:
@@ -129,39 +154,33 @@ class Fit:
     @cached_property
     def _curvature(self) -> Curvature:
         inside = [name for name in self._free if name not in self.on_bound and self.converged]
-        return Curvature(self._seen, self.params, inside, "branching_factor" in self.on_bound)
+        critical = "branching_factor" in self.on_bound
+        if (rounded := self._rounded) is None:
+            return Curvature(self._seen, self.params, inside, critical)
+        draws = rounded.hidden.further(self.params, _SCORED_DRAWS)
+        return Curvature(rounded.draws, self.params, inside, critical, rounded.copies, draws)
+
+    @property
+    def _unresolved(self) -> list[str]:
+        shape = self._seen.model.kernel.parameters if self.status == status.UNRESOLVED else ()
+        return [name for name in self._free if name in shape]
+
+    def _profile(self, population: float) -> float:
+        """The log-likelihood at a given N, with the other parameters refitted."""
+        held = replace(self._options, fixed={**(self._options.fixed or {}), "N": population})
+        groups, rounded = np.array([0, len(self.cascades)]), self._rounded
+        seen, copies = (rounded.draws, rounded.copies) if rounded else (self._seen, 1)
+        space = search_space(self._seen, groups, held)
+        return float(estimate_within(seen, groups * copies, space, held, copies).loglik[0])
 
     def _note(self, name: str, upper: float) -> str:
         if name not in self._free:
             return "fixed"
         notes = ["on a bound"] if name in self.on_bound else []
-        if name == "N" and upper == math.inf:
+        if name in self._unresolved:
+            notes.append("cannot be resolved at this tick")
+        elif name == "N" and upper == math.inf:
             notes.append("unbounded: the data also fit an infinite population")
         elif self.converged and not notes and math.isnan(upper):
             notes.append("not determined by these data")
         return "; ".join(notes)
-
-
-def estimates_frame(
-    names: ArrayLike, model: str, events: ArrayLike, ends: Floats, estimates: Estimates
-) -> "pd.DataFrame":
-    import pandas as pd
-
-    on_bound = np.full(len(ends), "", dtype=object)
-    for name, flags in estimates.on_bound.items():
-        on_bound[flags] += np.where(on_bound[flags] == "", name, f" {name}").astype(object)
-    return pd.DataFrame(
-        {
-            "cascade": names,
-            "model": model,
-            "events": events,
-            "until": ends,
-            **estimates.params,
-            "loglik": estimates.loglik,
-            "aic": estimates.aic,
-            "bic": estimates.bic,
-            "branching_factor": estimates.branching_factor,
-            "status": estimates.status,
-            "on_bound": on_bound,
-        }
-    )

@@ -1,8 +1,8 @@
 """Maximum likelihood for rounded times, by Monte Carlo EM: draw the times, fit, and again."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -17,47 +17,57 @@ from hawkesn.numerics.arrays import Ints
 
 # How many draws each round fits together, after a first fit to evenly spread times. The early
 # rounds remove that fit's bias, and the late ones average away the noise of the draws.
-_ROUNDS = (1, 1, 1, 2, 6)
+_ROUNDS = (1, 1, 1, 1, 4)
 _EVEN_DRAWS = 2
 # Memory is bounded by fitting at most this many drawn events at once, or else a single draw.
 _MOST_DRAWN = 2_000_000
 
 
 @dataclass(frozen=True)
-class RoundedEstimates:
-    """`drawn` holds one draw of each cascade's exact times, under the fit."""
+class RoundedFit:
+    """`estimates` maximise the mean log-likelihood of `draws`: `copies` of each group in a row."""
 
     estimates: Estimates
-    drawn: Observation
+    draws: Observation
+    copies: int
+    hidden: HiddenTimes
+
+    @property
+    def drawn(self) -> Observation:
+        """One draw of each cascade's exact times, under the fit."""
+        groups = self.hidden.groups
+        skipped = np.repeat(groups[1:] * (self.copies - 1), np.diff(groups))
+        return self.draws.take(skipped + np.arange(groups[-1]))
 
 
-def estimate_rounded(
-    seen: Observation, options: Options, tick: float, seed: int, *, joint: bool
-) -> RoundedEstimates:
-    """Fit what `observe_rounded` gave: all the cascades jointly, or each by itself."""
-    if joint:
-        groups = np.array([0, len(seen.cascades)])
-        return _estimate(seen, groups, options, tick, seed, int(most_draws(seen, groups)[0]))
-    draws = most_draws(seen, np.arange(len(seen.cascades) + 1))
+def fit_rounded(seen: Observation, options: Options, tick: float, seed: int) -> RoundedFit:
+    """Fit all the cascades that `observe_rounded` gave, jointly."""
+    groups = np.array([0, len(seen.cascades)])
+    return _fit(seen, groups, options, tick, seed, int(_most_draws(seen, groups)[0]))
+
+
+def fit_each_rounded(
+    seen: Observation, options: Options, tick: float, seed: int
+) -> Iterator[RoundedFit]:
+    """Fit each cascade by itself, in consecutive batches that fit in memory."""
+    draws = _most_draws(seen, np.arange(len(seen.cascades) + 1))
     batches = seen.cascades.offsets[:-1] // (_MOST_DRAWN // max(_ROUNDS))
     cuts = np.flatnonzero((np.diff(batches) != 0) | (np.diff(draws) != 0)) + 1
-    parts = []
     for start, stop in pairwise([0, *cuts, len(draws)]):
         some, groups = seen.take(np.arange(start, stop)), np.arange(stop - start + 1)
-        parts.append(_estimate(some, groups, options, tick, seed, int(draws[start])))
-    return parts[0] if len(parts) == 1 else _joined(parts, seen)
+        yield _fit(some, groups, options, tick, seed, int(draws[start]))
 
 
-def most_draws(seen: Observation, groups: Ints) -> Ints:
+def _most_draws(seen: Observation, groups: Ints) -> Ints:
     """How many draws of each group may be fitted together."""
     events = np.diff(seen.cascades.offsets[groups])
     room = np.minimum(_MOST_DRAWN / events, 1 / np.add.reduceat(seen.load, groups[:-1]))
     return np.clip(room, 1, max(_ROUNDS)).astype(np.int64)
 
 
-def _estimate(
+def _fit(
     seen: Observation, groups: Ints, options: Options, tick: float, seed: int, most: int
-) -> RoundedEstimates:
+) -> RoundedFit:
     hidden = HiddenTimes(seen, tick, seed, groups)
     # Ranges follow the recorded times, so that no fit chases two draws that fall close together.
     space = search_space(seen, groups, options)
@@ -66,12 +76,12 @@ def _estimate(
         count = min(wanted, most)
         draws = hidden.redraw(found.params, count)
         found = estimate_within(draws, groups * count, space, options, count)
-    drawn = hidden.redraw(found.params)
 
     # The log of the likelihood's mean over even times is the integral of the mean log-likelihood
     # along the path from even times to those under the fit. This is the trapezoid rule for it.
-    count = min(_EVEN_DRAWS, most)
-    even = loglik_at(hidden.spread(count), groups * count, found.params) / count
+    few = min(_EVEN_DRAWS, most)
+    evenly = HiddenTimes(seen, tick, seed, groups).spread(few)
+    even = loglik_at(evenly, groups * few, found.params) / few
     loglik = np.where(np.isfinite(even), (even + found.loglik) / 2, found.loglik)
 
     outcome = found.status.copy()
@@ -82,25 +92,4 @@ def _estimate(
         too_fast = unresolved(seen.model, found.params, tick) & (found.params["kappa"] > 0)
         hidden_rate = too_fast | (steps < found.free)
         outcome[hidden_rate & np.isin(outcome, status.USABLE)] = status.UNRESOLVED
-    return RoundedEstimates(replace(found, loglik=loglik, status=outcome), drawn)
-
-
-def _joined(parts: list[RoundedEstimates], seen: Observation) -> RoundedEstimates:
-    def chained(items: list[Any]) -> Any:
-        if isinstance(items[0], dict):
-            return {name: chained([item[name] for item in items]) for name in items[0]}
-        return None if items[0] is None else np.concatenate(items)
-
-    def column(name: str, items: list[Any]) -> Any:
-        return chained([getattr(item, name) for item in items])
-
-    found, drawn = [part.estimates for part in parts], [part.drawn for part in parts]
-    events = {
-        name: column(name, [one.cascades for one in drawn])
-        for name in ("times", "marks", "recoveries")
-    }
-    cascades = replace(seen.cascades, **events, users=None, resolution=None)
-    return RoundedEstimates(
-        Estimates(*(column(field.name, found) for field in fields(Estimates))),
-        Observation(seen.model, cascades, column("ends", drawn), column("log_marks", drawn)),
-    )
+    return RoundedFit(replace(found, loglik=loglik, status=outcome), draws, count, hidden)

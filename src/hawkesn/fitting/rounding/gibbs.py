@@ -14,7 +14,7 @@ from hawkesn.fitting.rounding.kernel_table import Bands, look_up, prepare
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled_in_order as compiled
 
-_SWEEPS, _MOST_TRIES = 2, 30
+_MOST_TRIES = 30
 _BACKGROUND = -1
 
 
@@ -63,13 +63,13 @@ def redraw(chain: Chain, groups: Ints, laws: Laws, count: int, draws: Draws) -> 
         peak = prepare(laws.tables[group, :nodes], lags, table, bands)
         for _ in range(count):
             for cascade in range(groups[group], groups[group + 1]):
-                for _ in range(_SWEEPS if peak > 0 else 0):
+                if peak > 0:
                     mu = laws.mu[group] / peak
                     _choose_parents(chain, cascade, work, weights, table, bands, mu)
                     _pulls(chain, cascade, work, weights, table, peak, population)
                     _move(chain, cascade, work, table)
                     sort(chain, offsets[cascade], offsets[cascade + 1])
-                if peak == 0:
+                else:
                     spread_one(chain, cascade)
                 record(chain, cascade, draws, copy)
                 copy += 1

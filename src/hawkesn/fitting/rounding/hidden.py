@@ -1,7 +1,8 @@
 """The exact times that rounding hid, as seeded draws that a likelihood can score."""
 
+import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -79,6 +80,14 @@ class HiddenTimes:
         laws = Laws(tables, self._lags, mu, population, weights)
         redraw(self._chain, self.groups, laws, count, draws := self._blank(count))
         return self._observation(draws, count)
+
+    def further(self, params: Mapping[str, ArrayLike], count: int) -> Iterator[Observation]:
+        """`count` single draws from a copy of the chain, so that asking twice gives the same."""
+        twin, chain = copy.copy(self), self._chain
+        twin._chain = chain._replace(
+            times=chain.times.copy(), source=chain.source.copy(), states=chain.states.copy()
+        )
+        return (twin.redraw(params) for _ in range(count))
 
     def _blank(self, count: int) -> Draws:
         events, copies = count * len(self._chain.times), count * len(self._chain.ends)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
@@ -60,18 +61,18 @@ def observe_rounded(
     return Observation(model, kept, ends, model.log_marks(kept))
 
 
-def finer_than(cascades: Cascades, tick: float) -> Floats:
-    """For each cascade, 1 if two of its times differ by less than a tick, and so are not rounded."""
+def finer_than(cascades: Cascades, tick: float) -> NDArray[np.bool_]:
+    """Which cascades have times less than a tick apart, and so were not rounded to it."""
     gaps = gaps_before(cascades)
     close = (gaps > 0) & (gaps < (1 - _UNEVEN) * tick)
-    return np.maximum.reduceat(close.astype(float), cascades.offsets[:-1])
+    return np.logical_or.reduceat(close, cascades.offsets[:-1])
 
 
 def on_ticks(cascades: Cascades, tick: float) -> Cascades:
     """Round down the times of the cascades that are finer than the tick."""
     if not len(cascades) or not (finer := finer_than(cascades, tick)).any():
         return cascades
-    chosen = np.repeat(finer > 0, cascades.sizes)
+    chosen = np.repeat(finer, cascades.sizes)
 
     def rounded(times: Floats) -> Floats:
         return np.where(chosen, tick * np.floor(times / tick + _SLACK), times)

@@ -1,0 +1,81 @@
+"""Signs in the data that a model is being misapplied. Each has a cheap first look."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hawkesn.fitting.estimates import estimate_within
+from hawkesn.fitting.rounding.hidden import HiddenTimes
+from hawkesn.fitting.rounding.ticks import gaps_before
+from hawkesn.fitting.space import Options, search_space
+from hawkesn.likelihood.observation import Observation
+from hawkesn.numerics.arrays import Ints
+
+_FEWEST_EVENTS = 20
+# In a steady stream, these shares of the events have come between these shares of the span.
+_SHARES, _EARLIEST, _LATEST = np.array([[0.05, 0.5, 0.95], [0, 0.2, 0.8], [0.2, 0.8, 1]])
+_MOST_TRIED = 8
+# A cascade with no background gains this much log-likelihood from one about once in 80 times.
+_CLEAR_GAIN = 2.5
+_NONE = np.zeros(0, dtype=np.int64)
+
+
+def needs_background(seen: Observation, groups: Ints, options: Options, tick: float) -> Ints:
+    """Groups whose events are evenly spread, and fit clearly better with a background rate."""
+    cascades, firsts = seen.cascades, seen.firsts[:, None]
+    sizes, spans = cascades.sizes, cascades.durations[:, None] - firsts
+    places = cascades.offsets[:-1, None] + (sizes[:, None] * _SHARES).astype(np.int64)
+    reached = cascades.times[places] - firsts
+    even = ((reached >= _EARLIEST * spans) & (reached <= _LATEST * spans)).all(axis=1)
+    steady = np.flatnonzero(even & (sizes >= _FEWEST_EVENTS) & (spans[:, 0] > 0))
+    # Among many cascades a few are even by chance.
+    if 2 * sizes[steady].sum() < len(cascades.times):
+        return _NONE
+    joint = len(groups) == 2
+    tried = np.sort(steady[np.argsort(-sizes[steady], kind="stable")[:_MOST_TRIED]])
+    some, parts = (
+        seen.take(tried),
+        np.array([0, len(tried)]) if joint else np.arange(len(tried) + 1),
+    )
+    some = replace(some, ends=np.minimum(some.ends, some.cascades.durations + tick))
+    exact = HiddenTimes(some, tick, 0, parts).spread() if tick else some
+    # Both fits must score the same events, so the watch begins at the first.
+    exact = _from_first_events(exact)
+    plain, with_rate = (
+        estimate_within(exact, parts, search_space(some, parts, way), way).loglik
+        for way in (options, replace(options, background=True))
+    )
+    gained = with_rate > plain + _CLEAR_GAIN
+    if 2 * gained.sum() < len(gained):
+        return _NONE
+    return np.array([0]) if joint else tried[gained]
+
+
+def silent_at_the_end(seen: Observation) -> Ints:
+    """Cascades whose last silence is three times their longest gap, if they are most of them."""
+    cascades = seen.cascades
+    longest = np.maximum.reduceat(gaps_before(cascades), cascades.offsets[:-1])
+    silent = (seen.ends - cascades.durations > 3 * longest) & (cascades.sizes >= _FEWEST_EVENTS)
+    # A burst that dies away leaves such a silence too, but its gaps are not alike.
+    silent &= 4 * longest < cascades.durations - seen.firsts
+    return np.flatnonzero(silent) if 2 * silent.sum() >= len(silent) else _NONE
+
+
+def marks_unlike_followers(seen: Observation) -> bool:
+    """Follower counts span orders of magnitude and are whole, unless the paper's law drew them."""
+    assert seen.cascades.marks is not None
+    every = len(seen.log_marks) // 500 + 1
+    marks, logs = seen.cascades.marks[::every], seen.log_marks[::every]
+    if len(marks) < _FEWEST_EVENTS:
+        return False
+    # Under the paper's law marks are at least 1, and their logs have a mean and a spread of 1.
+    if logs.std() < 0.4:
+        return True
+    return bool((marks % 1).any() and (marks.min() < 1 or logs.mean() > 2))
+
+
+def _from_first_events(seen: Observation) -> Observation:
+    cascades, firsts = seen.cascades, seen.firsts
+    times = cascades.times - np.repeat(firsts, cascades.sizes)
+    moved = replace(cascades, times=times, started=False)
+    return replace(seen, cascades=moved, ends=seen.ends - firsts)
