@@ -9,11 +9,13 @@ from hawkesn.cascade import Cascade
 from hawkesn.errors import InputError
 from hawkesn.evaluation.residuals import Residuals, residuals_each, spread_times
 from hawkesn.evaluation.statistics import run_tests
-from hawkesn.fitting.result import Fit
+from hawkesn.fitting.result import Fit, exact_times
+from hawkesn.fitting.rounding.ticks import tick_of
 from hawkesn.likelihood.observation import observe
 from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.seeds import stream
+from hawkesn.units import Duration
 
 
 def residuals(
@@ -21,30 +23,31 @@ def residuals(
     model: str | None = None,
     params: Mapping[str, float] | None = None,
     *,
-    resolution: float = 0.0,
+    resolution: Duration = 0.0,
     seed: int = 0,
 ) -> Floats:
     """The compensator's increment up to each event after time 0: Exp(1) if the model is right.
 
     Pass a fit, or cascades with a model and its parameters. An event that ties with the one
     before it has the residual 0, unless `resolution` gives the tick to which times were rounded:
-    then each event is first moved to a random moment of its tick.
+    then each event is first moved to a random moment of its tick. A fit that allowed for rounding
+    needs none: it gives the residuals of times that it drew.
     """
-    if isinstance(source, Fit) and model is None and params is None:
-        fit = source
-        source, model, params = fit.cascades, fit.model, fit.estimated_params()
+    fit = source if isinstance(source, Fit) else None
+    if fit and model is None and params is None:
+        source, model, params = exact_times(fit), fit.model, fit.estimated_params()
     if isinstance(source, Fit) or model is None or params is None:
         raise InputError("pass either a fit alone, or cascades with a model and its parameters")
-    if not 0 <= resolution < math.inf:
-        raise InputError(f"resolution must be a length of time, not {resolution!r}")
     seen = observe(source, parse_model(model), None)
     values = seen.model.check(params)
     seen.require_within_limit()
     if (size := seen.cascades.sizes.max()) > values.get("N", math.inf):
         raise InputError(f"N = {values['N']:g} is below the {size} events of a cascade")
-    if resolution:
+    # Dates bring their own tick, unless a fit was told to take them as exact.
+    tick = tick_of(seen.cascades, resolution or (0 if fit else None))
+    if tick and not (fit and fit.resolution):
         streams = (stream(seed, "spread", name) for name in seen.cascades.names)
-        seen = observe(spread_times(seen.cascades, resolution, streams), seen.model, None)
+        seen = observe(spread_times(seen.cascades, tick, streams), seen.model, None)
     shared = {name: np.full(len(seen.cascades), value) for name, value in values.items()}
     return residuals_each(seen, shared).values
 
@@ -54,7 +57,7 @@ def goodness_of_fit(
     model: str | None = None,
     params: Mapping[str, float] | None = None,
     *,
-    resolution: float = 0.0,
+    resolution: Duration = 0.0,
     seed: int = 0,
 ) -> dict[str, float]:
     """The KS distance, and the p-values of the KS, excess-dispersion and Ljung-Box tests.

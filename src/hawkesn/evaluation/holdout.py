@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from hawkesn.likelihood.loglik import Likelihood
-from hawkesn.likelihood.marginal import totals
+from hawkesn.likelihood.marginal import Totals, totals
 from hawkesn.likelihood.observation import Observation
 from hawkesn.numerics.arrays import Floats, Ints
 
@@ -22,26 +23,51 @@ def holdout_scores(
     """The negative log-likelihood per held-out event, each given all the events before it.
 
     The first score plugs in `params`, and is infinite where N is below the whole size. The second
-    keeps their shape, but averages over kappa and N as the start alone weighs them; it is NaN
-    with a background rate. Both are NaN for a cascade with nothing held out.
+    keeps their shape, but averages over kappa and N as the start alone weighs them. With a
+    background rate, mu keeps its ratio to kappa. Both are NaN for a cascade with nothing held out.
     """
-    held_out = (whole.scored - start.scored).astype(float)
+    background = "mu" in params
+    held_out = (whole.count_scored(background) - start.count_scored(background)).astype(float)
     held_out[held_out == 0] = np.nan
-    if "mu" in params:
-        gain = _logliks(whole, params) - _logliks(start, params)
-        return -gain / held_out, np.full(len(gain), np.nan)
     columns = {name: values[:, None] for name, values in params.items()}
-    before, after = totals(start, columns), totals(whole, columns)
-    point = columns["kappa"], columns.get("N", np.array(math.inf))
+    sums = _totals_with_background if background else totals
+    before, after = sums(start, columns), sums(whole, columns)
+    point = np.ones(1) if background else columns["kappa"], columns.get("N", np.array(math.inf))
     plugged = after.loglik(*point) - before.loglik(*point)
     averaged = after.log_evidence(start.model.finite) - before.log_evidence(start.model.finite)
     return -plugged[:, 0] / held_out, -averaged[:, 0] / held_out
 
 
-def _logliks(seen: Observation, params: Mapping[str, Floats]) -> Floats:
-    return np.array(
-        [
-            Likelihood(seen.take([i])).value({name: params[name][i] for name in params})
-            for i in range(len(seen.cascades))
-        ]
+def _totals_with_background(seen: Observation, columns: Mapping[str, Floats]) -> Totals:
+    """Totals whose kappa is a factor on the fitted kappa and mu together.
+
+    Doubling both adds log 2 for each event and takes the compensator off once more. The
+    compensator is linear in 1/N, so two values of N give all of it.
+    """
+    sizes, scored = seen.cascades.sizes.astype(float), seen.count_scored(True).astype(float)
+    populations = np.outer(sizes, [1, 2] if seen.model.finite else [math.inf])
+    logliks = np.empty((*populations.shape, 2))
+    for cascade, row in enumerate(populations):
+        params = {name: float(values[cascade, 0]) for name, values in columns.items()}
+        likelihood = Likelihood(seen.take([cascade]))
+        likelihood.set_shape(params)
+        for place, factor in np.ndindex(len(row), 2):
+            point = {name: params[name] * (1 + factor) for name in ("kappa", "mu")}
+            point["N"] = row[place]
+            logliks[cascade, place, factor] = likelihood.best(point, point).loglik
+    with np.errstate(invalid="ignore"):
+        areas = scored[:, None] * math.log(2) + logliks[..., 0] - logliks[..., 1]
+    # Events that the fit makes impossible stay so at any area.
+    areas[~np.isfinite(areas)] = 1.0
+    full, last = areas[:, :1], areas[:, -1:]
+    size = sizes[:, None]
+    found = Totals(
+        log_height=np.zeros_like(size),
+        log_excitation=logliks[:, -1:, 0] + last,
+        whole=2 * last - full,
+        spare=size * full,
+        size=size,
+        scored=scored[:, None],
     )
+    depletion = found.log_depletion(populations[:, -1:])
+    return replace(found, log_excitation=found.log_excitation - depletion)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
 from hawkesn.fitting import status
 from hawkesn.fitting.estimates import Estimates, estimate_within
@@ -184,3 +185,8 @@ class Fit:
         elif self.converged and not notes and math.isnan(upper):
             notes.append("not determined by these data")
         return "; ".join(notes)
+
+
+def exact_times(fit: Fit) -> Cascades:
+    """The events that `fit` saw; if it allowed for rounding, at times drawn under it."""
+    return fit._rounded.drawn.cascades if fit._rounded else fit.cascades

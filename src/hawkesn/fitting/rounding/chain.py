@@ -93,7 +93,7 @@ def spread(chain: Chain, groups: Ints, count: int, draws: Draws) -> None:
 
 
 @compiled
-def record(chain: Chain, cascade: int, draws: Draws, copy: int) -> None:
+def record(chain: Chain, cascade: int, draws: Draws, copy: np.int64) -> None:
     first, last, place = chain.offsets[cascade], chain.offsets[cascade + 1], draws.offsets[copy]
     shift = 0.0 if chain.started else chain.times[first]
     draws.shifts[copy], draws.copied[copy] = shift, cascade

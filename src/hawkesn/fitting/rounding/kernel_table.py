@@ -87,6 +87,6 @@ def prepare(row: Floats, lags: Floats, table: Floats, bands: Bands) -> float:
 def look_up(table: Floats, ticks: float) -> float:
     """The table at a lag in ticks, by straight lines between its nodes."""
     bits = np.float64(1 + _FINE * max(ticks, 0.0)).view(np.int64)
-    cell = np.uint64(min((bits >> _SPARE_BITS) - _CELL_OF_ONE, len(table) - 2))
+    cell = np.uint64(min(int(bits >> _SPARE_BITS) - _CELL_OF_ONE, len(table) - 2))
     share = (bits & ((1 << _SPARE_BITS) - 1)) * 2.0**-_SPARE_BITS
     return table[cell] + share * (table[cell + np.uint64(1)] - table[cell])
