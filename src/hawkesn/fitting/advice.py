@@ -24,7 +24,7 @@ from hawkesn.fitting.rounding.risk import guess_tick, moved_by_rounding
 from hawkesn.fitting.rounding.ticks import finer_than, gaps_before, observe_rounded, tick_of
 from hawkesn.fitting.space import Options, search_space
 from hawkesn.fitting.symptoms import marks_unlike_followers, needs_background, silent_at_the_end
-from hawkesn.likelihood.observation import Observation, Until
+from hawkesn.likelihood.observation import Observation, Until, observe
 from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.units import Duration
@@ -76,6 +76,16 @@ def advise_table(data: Cascades, table: Any, asked: Asked) -> list[str]:
         seen = observe_rounded(data, model, asked.until, tick, joint=asked.joint)
         cases.append(Case(data, seen, asked, np.asarray(table["status"])[rows], params))
     return advise(*cases)
+
+
+def rounding_advice(
+    data: Cascades, model: str, until: Until, resolution: Duration | None
+) -> list[str]:
+    """Only whether the times need a `resolution`, for work that fits each cascade on its way."""
+    seen = observe(data, parse_model(model), until)
+    statuses = np.where(seen.scored > len(seen.model.parameter_names()), status.OK, "")
+    text = _rounding(Case(data, seen, Asked(until, resolution), statuses, None))
+    return [text] if text else []
 
 
 def advise(*cases: "Case") -> list[str]:
