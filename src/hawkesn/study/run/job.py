@@ -26,6 +26,7 @@ from hawkesn.io.output.parquet import write_frame
 from hawkesn.study.run import usage
 from hawkesn.study.run.code_hash import SAVERS
 from hawkesn.study.run.config import simulated_datasets
+from hawkesn.study.shared.saved_tables import load_table
 from hawkesn.study.shared.storage import load_frame, write_cascades
 
 Paths = str | list[str]
@@ -115,7 +116,4 @@ def _each(paths: Paths) -> list[str]:
 
 
 def _load(path: str) -> pd.DataFrame:
-    if path.endswith(".parquet"):
-        return load_frame(path)
-    names = {"dataset": str, "cascade": str}
-    return pd.read_csv(path, dtype=names, keep_default_na=False, na_values=[""])
+    return load_frame(path) if path.endswith(".parquet") else load_table(path)
