@@ -6,16 +6,19 @@ import json
 import pkgutil
 import warnings
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from hawkesn import InputError, read_cascades
 from hawkesn.io import formats, limits
+from hawkesn.io.columns.roles import EVENTS
 from hawkesn.io.files.opening import opened
 from hawkesn.io.options import Options
 
 TIMES = [0, 6, 30, 45]
 FRAME = pd.DataFrame({"time": TIMES})
+POST = "at://did:0/app.bsky.feed.post/0"
 
 
 def written(write):
@@ -28,12 +31,42 @@ def tweet(number, second):
     return made | {"user": {"followers_count": 1}, "retweeted_status": {"id_str": "0"}}
 
 
+def skeet(number, second):
+    record = {"createdAt": f"2024-03-01T09:00:{second:02}Z", "subject": {"uri": POST}}
+    kind = "app.bsky.feed." + ("repost" if number else "post")
+    commit = {"operation": "create", "collection": kind, "rkey": str(number), "record": record}
+    return {"did": f"did:{number}", "time_us": 1, "kind": "commit", "commit": commit}
+
+
+def thing(number, second):
+    data = {"id": f"x{number}", "created_utc": 1.7e9 + second}
+    if number:
+        return {"kind": "t1", "data": data | {"link_id": "t3_x0"}}
+    return {"kind": "t3", "data": data}
+
+
+def each_line(make):
+    return "".join(json.dumps(make(*one)) + "\n" for one in enumerate(TIMES))
+
+
+def listing(*event):
+    return {"kind": "Listing", "data": {"children": [thing(*event)]}}
+
+
 # One cascade with the events `TIMES`, in each format.
 SAMPLES = {
+    "bluesky": each_line(skeet),
+    "deephawkes": "7\t1\t1464710400\t4\t1:0 1/2:6 1/2/3:30 1/4:45\n",
     "delimited": FRAME.to_csv(index=False),
+    "easytpp": json.dumps({"seq_idx": 0, "time_since_start": TIMES, "type_event": [0] * 4}),
+    "numpy_array": written(lambda file: np.save(file, TIMES)),
+    "reddit": each_line(listing),
+    "tideh": "3 1.5\n" + "".join(f"{time} 20 \n" for time in TIMES),
+    "tree": "['ROOT', 'ROOT', '0.0']->['0', '9', '0.0']\n"
+    + "".join(f"['0', '9', '0.0']->['{time}', '9', '{time / 60}']\n" for time in TIMES[1:]),
     "json_records": FRAME.to_json(orient="records"),
     "parquet": FRAME.to_parquet(),
-    "tweets": "".join(json.dumps(tweet(*one)) + "\n" for one in enumerate(TIMES)),
+    "tweets": each_line(tweet),
     "workbook": written(lambda file: FRAME.to_excel(file, index=False)),
 }
 each_format = pytest.mark.parametrize(
@@ -54,7 +87,8 @@ def test_every_file_in_the_folder_is_in_the_list():
 @each_format
 def test_a_sample_goes_to_its_own_format(saved, name):
     with opened(saved(content(name)), Options()) as file:
-        assert next(one for one in formats.FORMATS if one.recognises(file)).__name__.endswith(name)
+        found = next(one for one in formats.FORMATS if one.recognises(file, EVENTS))
+    assert found.__name__.endswith(name)
 
 
 @each_format

@@ -78,7 +78,6 @@ def test_what_is_passed_over_or_missing_is_told(saved, records, note, events):
     [
         ({"text": "hello"}, "row 3: .* is not a tweet .*'id' is missing"),
         (FIRST | {"created_at": None}, "row 3, column 'created_at': .* gap"),
-        (FIRST | {"user": {"id": 1}}, "row 3, column 'followers_count': .* gap"),
         (5, "row 3: '5' is not a JSON object"),
     ],
 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from hawkesn.clock import InputWarning
 from hawkesn.errors import InputError
+from hawkesn.units import Moment
 
 DATE_ORDERS = ("day-first", "month-first")
 _MOST_NOTES = 10
@@ -16,14 +17,21 @@ class Options:
     decimal: str | None = None
     date_format: str | None = None
     sheet: str | None = None
+    time_unit: str | None = None
+    start: Moment | None = None
+    counts: str | None = None
+    missing: tuple[str, ...] = ()
+    drop_rows: bool = False
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        if self.counts not in (None, "new", "cumulative"):
+            raise InputError(f"`counts` must be new or cumulative, not {self.counts!r}")
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
+            raise InputError(f"`decimal` must be '.' or ',', not {self.decimal!r}")
         if self.date_format not in (None, *DATE_ORDERS) and "%" not in str(self.date_format):
             raise InputError(
-                "the date format must be day-first, month-first or a pattern such as "
+                "`date_format` must be day-first, month-first or a pattern such as "
                 f"'%d/%m/%Y %H:%M', not {self.date_format!r}"
             )
         try:

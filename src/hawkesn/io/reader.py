@@ -1,7 +1,8 @@
 """The one reader of cascades, for the library, the command and the workflow."""
 
+import io
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,15 +10,16 @@ import pandas as pd
 
 from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
-from hawkesn.io.cascades.events import cascades_from
+from hawkesn.io.cascades.events import cascades_from, with_marks_filled
 from hawkesn.io.cascades.folders import read_each, tables_in
 from hawkesn.io.cascades.grouping import Index
-from hawkesn.io.columns.layout import Layout
+from hawkesn.io.columns import Layout
 from hawkesn.io.columns.roles import EVENTS, INDEX
-from hawkesn.io.files.opening import as_path
-from hawkesn.io.formats import Source, read_table
+from hawkesn.io.files.opening import File, as_path
+from hawkesn.io.formats import Source, read_file, read_table
 from hawkesn.io.formats.stored import holds_cascades, load_cascades
 from hawkesn.io.options import Options
+from hawkesn.units import Moment, checked_unit, seconds_in
 
 
 def read_cascades(
@@ -29,28 +31,57 @@ def read_cascades(
     decimal: str | None = None,
     date_format: str | None = None,
     sheet: str | None = None,
+    time_unit: str | None = None,
+    start: Moment | None = None,
+    counts: str | None = None,
+    missing: str | float | Iterable[str | float] | None = None,
+    drop_rows: bool = False,
 ) -> Cascades:
-    """Read cascades from a file, a folder with a file for each, or a DataFrame.
+    """Read cascades from a file, a folder or a DataFrame, of events or of counts for each period.
 
     `index` gives each cascade's first and last row, counted from 1. `columns` maps the roles
-    cascade, time, followers, recovered and user to a column's name, or to None to ignore that role.
-    The other options settle what a file leaves open: `encoding` ("cp1251"), `decimal` ("." or ","),
-    `date_format` ("day-first", "month-first" or "%d/%m/%Y %H:%M") and a workbook's `sheet`.
+    cascade, time, followers, recovered, user and count to a column's name, or to None to ignore
+    that role. `time_unit` ("s", "h", "d", ...) is the unit of the result; plain numbers of no
+    stated unit are taken to be in it. Times count from `start`, or from each cascade's first event.
+
+    Other options settle what a file leaves open: `encoding` ("cp1251"), `decimal` ("." or ","),
+    `date_format` ("day-first", "month-first" or "%d/%m/%Y %H:%M"), a workbook's `sheet`, whether
+    `counts` are "new" or "cumulative", and the values that mean `missing`. `drop_rows` leaves out
+    the rows that cannot be events, such as those with no time, and counts them.
 
     Bad input raises `InputError`. Whatever was assumed or passed over is told in a `UserWarning`.
     """
-    layout, options = EVENTS.choosing(columns), Options(encoding, decimal, date_format, sheet)
+    layout = EVENTS.choosing(columns)
+    options = Options(
+        *(encoding, decimal, date_format, sheet),
+        *(checked_unit(time_unit), start, counts, _as_texts(missing), drop_rows),
+    )
     path = None if isinstance(source, pd.DataFrame) else as_path(source)
     if path and os.path.isdir(path):  # noqa: PTH112 - Path's own raises if it may not look
         if index is not None:
             raise InputError(f"an index goes with one data file, but {path} is a folder")
         cascades = _read_folder(path, layout, options)
     elif path and index is None and not columns and holds_cascades(path):
-        cascades = load_cascades(path)
+        cascades = _read_stored(path, options)
     else:
         cascades = _read_one(source, index, layout, options)
+    cascades = with_marks_filled(cascades, str(path or "the DataFrame"), options)
     options.warn()
     return cascades
+
+
+def read_bytes(content: bytes, name: str) -> Cascades:
+    """Read a file that is held in memory, unpacked. A lone cascade is called `name`."""
+    file = File(name, io.BytesIO(content), content[:512], options := Options())
+    cascades = with_marks_filled(cascades_from(read_file(file, EVENTS), None, name), name, options)
+    options.warn()
+    return cascades
+
+
+def _as_texts(missing: str | float | Iterable[str | float] | None) -> tuple[str, ...]:
+    if isinstance(missing, Iterable) and not isinstance(missing, str):
+        return tuple(str(value).strip() for value in missing)
+    return () if missing is None else (str(missing).strip(),)
 
 
 def _read_one(source: Source, index: Source | None, layout: Layout, options: Options) -> Cascades:
@@ -58,18 +89,30 @@ def _read_one(source: Source, index: Source | None, layout: Layout, options: Opt
     if index is not None:
         # The index is small, so its faults are found before the data are read.
         ranges = Index(read_table(index, INDEX, replace(options, sheet=None), "the index"))
-    table = read_table(source, layout, options)
-    return cascades_from(table, ranges, "1", meant_as_one="cascade" in layout.chosen)
+    return cascades_from(read_table(source, layout, options), ranges)
 
 
 def _read_folder(folder: Path, layout: Layout, options: Options) -> Cascades:
     tables = tables_in(folder, options)
     if tables.keys() == {"data", "index"}:
         return _read_one(tables["data"], tables["index"], layout, options)
-    return read_each(
-        folder,
-        tables,
-        lambda path, name: cascades_from(
-            read_table(path, layout, options), None, name, meant_as_one=True
-        ),
-    )
+    return read_each(folder, tables, layout, options)
+
+
+def _read_stored(path: Path, options: Options) -> Cascades:
+    if options.start is not None or options.counts or options.missing:
+        raise InputError(
+            f"{path} holds cascades as hawkesn stored them, so `start`, `counts` and `missing` "
+            "do not apply: give them with the original file"
+        )
+    stored = load_cascades(path)
+    unit = options.time_unit or stored.unit
+    if stored.unit is None or unit is None or unit == stored.unit:
+        return replace(stored, unit=unit)
+    ratio = seconds_in(unit) / seconds_in(stored.unit)
+    scaled = {
+        field: values / ratio
+        for field in ("times", "recoveries", "resolution")
+        if (values := getattr(stored, field)) is not None
+    }
+    return replace(stored, unit=unit, **scaled)

@@ -1,5 +1,6 @@
-"""From a table of events to checked cascades, each sorted and starting at zero."""
+"""From a table to checked cascades, each sorted and counted from its start."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,25 +8,40 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascades, offsets_of
-from hawkesn.io.cascades.grouping import Groups, Index, by_column
+from hawkesn.clock import DATES_IN_SECONDS, Reading
+from hawkesn.errors import InputError
+from hawkesn.io.cascades import exports
+from hawkesn.io.cascades.count_tables import as_counts, turn_dates_down
+from hawkesn.io.cascades.counts import counted_groups
+from hawkesn.io.cascades.grouping import Groups, Index, by_column, without_rows
+from hawkesn.io.columns.roles import PARTS
 from hawkesn.io.columns.table import Table
-from hawkesn.io.values.ids import read_labels, shared_strings
-from hawkesn.io.values.numbers import read_numbers, read_truths
-from hawkesn.io.values.times import read_clock
+from hawkesn.io.options import Options
+from hawkesn.io.values.calendar import complete_time
+from hawkesn.io.values.ids import TotalsError, read_labels, shared_strings
+from hawkesn.io.values.numbers import blank_missing, read_numbers, read_truths
+from hawkesn.io.values.times import Clock, read_clock
 from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.units import DAY
 
 _SORTED_AT_ONCE = 1_000_000
+_TOLD_ROLES = ("cascade", "time", "count", "followers", "recovered", "user")
 
 
-def cascades_from(table: Table, index: Index | None, name: str, meant_as_one: bool) -> Cascades:
-    """`name` is for a table that is one cascade. The table's columns are used up."""
+def cascades_from(table: Table, index: Index | None, name: str | None = None) -> Cascades:
+    """The table's columns are used up. A gap in the marks is NaN, until `with_marks_filled`.
+
+    `name` is that of a file in a folder, which is expected to be one cascade.
+    """
+    table = _prepared(table, indexed=index is not None)
     clock = read_clock(table)
-    groups = index.groups(table) if index else by_column(table, clock.times, meant_as_one)
-    names, offsets, rows = groups or Groups(np.array([name], object), offsets_of([len(table)]))
+    (names, offsets, rows), period = _groups(table, clock, index, name)
     fields: dict[str, Any] = {"times": clock.times, "recoveries": clock.recoveries}
-    ticks = clock.ticks_per_unit
+    clock = clock._replace(times=np.empty(0), recoveries=None, resolution=period)
+    table.note_rivals(harmless=" ".join(PARTS.values()))
     # At 35 million rows, each column that is let go early saves 300 MB.
-    del clock, table.columns["time"]
+    del table.columns["time"]
+    table.unused.clear()
     fields |= {"marks": _marks(table), "users": _users(table)}
     capped = read_truths(table, "capped") if "capped" in table.columns else None
     table.columns.clear()
@@ -38,33 +54,117 @@ def cascades_from(table: Table, index: Index | None, name: str, meant_as_one: bo
     if capped is not None:
         capped = np.logical_or.reduceat(capped if rows is None else capped[rows], offsets[:-1])
     _sort_each(fields, offsets)
-    starts = np.repeat(fields["times"][offsets[:-1]], np.diff(offsets))
+    firsts = fields["times"][offsets[:-1]]
+    starts = np.repeat(firsts, np.diff(offsets)) if clock.start is None else clock.start
     for field in fields.keys() & {"times", "recoveries"}:
         fields[field] -= starts
-        fields[field] /= ticks
-    return Cascades(offsets=offsets, names=names, capped=capped, **fields)
+        fields[field] /= clock.ticks_per_unit
+    return Cascades(
+        offsets=offsets, names=names, capped=capped, **fields, **_facts(table, clock, firsts)
+    )
+
+
+def with_marks_filled(cascades: Cascades, origin: str, options: Options) -> Cascades:
+    """A gap in the followers gets the median of those known, which only a marked model sees."""
+    if cascades.marks is None or not (gaps := np.isnan(cascades.marks)).any():
+        return cascades
+    roles = dict(cascades.reading.roles)
+    if gaps.all():
+        title = roles.pop("followers", "followers")
+        options.notes.append(f"{origin}: {title!r} holds no values, so there are no marks")
+        reading = cascades.reading._replace(roles=tuple(roles.items()))
+        return replace(cascades, marks=None, reading=reading)
+    cascades.marks[gaps] = median = np.median(cascades.marks[~gaps])
+    note = (
+        f"the followers of {gaps.sum():,} of {len(gaps):,} events were missing, and were filled "
+        f"with the median of the others, {median:g}"
+    )
+    if originals := gaps[cascades.offsets[:-1]].sum():
+        note += f". Of those events, {originals:,} start a cascade, where the mark matters most"
+    return replace(cascades, reading=cascades.reading._replace(on_marks=note))
+
+
+def _prepared(table: Table, indexed: bool) -> Table:
+    """The table with its time in one column, and with `count` only if it is one of counts."""
+    if "time" not in table.columns:
+        table = turn_dates_down(table)
+    complete_time(table)
+    if (named := blank_missing(table, "time")) is not None:
+        table.drop("time", named, "stands for a missing time", asked=True)
+    if indexed:
+        if table.chosen.get("count") or table.options.counts:
+            raise InputError("an `index` goes with a table of events, not one of counts")
+        table.release("count")
+    else:
+        exports.name_originals(table)
+        table = as_counts(table) or table
+    if table.rooted:
+        exports.count_once(table)
+        if "cascade" in table.columns:
+            exports.note_what_is_lacking(table)
+    for role in ("recovered", "followers"):
+        blank_missing(table, role)
+    return table
+
+
+def _groups(
+    table: Table, clock: Clock, index: Index | None, name: str | None
+) -> tuple[Groups, float | None]:
+    """The rows of each cascade, and the resolution in ticks."""
+    period = clock.resolution
+    if "count" in table.columns:
+        groups, period = counted_groups(table, clock, name or "1")
+    else:
+        found = index.groups(table) if index else by_column(table, clock.times, name is not None)
+        groups = found or Groups(np.array([name or "1"], object), offsets_of([len(table)]))
+    if clock.start is not None:
+        early = clock.times < clock.start
+        if "count" in table.columns:
+            early &= np.isin(np.arange(len(table)), np.asarray(groups.rows))
+        table.drop_early(early, "`start`")
+    return without_rows(groups, table), period
+
+
+def _facts(table: Table, clock: Clock, firsts: Floats) -> dict[str, Any]:
+    """The unit and the resolution, and what the user may be told of the reading."""
+    ticks, started = clock.ticks_per_unit, clock.start is not None
+    became_seconds = clock.dated and table.options.time_unit is None
+    resolution = clock.resolution and clock.resolution / ticks
+    if became_seconds and (resolution or 0) >= DAY:
+        table.options.notes.append(DATES_IN_SECONDS)
+    moved = 0.0 if clock.dated or started else float(firsts[np.abs(firsts).argmax()] / ticks)
+    roles = tuple((role, table.titles[role]) for role in _TOLD_ROLES if role in table.titles)
+    reading = Reading(table.format, roles, table.dropped, moved, became_seconds)
+    return {"unit": clock.unit, "resolution": resolution, "started": started, "reading": reading}
 
 
 def _marks(table: Table) -> Floats | None:
     if "followers" not in table.columns:
         return None
-    marks = read_numbers(table, "followers", "a number of followers")
-    missing = np.isnan(marks)
-    if missing.all():
-        table.note(f"{table.titles['followers']!r} holds no values, so there are no marks")
-        return None
-    cause = "leaves a gap in the followers. Fill it, or ignore followers in the columns option"
-    table.refuse("followers", missing, cause)
-    table.refuse("followers", marks < 0, "is a negative number of followers")
+    advice = 'To do without marks, set `columns={"followers": None}`'
+    marks = read_numbers(table, "followers", f"a number of followers. {advice}")
+    if table.left_out is not None:
+        marks[table.left_out] = np.nan
+    table.refuse("followers", marks < 0, f"is a negative number of followers. {advice}")
     table.refuse("followers", np.isinf(marks), "is not a finite number of followers")
     return marks
 
 
 def _users(table: Table) -> NDArray[Any] | None:
+    """No model needs them, so a fault in them is no reason to refuse the events."""
     if "user" not in table.columns:
         return None
-    users = read_labels(table, "user")
-    return None if users.null_count == len(users) else shared_strings(users)
+    try:
+        users = read_labels(table, "user")
+    except TotalsError:
+        raise
+    except InputError as error:
+        table.options.notes.append(f"{error}. The users were left out")
+        users = table.columns["user"][:0]
+    if users.null_count == len(users):
+        del table.titles["user"]
+        return None
+    return shared_strings(users)
 
 
 def _sort_each(fields: dict[str, NDArray[Any]], offsets: Ints) -> None:

@@ -3,11 +3,14 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from hawkesn.cascade import numbered_names, offsets_of
+from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.columns.table import Table
+from hawkesn.io.files.text import shortened
 from hawkesn.io.values.ids import coded, read_labels
 from hawkesn.io.values.numbers import read_numbers
 from hawkesn.numerics.arrays import Floats, Ints
@@ -31,6 +34,7 @@ class Index:
 
     def __init__(self, table: Table) -> None:
         self._table = table
+        table.note_rivals()
         self._starts, self._ends = self._row_numbers("start"), self._row_numbers("end")
         table.refuse("end", self._ends < self._starts, "comes before the start of its cascade")
         self._sizes = self._ends - self._starts + 1
@@ -77,32 +81,70 @@ class Index:
         return numbered_names(len(table))
 
 
-def by_column(table: Table, times: Floats, meant_as_one: bool) -> Groups | None:
+def by_column(table: Table, times: Floats, in_folder: bool) -> Groups | None:
     """The cascades in order of first appearance, or None if the table is one cascade."""
     if "cascade" in table.columns:
-        return _grouped(table, "cascade", *coded(read_labels(table, "cascade")))
-    if meant_as_one:
+        return _grouped(table)
+    if "cascade" in table.chosen:
         return None
-    advice = "Set cascade in the columns option to choose otherwise"
-    unused = table.unused
+    advice = "Set cascade in `columns` to choose otherwise"
     if "id" in table.columns:
-        title = table.titles["id"]
-        if len(table.columns["id"].unique()) <= _MOST_DISTINCT * len(table):
+        title, distinct = table.titles["id"], len(table.columns["id"].unique())
+        if distinct <= _MOST_DISTINCT * len(table) and not (in_folder and distinct == 1):
             table.note(f"took {title!r} as the cascade column, since its values repeat. {advice}")
-            return _grouped(table, "id", *coded(read_labels(table, "id")))
-        unused = [title, *unused]
+            table.columns["cascade"], table.titles["cascade"] = table.columns.pop("id"), title
+            return _grouped(table)
+        table.unused = {title: table.columns["id"], **table.unused}
     _check_restarts(table, times)
+    # A file in a folder is taken for one cascade, unless a column seems to part it.
+    unused = [one for one, column in table.unused.items() if not in_folder or _may_group(column)]
     if unused:
-        listed = ", ".join(map(repr, unused[:10]))
+        listed = ", ".join(map(shortened, unused[:10]))
         table.note(f"read as one cascade, without use of {listed}. {advice}")
     return None
 
 
-def _grouped(table: Table, role: str, codes: NDArray[np.int32], names: NDArray[Any]) -> Groups:
-    table.refuse(role, codes < 0, "leaves a gap where the name of a cascade is needed")
+def without_rows(groups: Groups, table: Table) -> Groups:
+    """The groups, less the rows that are left out, and less any cascade that this empties."""
+    if table.left_out is None:
+        return groups
+    rows = np.arange(len(table)) if groups.rows is None else groups.rows
+    kept = ~table.left_out[rows]
+    sizes = np.diff(offsets_of(kept)[groups.offsets])
+    return without_empty(Groups(groups.names, offsets_of(sizes), rows[kept]), table)
+
+
+def without_empty(groups: Groups, table: Table) -> Groups:
+    sizes = np.diff(groups.offsets)
+    if not sizes.any():
+        raise InputError(f"{table.origin} leaves no event to read")
+    if len(empty := groups.names[sizes == 0]):
+        listed = ", ".join(map(shortened, empty[:5])) + ", ..." * (len(empty) > 5)
+        table.note(f"left out cascades that have no event: {len(empty):,} ({listed})")
+    return Groups(groups.names[sizes > 0], offsets_of(sizes[sizes > 0]), groups.rows)
+
+
+def cascade_codes(table: Table) -> tuple[NDArray[np.int32], NDArray[Any]]:
+    """Each row's cascade, and the names. A row that has none is dropped, or refused."""
+    codes, names = coded(read_labels(table, "cascade"))
+    table.drop("cascade", codes < 0, "leaves a gap where the name of a cascade is needed")
+    if not len(names):
+        raise InputError(f"{table.origin} leaves no event to read")
+    return (codes if table.left_out is None else np.maximum(codes, 0)), names
+
+
+def _grouped(table: Table) -> Groups:
+    codes, names = cascade_codes(table)
     together = (codes[1:] >= codes[:-1]).all()
     rows = None if together else np.argsort(codes, kind="stable")
     return Groups(names, offsets_of(np.bincount(codes)), rows)
+
+
+def _may_group(column: pa.ChunkedArray | None) -> bool:
+    if column is None:
+        return True
+    plain = pa.types.is_integer(column.type) or "string" in str(column.type)[:12]
+    return plain and 1 < len(column.unique()) <= len(column) / 2
 
 
 def _check_restarts(table: Table, times: Floats) -> None:

@@ -4,13 +4,16 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from hawkesn.errors import InputError
-from hawkesn.io.files.text import shortened
+from hawkesn.io.files.text import is_binary, shortened
 
-_UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")
+_LONGEST_TITLE = 200
+_UNIT = re.compile(r"[(\[].*[)\]]\s*$")
 # What a first row must be, to be read as a time with no header above it.
 _BARE_TIME = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?|\d{4}-\d\d-\d\d[\dTZ :.+-]*")
+_DATE_TITLE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}( 00:00:00)?")
 
 
 @dataclass(frozen=True)
@@ -19,67 +22,72 @@ class Layout:
 
     names: Mapping[str, str]
     required: tuple[str, ...]
-    # Roles that only the reader assigns, and the role whose naming by the user rules each out.
-    helpers: Mapping[str, str] = field(default_factory=dict)
+    # Roles that only the reader assigns.
+    helpers: tuple[str, ...] = ()
+    # Names of columns that have no role, but that may complete one.
+    spare: str = ""
     chosen: Mapping[str, str | None] = field(default_factory=dict)
+
+    @property
+    def takes_exports(self) -> bool:
+        """Whether events are wanted, and a format may say for itself where they are."""
+        return self.required == ("time",) and not any(self.chosen.values())
 
     def choosing(self, columns: Mapping[str, str | None] | None) -> "Layout":
         """The layout with the user's own names for some roles."""
         roles = [role for role in self.names if role not in self.helpers]
         if not isinstance(columns, Mapping | None):
-            raise InputError(f"columns must map roles ({', '.join(roles)}) to column names")
+            raise InputError(f"`columns` must map roles ({', '.join(roles)}) to column names")
         for role, name in (columns or {}).items():
             if role not in roles:
-                raise InputError(f"columns has no role {role!r}: the roles are {', '.join(roles)}")
+                raise InputError(
+                    f"`columns` has no role {role!r}: the roles are {', '.join(roles)}"
+                )
             if name is None and role in self.required:
                 raise InputError(f"the {role} column cannot be ignored")
         return replace(self, chosen=dict(columns or {}))
 
     def candidates(self, titles: Sequence[str]) -> dict[str, list[int]]:
         """For each role that some column could play, those columns' positions, best first."""
-        found: dict[str, list[int]] = {}
-        for role, name in self.chosen.items():
-            if name is not None:
-                exact = [at for at, title in enumerate(titles) if title.strip() == str(name)]
-                alike = [at for at, title in enumerate(titles) if _key(title) == _key(str(name))]
-                found[role] = exact or alike
+        found = {
+            role: _called(str(name), titles)
+            for role, name in self.chosen.items()
+            if name is not None
+        }
         taken = {at for positions in found.values() for at in positions}
-        keys = [_key(_UNIT.sub("", title)) for title in titles]
-        free = [(at, key) for at, key in enumerate(keys) if at not in taken]
+        free: dict[str, list[int]] = {}
+        for at, title in enumerate(titles):
+            if at not in taken:
+                free.setdefault(name_of(title), []).append(at)
         for role, names in self.names.items():
-            if self.helpers.get(role, role) not in self.chosen:
-                wanted = names.replace("_", "").split()
-                found[role] = [at for name in wanted for at, key in free if key == name]
+            if role not in self.chosen:
+                found[role] = [at for name in spellings(names) for at in free.get(name, ())]
         return {role: positions for role, positions in found.items() if positions}
 
-    def assign(self, titles: Sequence[str], origin: str, notes: list[str]) -> dict[str, int]:
-        """The position of each role's column."""
+    def fits(self, titles: Sequence[str]) -> bool:
+        return set(self.required) <= self.candidates(titles).keys()
+
+    def assign(self, titles: Sequence[str], origin: str) -> dict[str, list[int]]:
+        """The `candidates`, once it is sure that they will do."""
         found = self.candidates(titles)
-        listed = ", ".join(shortened(title.strip()) for title in titles[:20]) or "none"
-        for role, name in self.chosen.items():
-            if name is not None and role not in found:
-                raise InputError(f"{origin} has no column {name!r}. Its columns are {listed}")
-        for role in self.required:
-            if role not in found:
-                usual = ", ".join(self.names[role].split()[:4])
-                raise InputError(
-                    f"{origin} has no {role} column. Its columns are {listed}. Give it a header "
-                    f"with a usual name ({usual}), or name yours in the columns option"
-                )
+        wanted = [*(role for role, name in self.chosen.items() if name is not None), *self.required]
+        if lacking := [role for role in wanted if role not in found]:
+            raise self._lacks(lacking[0], titles, origin)
         for role, (best, *others) in found.items():
-            if not others or role in self.helpers:
+            if not others or role in (*self.helpers, "user"):
                 continue
-            if _key(titles[best]) == _key(titles[others[0]]):
+            first, second = titles[best].strip(), titles[others[0]].strip()
+            if first.casefold() == second.casefold():
                 raise InputError(
-                    f"{origin} has two columns called {titles[best].strip()!r} (columns "
-                    f"{best + 1} and {others[0] + 1}): rename one"
+                    f"{origin} has two columns called {first!r} (columns {best + 1} and "
+                    f"{others[0] + 1}): rename one"
                 )
-            if others[0] not in found.get("day", ()):
-                notes.append(
-                    f"{origin}: took {titles[best].strip()!r} as the {role} column, not "
-                    f"{titles[others[0]].strip()!r}. The columns option can choose another"
+            if role in self.chosen:
+                raise InputError(
+                    f"{origin}: {self.chosen[role]!r} may be {first!r} or {second!r}. Give the "
+                    "whole name in `columns`"
                 )
-        return {role: positions[0] for role, positions in found.items()}
+        return found
 
     def header_among(self, rows: Iterable[Sequence[str]]) -> int | None:
         """The position of the row that looks most like the header, if any has the needed roles."""
@@ -95,8 +103,52 @@ class Layout:
 
     def is_bare(self, cells: Sequence[str]) -> bool:
         """Whether a first row starts a list of times that has no header."""
-        plain = self.required == ("time",) and not any(self.chosen.values())
-        return plain and len(cells) == 1 and bool(_BARE_TIME.fullmatch(cells[0].strip()))
+        return (
+            self.takes_exports and len(cells) == 1 and bool(_BARE_TIME.fullmatch(cells[0].strip()))
+        )
+
+    def has_dates_across(self, titles: Sequence[str]) -> bool:
+        """Whether the table has a column for each date, as some tables of counts do."""
+        dates = sum(map(is_date_title, titles))
+        return "count" in self.names and dates > max(2, len(titles) / 2) and not self.fits(titles)
+
+    def _lacks(self, role: str, titles: Sequence[str], origin: str) -> InputError:
+        if any(map(is_binary, titles)):
+            return InputError(f"{origin} is not text, Parquet or an .xlsx workbook")
+        listed = ", ".join(shortened(title.strip()) for title in titles[:20]) or "none"
+        if (name := self.chosen.get(role)) is not None:
+            advice = "" if listed.isascii() else ". If they look garbled, set `encoding`"
+            return InputError(f"{origin} has no column {name!r}. Its columns are {listed}{advice}")
+        usual = ", ".join(self.names[role].split()[:4])
+        return InputError(
+            f"{origin} has no {role} column. Its columns are {listed}. Give it a header with a "
+            f"usual name ({usual}), or name yours in `columns`"
+        )
+
+
+def is_date_title(title: str) -> bool:
+    return bool(_DATE_TITLE.fullmatch(title.strip()))
+
+
+@lru_cache
+def spellings(names: str) -> tuple[str, ...]:
+    """Usual names, as `name_of` gives them."""
+    return tuple(dict.fromkeys(map(_key, names.split())))
+
+
+def name_of(title: str) -> str:
+    """A title without its case, spaces, punctuation and unit in brackets."""
+    return _key(_UNIT.sub("", title[:_LONGEST_TITLE]))
+
+
+def _called(name: str, titles: Sequence[str]) -> list[int]:
+    """The columns that a user may mean: by the whole name, or by the end of a dotted one."""
+    exact = [at for at, title in enumerate(titles) if title.strip() == name]
+    alike = [at for at, title in enumerate(titles) if _key(title) == _key(name)]
+    ending = f".{name.casefold()}"
+    return (
+        exact or alike or [at for at, one in enumerate(titles) if one.casefold().endswith(ending)]
+    )
 
 
 def _key(title: str) -> str:

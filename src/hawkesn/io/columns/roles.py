@@ -6,29 +6,69 @@ _CASCADE = (
     "cascade cascade_id cascade_name cascade_no cascade_number root_id root_tweet_id original_id "
     "original_tweet_id source_tweet_id thread thread_id outbreak outbreak_id sequence sequence_id"
 )
-_ID = "tweet_id post_id status_id id"
+# Columns that name the original post, and are empty in the original's own row.
+ROOTS = (
+    "referenced_tweets.retweeted.id referenced_posts.retweeted.id retweeted_status.id_str "
+    "retweeted_status.id retweeted_id retweeted_tweet_id retweet_status_id retweet_tweetid link_id "
+    "commit.record.subject.uri record.subject.uri value.subject.uri subject.uri"
+)
+_ID = "tweet_id post_id status_id id_str id"
 _USER = "user user_id author_id author screen_name user_name user_screen_name uid account"
+
+# Whole date-times, which a column called `time` may be only a part of.
+STAMPS = (
+    "timestamp created_at date_time unix_time unix_timestamp timestamp_utc epoch timestamp_ms "
+    "created_utc origin_time"
+)
+DATES = "date dates event_date origin_date"
+PARTS = {
+    "year": "year yr iso_year epi_year mmwr_year",
+    "month": "month mon mo",
+    "week": "week wk epi_week iso_week mmwr_week week_number",
+    "day": "day dy",
+    "hour": "hour hr",
+    "minute": "minute min mn mi",
+    "second": "second seconds sec",
+}
+REGIONS = (
+    "region location country country_region state province province_state county area area_name "
+    "district city place site jurisdiction entity run simulation sim replicate"
+)
+COMPARTMENTS = {
+    "S": "s susceptible susceptibles",
+    "E": "e exposed",
+    "I": "i infected infectious infective infectives",
+    "R": "r recovered removed",
+}
 
 EVENTS = Layout(
     {
-        "cascade": _CASCADE,
+        "cascade": f"{_CASCADE} {ROOTS} submission_id conversation_id seq_idx",
         "time": "time timestamp created_at date_time relative_time_second relative_time t times "
         "event_time retweet_time tweet_time time_s time_sec time_seconds seconds elapsed "
         "unix_time epoch timestamp_ms created created_utc posted_at infected infected_at "
-        "infection infection_time date",
+        f"infection infection_time date {STAMPS} record.created_at value.created_at time_us "
+        "time_ms time_min time_minutes time_h time_hours time_days time_since_start date_onset "
+        "onset_date date_of_onset onset symptom_onset onset_day start_illness infection_date "
+        f"date_of_infection date_reported report_date date_rep {DATES} week_start week_ending "
+        "year_week day days week epi_week weeks month hour hours minute minutes",
         "followers": "followers magnitude number_of_followers followers_count follower_count "
         "user_followers user_followers_count author_followers n_followers num_followers "
         "author_public_metrics_followers_count follower mark marks",
         "recovered": "recovered recovery recoveries recovery_time recovered_at removed "
-        "removal removal_time",
-        "user": _USER + " case case_id person",
-        # An id may name the cascade or the event; a date may complete a time of day.
+        "removal removal_time recovery_date date_recovered date_of_recovery recovery_day",
+        "user": _USER + " case case_id person did",
+        "count": "new_cases cases_new daily_cases weekly_cases new_confirmed new_infections "
+        "incidence cases case_count n_cases num_cases number_of_cases count counts n_events "
+        "confirmed_cases confirmed infections cumulative_cases cum_cases cases_cumulative "
+        "cumulative_confirmed cumulative_count total_cases cumulative",
+        # An id may name the cascade or the event.
         "id": _ID,
-        "day": "date",
         "capped": "capped",
     },
     required=("time",),
-    helpers={"id": "cascade", "day": "day", "capped": "capped"},
+    helpers=("id", "capped"),
+    spare=" ".join([STAMPS, DATES, REGIONS, *PARTS.values(), *COMPARTMENTS.values()]),
 )
 INDEX = Layout(
     {
@@ -37,7 +77,7 @@ INDEX = Layout(
         "id": f"{_CASCADE} {_ID}",
     },
     required=("start", "end"),
-    helpers={"id": "id"},
+    helpers=("id",),
 )
 BOT_SCORES = Layout(
     {

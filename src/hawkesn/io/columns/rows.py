@@ -1,6 +1,6 @@
 """Gathering a `Table` from rows of text, or from columns that have types."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -11,12 +11,16 @@ from numpy.typing import NDArray
 
 from hawkesn.errors import InputError
 from hawkesn.io import limits
-from hawkesn.io.columns.layout import Layout
+from hawkesn.io.columns.layout import Layout, name_of, spellings
 from hawkesn.io.columns.table import Table
+from hawkesn.io.files.json_values import Json, as_text
+from hawkesn.io.files.opening import File
 from hawkesn.io.files.text import shortened
 from hawkesn.io.options import Options
 
 _BATCH = 20_000
+# Up to this many cells, every column is kept, since the values may show it to hold counts.
+_SMALL_TABLE = 500_000
 
 
 class Header:
@@ -24,18 +28,47 @@ class Header:
 
     def __init__(self, origin: str, titles: Sequence[str], layout: Layout, options: Options):
         self.origin, self.options, self.titles = origin, options, [one.strip() for one in titles]
-        self.positions = layout.assign(titles, origin, options.notes)
-        self.needed = self.positions[layout.required[0]]
+        self._layout = layout
+        across = layout.has_dates_across(self.titles)
+        self._found = {} if across else layout.assign(titles, origin)
+        self.positions = {role: places[0] for role, places in self._found.items()}
+        self.needed = self.positions.get(layout.required[0], 0)
+        self._wide = across or (options.counts is not None and "count" not in self.positions)
 
-    def table(self, columns: dict[str, Any], rows: Any, **facts: Any) -> Table:
+    def wanted(self, rows: int) -> list[int]:
+        """The columns to keep of a table that has so many rows."""
+        spare = spellings(self._layout.spare)
+        if spare and (self._wide or rows * len(self.titles) <= _SMALL_TABLE):
+            return list(range(len(self.titles)))
+        named = [at for at, title in enumerate(self.titles) if name_of(title) in spare]
+        return sorted({*self.positions.values(), *named})
+
+    def table(self, columns: Mapping[int, pa.ChunkedArray], rows: Any, **facts: Any) -> Table:
+        """`columns` are the wanted ones, by position."""
         if not len(rows):
             raise InputError(f"{self.origin} has a header but no rows")
-        for role, column in columns.items():
-            if pa.types.is_dictionary(column.type):
-                columns[role] = column.cast(column.type.value_type)
-        chosen = {role: self.titles[at] for role, at in self.positions.items()}
-        unused = [title for title in self.titles if title and title not in chosen.values()]
-        return Table(self.origin, columns, chosen, rows, self.options, unused, **facts)
+        plain = {
+            at: column.cast(column.type.value_type)
+            if pa.types.is_dictionary(column.type)
+            else column
+            for at, column in columns.items()
+        }
+        used, titles = self.positions.values(), self.titles
+        return Table(
+            self.origin,
+            {role: plain[at] for role, at in self.positions.items()},
+            {role: titles[at] for role, at in self.positions.items()},
+            rows,
+            self.options,
+            unused={one: plain.get(at) for at, one in enumerate(titles) if one and at not in used},
+            rivals={
+                role: [titles[at] for at in places[1:]]
+                for role, places in self._found.items()
+                if role not in self._layout.helpers
+            },
+            chosen=self._layout.chosen,
+            **facts,
+        )
 
 
 class Gatherer(Header):
@@ -43,7 +76,7 @@ class Gatherer(Header):
 
     def __init__(self, origin: str, titles: Sequence[str], layout: Layout, options: Options):
         super().__init__(origin, titles, layout, options)
-        self._chunks: dict[str, list[pa.Array]] = {role: [] for role in self.positions}
+        self._chunks: dict[int, list[pa.Array]] = {at: [] for at in self.wanted(0)}
         self._numbers = [np.empty(0, np.int32)]
         self._seen = 0
 
@@ -55,31 +88,57 @@ class Gatherer(Header):
             kept = np.any([_filled(column) for column in columns], axis=0)
             columns, numbers = [column.filter(kept) for column in columns], numbers[kept]
         self._numbers.append(numbers)
-        for role, position in self.positions.items():
-            self._chunks[role] += columns[position].chunks
+        for at, chunks in self._chunks.items():
+            chunks += columns[at].chunks
 
     def add_rows(self, rows: Iterable[tuple[int, Sequence[str]]]) -> None:
         """Add rows with their numbers. A row that is not blank has a cell for every title."""
-        remaining = iter(rows)
-        while batch := list(islice(remaining, _BATCH)):
-            self._count(len(batch))
-            batch = [row for row in batch if not is_blank(row[1])]
-            self._numbers.append(np.array([number for number, _ in batch], dtype=np.int32))
-            for role, position in self.positions.items():
-                self._chunks[role].append(pa.array([c[position] for _, c in batch], pa.string()))
+        self._add((row for row in rows if not is_blank(row[1])), lambda cells, at: cells[at])
+
+    def add_records(self, records: Iterable[tuple[int, Json]], keys: Sequence[str]) -> None:
+        """Add flat records with their numbers. `keys` has the key of each title."""
+        self._add((row for row in records if row[1]), lambda one, at: as_text(one.get(keys[at])))
 
     def gathered(self, **facts: Any) -> Table:
         numbers = np.concatenate(self._numbers)
-        columns = {role: pa.chunked_array(one, pa.string()) for role, one in self._chunks.items()}
-        table = self.table(columns, numbers, **facts)
-        # With one column, a blank row cannot be told from a missing value.
-        if len(self.titles) == 1 and (jumps := np.flatnonzero(np.diff(numbers) > 1)).size:
-            table.note(f"passed over empty rows, the first of them row {numbers[jumps[0]] + 1}")
-        return table
+        columns = {at: pa.chunked_array(one, pa.string()) for at, one in self._chunks.items()}
+        return self.table(columns, numbers, **facts)
+
+    def _add(self, rows: Iterator[tuple[int, Any]], cell: Callable[[Any, int], str]) -> None:
+        while batch := list(islice(rows, _BATCH)):
+            self._count(len(batch))
+            self._numbers.append(np.array([number for number, _ in batch], dtype=np.int32))
+            for at, chunks in self._chunks.items():
+                chunks.append(pa.array([cell(row, at) for _, row in batch], pa.string()))
 
     def _count(self, rows: int) -> None:
         self._seen += rows
         limits.check_rows(self._seen, self.origin)
+        self._chunks = {at: self._chunks[at] for at in self.wanted(self._seen)}
+
+
+def note_empty_rows(table: Table) -> Table:
+    """With one column, a blank row cannot be told from a missing value."""
+    alone = len(table.columns) == 1 and not table.unused
+    if alone and (jumps := np.flatnonzero(np.diff(table.rows) > 1)).size:
+        table.note(f"passed over empty rows, the first of them row {table.rows[jumps[0]] + 1}")
+    return table
+
+
+def fixed_table(
+    file: File, layout: Layout, columns: Mapping[str, Any], rows: Any, **facts: Any
+) -> Table:
+    """The table of a format whose columns need no finding. They are titled by their roles."""
+    limits.check_rows(len(rows), file.origin)
+    if not len(rows):
+        raise InputError(f"{file.origin} holds no events")
+    kept = {
+        role: pa.chunked_array([values])
+        for role, values in columns.items()
+        if role not in layout.chosen
+    }
+    titles = {role: role for role in kept}
+    return Table(file.origin, kept, titles, rows, file.options, chosen=layout.chosen, **facts)
 
 
 def is_blank(cells: Sequence[str]) -> bool:

@@ -1,7 +1,7 @@
 """The wanted columns of a table, still as they were stored, and where each row came from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 import numpy as np
@@ -10,11 +10,16 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from hawkesn.errors import InputError
+from hawkesn.io.columns.layout import name_of, spellings
 from hawkesn.io.files.text import shortened
 from hawkesn.io.options import Options
 
 Mask = NDArray[np.bool_]
 _GAPS = pa.array(["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "-"])
+
+
+class EarlyEventError(InputError):
+    """An event comes before its cascade's original post, or before `start`."""
 
 
 @dataclass
@@ -26,10 +31,25 @@ class Table:
     titles: dict[str, str]
     rows: Sequence[Any] | NDArray[Any]
     options: Options
-    unused: list[str] = field(default_factory=list)
-    # Of delimited text only.
+    format: str = ""
+    # The columns that have no role, by title. Of a large table, most are not kept, and are None.
+    unused: dict[str, pa.ChunkedArray | None] = field(default_factory=dict)
+    # The titles of other columns that could have played each role.
+    rivals: dict[str, list[str]] = field(default_factory=dict)
+    chosen: Mapping[str, str | None] = field(default_factory=dict)
+    # The unit of plain numbers, where the format states it.
+    unit: str | None = None
+    # Whether the format holds each cascade in one piece, so that no other file continues it.
+    whole: bool = False
+    # Whether `id` names each event, and the original's id names the cascade.
+    rooted: bool = False
     separator: str | None = None
-    guessed_encoding: bool = False
+    guessed_encoding: str | None = None
+    # Of a table made of several files: each row's file.
+    files: tuple[list[str], NDArray[np.int32]] | None = None
+    # The rows that give no event, and how many of them the user asked to drop.
+    left_out: Mask | None = None
+    dropped: int = 0
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -50,7 +70,8 @@ class Table:
         value = self.columns[role][position].as_py()
         text = "" if value is None else str(value).strip()
         shown = shortened(text) if text else "the empty cell"
-        return f"{self.origin}, row {self.rows[position]}, column {self.titles[role]!r}: {shown}"
+        origin = self.files[0][self.files[1][position]] if self.files else self.origin
+        return f"{origin}, row {self.rows[position]}, column {self.titles[role]!r}: {shown}"
 
     def fail(self, role: str, position: int, cause: str) -> NoReturn:
         raise InputError(f"{self.place(role, position)} {cause}")
@@ -61,6 +82,59 @@ class Table:
             count = int(bad.sum())
             more = f" ({count:,} rows are like this)" if count > 1 else ""
             self.fail(role, int(bad.argmax()), cause + more)
+
+    def drop(self, role: str, bad: Mask, cause: str, asked: bool = False) -> None:
+        """Leave out the bad rows if the user asked for that, or else refuse them."""
+        if not bad.any():
+            return
+        bad = bad if self.left_out is None else bad & ~self.left_out
+        if not (asked or self.options.drop_rows):
+            self.refuse(role, bad, f"{cause}. Set `drop_rows=True` to leave out such rows")
+        self.dropped += (count := int(bad.sum()))
+        self.remark(role, bad, f"{cause}. Dropped {count:,} of {len(self):,} rows for this")
+        self.leave_out(bad)
+
+    def drop_early(self, early: Mask, before: str) -> None:
+        try:
+            self.drop("time", early, f"comes before {before}")
+        except InputError as error:
+            raise EarlyEventError(str(error)) from None
+
+    def leave_out(self, rows: Mask) -> None:
+        self.left_out = rows if self.left_out is None else self.left_out | rows
+
+    def spare(self, names: str) -> list[str]:
+        """The titles of the unused columns that have one of these usual names, best first."""
+        kept = [(name_of(one), one) for one, column in self.unused.items() if column is not None]
+        return [title for name in spellings(names) for key, title in kept if key == name]
+
+    def is_called(self, role: str, names: str) -> bool:
+        return role in self.columns and name_of(self.titles[role]) in spellings(names)
+
+    def assign(self, role: str, title: str) -> None:
+        """Give an unused column a role, in place of any that has it."""
+        column = self.unused.pop(title)
+        self.release(role)
+        self.columns[role], self.titles[role] = column, title
+
+    def release(self, role: str) -> None:
+        """Count a role's column as unused."""
+        if role in self.columns:
+            self.unused[self.titles.pop(role)] = self.columns.pop(role)
+
+    def viewing(self, title: str, role: str) -> "Table":
+        """A table in which an unused column plays a role, for a look at its values."""
+        return replace(self, columns={role: self.unused[title]}, titles={role: title})
+
+    def note_rivals(self, harmless: str = "") -> None:
+        """Tell of each choice between columns. `harmless` has names that are no real choice."""
+        for role, titles in self.rivals.items():
+            left = [t for t in titles if t in self.unused and name_of(t) not in spellings(harmless)]
+            if left and role in self.titles and role != "user":
+                self.note(
+                    f"took {self.titles[role]!r} as the {role} column, not {left[0]!r}. "
+                    "`columns` can choose another"
+                )
 
     def note(self, text: str) -> None:
         self.options.notes.append(f"{self.origin}: {text}")

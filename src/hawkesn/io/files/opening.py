@@ -22,12 +22,26 @@ from hawkesn.io.files.text import Text, first_bytes
 from hawkesn.io.options import Options
 
 _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_PICKLE = "a Python pickle, which could run code and is never opened: save it as JSON or CSV"
 _UNREAD = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook: save it as .xlsx or CSV",
     b"%PDF-": "a PDF document, not a table",
     b"\x28\xb5\x2f\xfd": "packed with Zstandard: unpack it, or use gzip",
     b"RDX": "an R data file: save it with write.csv",
     b"X\n\x00\x00": "an R data file: save it with write.csv",
+    b"RDA": "an R data file: save it with write.csv",
+    b"\x80\x02": _PICKLE,
+    b"\x80\x03": _PICKLE,
+    b"\x80\x04": _PICKLE,
+    b"\x80\x05": _PICKLE,
+    b"\x89HDF": "an HDF5 file: save the table as CSV or Parquet",
+    b"ARROW1": "a Feather file: save the table as Parquet",
+    b"SQLite format 3": "an SQLite database: export the table as CSV",
+    b"MATLAB 5.0": "a MATLAB file: save the table with writetable",
+    b"<stata_dta>": "a Stata file: export it as CSV",
+    b"$FL2": "an SPSS file: export it as CSV",
+    b"\x89PNG": "an image, not a table",
+    b"\xff\xd8\xff": "an image, not a table",
     b"version https://git-lfs": "a Git LFS pointer, not the data: run `git lfs pull`",
 }
 
@@ -48,7 +62,7 @@ class File:
     @cached_property
     def head(self) -> list[tuple[int, Json]]:
         """The first JSON objects, if any, with their lines."""
-        self._later = objects(self.text) if is_json(self.text) else iter(())
+        self._later = objects(self.text, self.options.notes) if is_json(self.text) else iter(())
         return list(islice(self._later, limits.HEADER_ROWS))
 
     def records(self) -> Iterator[tuple[int, Json]]:
@@ -106,6 +120,8 @@ def _unpacked(stack: ExitStack, path: Path) -> Any:
     for magic, what in _UNREAD.items():
         if start.startswith(magic):
             raise InputError(f"{path} is {what}")
+    if start[257:262] == b"ustar" and b"\0" in start:
+        raise InputError(f"{path} is a tar archive: unpack it, and give the folder")
     if start.lstrip().lower().startswith((b"<!doctype html", b"<html")):
         raise InputError(f"{path} is an HTML page, not data")
     return stream

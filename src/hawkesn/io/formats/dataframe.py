@@ -7,7 +7,10 @@ import pyarrow as pa
 
 from hawkesn.io import limits
 from hawkesn.io.columns import Header, Layout, Table
+from hawkesn.io.files.json_values import as_text
 from hawkesn.io.options import Options
+
+NAME = "a DataFrame"
 
 
 def read(frame: pd.DataFrame, origin: str, layout: Layout, options: Options) -> Table:
@@ -20,20 +23,24 @@ def read(frame: pd.DataFrame, origin: str, layout: Layout, options: Options) -> 
     if len(header.titles) > 1 and frame.iloc[:, header.needed].isna().any():
         filled = frame.notna().any(axis=1).to_numpy()
         frame, labels = frame[filled], labels[filled]
-    columns = {role: _as_arrow(frame.iloc[:, at]) for role, at in header.positions.items()}
+    columns = {at: _as_arrow(frame.iloc[:, at]) for at in header.wanted(len(frame))}
     return header.table(columns, labels)
 
 
 def _as_arrow(series: pd.Series) -> pa.ChunkedArray:
+    if isinstance(series.dtype, pd.PeriodDtype):
+        series = series.dt.start_time
+    elif series.dtype == object and pd.api.types.infer_dtype(series) == "timedelta":
+        series = pd.to_timedelta(series)
     # Objects go through text, where no id is rounded to suit the type of its neighbours.
     if series.dtype != object or pd.api.types.infer_dtype(series) in ("string", "floating"):
         try:
             return pa.table({"values": pa.array(series, from_pandas=True)})["values"]
-        except (pa.ArrowException, TypeError, OverflowError):
+        except (pa.ArrowException, TypeError, OverflowError, UnicodeError):
             pass
     texts = ["" if gap else _text(value) for value, gap in zip(series, series.isna(), strict=True)]
     return pa.chunked_array([texts], pa.string())
 
 
 def _text(value: Any) -> str:
-    return str(value.total_seconds() if hasattr(value, "total_seconds") else value)
+    return as_text(value.total_seconds() if hasattr(value, "total_seconds") else value)

@@ -9,19 +9,21 @@ import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
 from hawkesn.errors import InputError
-from hawkesn.io.columns import Gatherer, Layout, Table, is_blank, note_preamble
+from hawkesn.io.columns import Gatherer, Layout, Table
+from hawkesn.io.columns.rows import is_blank, note_empty_rows, note_preamble
 from hawkesn.io.columns.table import holds
 from hawkesn.io.files.opening import File
-from hawkesn.io.files.text import shortened
+from hawkesn.io.files.text import Text, shortened
 from hawkesn.io.limits import HEADER_ROWS
 
+NAME = "delimited text"
 _SEPARATORS = "\t;,|"
 # For a file of one column, whose commas then belong to its numbers.
 _NO_SEPARATOR = "\x1f"
 _LONGEST_HEADER = 100_000
 
 
-def recognises(file: File) -> bool:
+def recognises(file: File, layout: Layout) -> bool:
     return True
 
 
@@ -38,11 +40,12 @@ def read(file: File, layout: Layout) -> Table:
     for block in filter(None, blocks):
         columns = _regular(block, separator, len(titles))
         if columns is None:
-            gatherer.add_rows(_irregular(chain([block], blocks), separator, row, gatherer))
+            gatherer.add_rows(_irregular(chain([block], blocks), separator, row, gatherer, text))
             break
         gatherer.add_columns(columns, row)
         row += len(columns[0])
-    return gatherer.gathered(separator=separator, guessed_encoding=text.guessed_encoding)
+    table = gatherer.gathered(separator=separator, guessed_encoding=text.guessed_encoding)
+    return note_empty_rows(table)
 
 
 def _header(lines: list[str], layout: Layout, origin: str) -> tuple[int, str, list[str]]:
@@ -104,7 +107,7 @@ def _regular(block: str, separator: str, width: int) -> list[pa.ChunkedArray] | 
 
 
 def _irregular(
-    blocks: Iterable[str], separator: str, first_row: int, gatherer: Gatherer
+    blocks: Iterable[str], separator: str, first_row: int, gatherer: Gatherer, text: Text
 ) -> Iterator[tuple[int, list[str]]]:
     lines: Iterable[str] = chain.from_iterable(map(io.StringIO, blocks))
     if separator == " ":
@@ -118,6 +121,10 @@ def _irregular(
             if len(cells) == 1 and cells[0].strip() == "```":
                 cells = []
             if len(cells) != width and not is_blank(cells):
+                if len(cells) < titled and text.unended and next(reader, None) is None:
+                    note = f"{text.origin}, row {row}, the last, is cut off, and was passed over"
+                    gatherer.options.notes.append(note)
+                    return
                 if len(cells) < titled or not is_blank(cells[width:]):
                     raise _uneven(gatherer.origin, row, cells, separator, titled)
                 cells += [""] * (width - len(cells))

@@ -1,35 +1,135 @@
-"""JSON records with a key for each column."""
+"""JSON records with a key for each column: one a line, in an array, or in pages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 from hawkesn.errors import InputError
 from hawkesn.io.columns import Gatherer, Layout, Table
-from hawkesn.io.files.json_values import as_text, is_json
+from hawkesn.io.files.json_values import Json, as_text, is_json
+from hawkesn.io.files.nesting import flattened, found_at, lists_of_records
 from hawkesn.io.files.opening import File
-from hawkesn.io.limits import HEADER_ROWS
+
+NAME = "JSON records"
+Records = Iterable[tuple[int, Json]]
+# The columns are the keys of this many records, and at most this many keys that have no role.
+_FIRST_RECORDS, _MOST_KEYS = 20_000, 500
+# Under these keys, a list holds the records even if the page has a time of its own.
+_LISTS = ("results", "data", "items", "records", "events", "features", "rows")
+_WRAPPERS = ("data", "properties", "_source", "attributes", "fields", "payload", "post")
 
 
-def recognises(file: File) -> bool:
+def recognises(file: File, layout: Layout) -> bool:
     return is_json(file.text)
 
 
 def read(file: File, layout: Layout) -> Table:
-    text, options, head = file.text, file.options, file.head
-    if not head:
-        raise InputError(f"{text.origin} is empty")
-    titles = list(dict.fromkeys(key for _, record in head for key in record))
-    gatherer = Gatherer(text.origin, [as_text(title) for title in titles], layout, options)
-    known = set(titles)
+    if not file.head:
+        raise InputError(f"{file.origin} is empty")
+    records: Records = file.records()
+    if path := _path_in_pages(file, layout):
+        records = _unpaged(records, path, file, layout)
+    return table_of(records, file, layout)
 
-    def rows() -> Iterator[tuple[int, list[str]]]:
-        for line, record in file.records():
-            if late := [key for key in record if key not in known]:
-                known.update(late)
-                options.notes.append(
-                    f"{text.origin}, row {line}: passed over the key {late[0]!r}, which the first "
-                    f"{HEADER_ROWS} records lack"
+
+def table_of(records: Records, file: File, layout: Layout) -> Table:
+    """A record is an event, or a cascade if its time is a list."""
+    flat: Iterator[tuple[int, Json]] = ((line, flattened(record)) for line, record in records)
+    head = list(islice(flat, _FIRST_RECORDS))
+    keys = list(dict.fromkeys(key for _, record in head for key in record))
+    titles = _unwrapped([as_text(key) for key in keys], layout)
+    found = layout.candidates(titles)
+    useful = {at for places in found.values() for at in places}
+    kept = [at for at in range(len(keys)) if at < _MOST_KEYS or at in useful]
+    time = keys[found["time"][0]] if "time" in found else ""
+    listed = any(isinstance(record.get(time), list) for _, record in head)
+    flat = chain(head, _noting_late_keys(flat, set(keys), file, layout))
+    keys, titles = [keys[at] for at in kept], [titles[at] for at in kept]
+    if listed:
+        flat = _unrolled(flat, time, file)
+        if "cascade" not in found and "cascade" not in layout.chosen:
+            keys, titles = [*keys, ""], [*titles, "cascade"]
+    gatherer = Gatherer(file.origin, titles, layout, file.options)
+    gatherer.add_records(flat, keys)
+    table = gatherer.gathered(guessed_encoding=file.text.guessed_encoding, whole=listed)
+    if listed:
+        table.release("count")
+    return table
+
+
+def _unwrapped(titles: list[str], layout: Layout) -> list[str]:
+    """Without a prefix such as `properties.`, if the needed keys stand under one."""
+    for prefix in ("", *(f"{wrapper}." for wrapper in _WRAPPERS)):
+        inner = [title.removeprefix(prefix) for title in titles]
+        bare = [old if new in titles else new for old, new in zip(titles, inner, strict=True)]
+        if layout.fits(bare):
+            return bare
+    return titles
+
+
+def _path_in_pages(file: File, layout: Layout) -> tuple[str, ...] | None:
+    def fits(record: Json) -> bool:
+        return layout.fits(_unwrapped(list(flattened(record))[:_MOST_KEYS], layout))
+
+    for _, page in file.head:
+        paths = [path for path in lists_of_records(page) if fits(found_at(page, path)[0])]
+        usual = [path for path in paths if path[-1] in _LISTS]
+        if not usual and fits(page):
+            return None
+        if len(usual or paths) > 1:
+            listed = " and ".join(repr(".".join(path)) for path in (usual or paths)[:2])
+            raise InputError(f"{file.origin} holds records under both {listed}: keep one list")
+        if paths:
+            return (usual or paths)[0]
+    return None
+
+
+def _unpaged(pages: Records, path: tuple[str, ...], file: File, layout: Layout) -> Records:
+    """A page may be a cascade, so its records take over a key that could name one."""
+    passed: dict[str, None] = {}
+    count = 0
+    for line, page in pages:
+        own = {key: value for key, value in page.items() if key != path[0]}
+        found = layout.candidates(keys := list(own))
+        names = {keys[at]: own[keys[at]] for at in found.get("cascade") or found.get("id", ())}
+        passed |= dict.fromkeys(key for key in own if key not in names)
+        records, count = found_at(page, path) or [], count + 1
+        if not isinstance(records, list) or not all(isinstance(one, dict) for one in records):
+            raise InputError(f"{file.origin}, row {line}: {path[-1]!r} is not a list of records")
+        for record in records:
+            outer = {f"page.{key}" if key in record else key: one for key, one in names.items()}
+            yield line, outer | record
+    others = f"; passed over {', '.join(map(repr, list(passed)[:10]))}" if passed else ""
+    file.options.notes.append(
+        f"{file.origin}: read the records under {'.'.join(path)!r} in {count:,} "
+        f"page{'s' * (count > 1)}{others}"
+    )
+
+
+def _noting_late_keys(records: Records, known: set[str], file: File, layout: Layout) -> Records:
+    for line, record in records:
+        if not known.issuperset(record):
+            late = [key for key in record if key not in known]
+            known.update(late)
+            for places in layout.candidates(late).values():
+                file.options.notes.append(
+                    f"{file.origin}, row {line}: passed over the key {late[places[0]]!r}, which "
+                    f"the first {_FIRST_RECORDS:,} records lack"
                 )
-            yield line, [as_text(record.get(title)) for title in titles]
+        yield line, record
 
-    gatherer.add_rows(rows())
-    return gatherer.gathered(guessed_encoding=text.guessed_encoding)
+
+def _unrolled(records: Records, time: str, file: File) -> Iterator[tuple[int, Json]]:
+    """A record for each time in a list. The key "" holds the number of the cascade."""
+    empty = 0
+    for number, (line, record) in enumerate(records, start=1):
+        if not isinstance(times := record.get(time), list):
+            raise InputError(
+                f"{file.origin}, row {line}: {time!r} is not a list, as the others are"
+            )
+        empty += not times
+        lists = {k: v for k, v in record.items() if isinstance(v, list) and len(v) == len(times)}
+        shared = {key: value for key, value in record.items() if key not in lists} | {"": number}
+        for values in zip(*lists.values(), strict=True):
+            yield line, shared | dict(zip(lists, values, strict=True))
+    if empty:
+        file.options.notes.append(f"{file.origin}: passed over records with no event: {empty:,}")

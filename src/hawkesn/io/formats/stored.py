@@ -10,11 +10,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from hawkesn.cascade import Cascades, offsets_of
+from hawkesn.clock import Reading
 from hawkesn.errors import InputError
 from hawkesn.io.output.parquet import KEY, opened
 from hawkesn.io.values.ids import shared_strings
 
 EVENT_FIELDS = ("times", "marks", "recoveries", "users")
+_CLOCK_FIELDS = ("unit", "resolution", "started")
 
 
 def load_cascades(path: str | Path, positions: Sequence[int] | None = None) -> Cascades:
@@ -23,14 +25,15 @@ def load_cascades(path: str | Path, positions: Sequence[int] | None = None) -> C
         groups = np.arange(file.num_row_groups)
         counts = np.array([file.metadata.row_group(group).num_rows for group in groups], dtype=int)
         if positions is None:
-            return _from_rows(file.read(use_threads=False))
+            return _from_rows(file.read(use_threads=False), file)
         wanted, starts = np.asarray(positions, dtype=np.int64), offsets_of(counts)
         if (outside := wanted[(wanted < 0) | (wanted >= starts[-1])]).size:
             raise InputError(f"{path} holds {starts[-1]} cascades, and none at {outside[0]}")
         homes = np.searchsorted(starts, wanted, side="right") - 1
         needed, slots = np.unique(homes, return_inverse=True)
         rows = file.read_row_groups(needed.tolist(), use_threads=False)
-        return _from_rows(rows.take(wanted - starts[homes] + offsets_of(counts[needed])[slots]))
+        places = wanted - starts[homes] + offsets_of(counts[needed])[slots]
+        return _from_rows(rows.take(places), file)
 
 
 def holds_cascades(path: Path) -> bool:
@@ -42,8 +45,18 @@ def holds_cascades(path: Path) -> bool:
         return False
 
 
-def _from_rows(rows: pa.Table) -> Cascades:
-    fields: dict[str, Any] = {}
+def clock_metadata(cascades: Cascades) -> dict[str, Any]:
+    """What a file's stamp holds of its cascades. Older files have none of it."""
+    facts = {field: getattr(cascades, field) for field in _CLOCK_FIELDS}
+    return {
+        key: fact for key, fact in (facts | {"on_marks": cascades.reading.on_marks}).items() if fact
+    }
+
+
+def _from_rows(rows: pa.Table, file: pq.ParquetFile) -> Cascades:
+    facts = json.loads(file.schema_arrow.metadata[KEY])["metadata"]
+    fields: dict[str, Any] = {field: facts[field] for field in _CLOCK_FIELDS if field in facts}
+    fields["reading"] = Reading("stored cascades", on_marks=facts.get("on_marks", ""))
     for field in rows.column_names:
         column = rows[field]
         if field in EVENT_FIELDS:

@@ -1,18 +1,17 @@
-"""Twitter API objects, v1.1 and v2. A cascade is a tweet and its retweets."""
+"""Objects of X's API, and of Twitter's v1.1 and v2. A cascade is a tweet and its retweets."""
 
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import pyarrow as pa
-
 from hawkesn.errors import InputError
 from hawkesn.io import limits
-from hawkesn.io.columns import Layout, Table
+from hawkesn.io.columns import Layout, Table, fixed_table
 from hawkesn.io.files.json_values import Json, as_text
 from hawkesn.io.files.opening import File
 from hawkesn.io.files.text import shortened
 
+NAME = "posts of X or Twitter"
 # What the streaming and search endpoints send besides tweets.
 _NOTICES = frozenset(
     [
@@ -27,8 +26,14 @@ _NOTICES = frozenset(
         "errors",
     ]
 )
-_IS_RETWEET = {"retweeted": True, "quoted": False, "replied_to": False}
-_TITLES = {"cascade": "id", "time": "created_at", "followers": "followers_count", "user": "user"}
+_IS_RETWEET = {"retweeted": True, "reposted": True, "quoted": False, "replied_to": False}
+_TITLES = {"cascade": "the original's id", "time": "created_at", "followers": "followers_count"}
+_OWN_KEYS = frozenset(
+    [
+        *("retweeted_status", "referenced_tweets", "referenced_posts"),
+        *("edit_history_tweet_ids", "edit_history_post_ids"),
+    ]
+)
 
 
 class _Tweet(NamedTuple):
@@ -40,25 +45,32 @@ class _Tweet(NamedTuple):
     line: int
 
 
-def recognises(file: File) -> bool:
-    return any(_is_from_twitter(record) for _, record in file.head)
+def recognises(file: File, layout: Layout) -> bool:
+    """With a column named, the file is read as plain records."""
+    return layout.takes_exports and any(_holds_tweets(one, layout) for _, one in file.head)
 
 
-def _is_from_twitter(record: Json) -> bool:
-    if isinstance(record.get("data") or record.get("statuses"), dict | list):
-        return True
+def _holds_tweets(record: Json, layout: Layout) -> bool:
+    found = record.get("data") or record.get("statuses")
+    inner = found if isinstance(found, list) else [found]
+    paged = bool({"includes", "statuses"} & record.keys())
+    return any(isinstance(one, dict) and _is_tweet(one, layout, paged) for one in [record, *inner])
+
+
+def _is_tweet(record: Json, layout: Layout, paged: bool) -> bool:
+    """Other sites have an `id` and an `author_id` too, but then name the cascade their own way."""
     if any(key.lower().startswith("cascade") for key in record):
         return False
-    marks = {"id_str", "retweeted_status", "referenced_tweets", "edit_history_tweet_ids"}
-    return bool(marks & record.keys()) or (
-        "id" in record and (isinstance(record.get("user"), dict) or "author_id" in record)
-    )
+    if _OWN_KEYS & record.keys():
+        return True
+    authored = paged or isinstance(record.get("user"), dict) or "author_id" in record
+    keys = [key for key in record if key != "conversation_id"]
+    plain = "created_at" in record and "cascade" not in layout.candidates(keys)
+    return plain and ("id_str" in record or ("id" in record and authored and "text" in record))
 
 
 def read(file: File, layout: Layout) -> Table:
-    origin, options = file.origin, file.options
-    if named := [role for role, name in layout.chosen.items() if name is not None]:
-        raise InputError(f"{origin} holds tweets, so no column can be named as {named[0]}")
+    origin = file.origin
     collection = _Collection()
     for line, record in file.records():
         try:
@@ -67,18 +79,15 @@ def read(file: File, layout: Layout) -> Table:
             detail = f" ({error} is missing or unknown)" if isinstance(error, KeyError) else ""
             raise InputError(
                 f"{origin}, row {line}: {shortened(as_text(record))} is not a tweet of the "
-                f"Twitter API v1.1 or v2{detail}"
+                f"X or Twitter API{detail}"
             ) from None
         limits.check_rows(len(collection.tweets), origin)
     tweets = collection.events()
     if not tweets:
         raise InputError(f"{origin} holds no tweets")
-    columns = {
-        role: pa.chunked_array([[getattr(tweet, role) for tweet in tweets]], pa.string())
-        for role in _TITLES
-        if role not in layout.chosen
-    }
-    table = Table(origin, columns, dict(_TITLES), [tweet.line for tweet in tweets], options)
+    columns = {role: [getattr(tweet, role) for tweet in tweets] for role in _Tweet._fields[:-1]}
+    table = fixed_table(file, layout, columns, [tweet.line for tweet in tweets], rooted=True)
+    table.titles |= {role: title for role, title in _TITLES.items() if role in table.titles}
     for what, count in collection.remarks.items():
         table.note(f"{what}: {count:,}")
     return table
@@ -96,7 +105,7 @@ class _Collection:
         included = record.get("includes") or {}
         for user in included.get("users") or ():
             self._followers[_id(user)] = _followers(user)
-        for copy in included.get("tweets") or ():
+        for copy in included.get("tweets") or included.get("posts") or ():
             self._keep_copy(copy, line)
         found = record.get("data", record.get("statuses"))
         if found is None and "id" not in record and _NOTICES & record.keys():
@@ -121,8 +130,6 @@ class _Collection:
                 started.add(tweet.cascade)
                 if original := self.tweets.get(tweet.cascade) or self._copies.get(tweet.cascade):
                     yield original._replace(cascade=tweet.cascade)
-                else:
-                    self.remarks["cascades that start at a retweet, for lack of the original"] += 1
             if tweet.id != tweet.cascade:
                 yield tweet
 
@@ -131,12 +138,13 @@ class _Collection:
             self._copies[_id(raw)] = self._parsed(raw, line)
 
     def _parsed(self, raw: Json, line: int) -> _Tweet:
-        references = raw.get("referenced_tweets") or ()
+        references = raw.get("referenced_tweets") or raw.get("referenced_posts") or ()
         retweeted = (other for other in references if _IS_RETWEET[other["type"]])
         original = raw.get("retweeted_status") or next(retweeted, None)
         if original:
             self._keep_copy(original, line)
-        author = raw.get("user") or raw.get("author") or {}
+        author = raw.get("user") or raw.get("author_user") or raw.get("author") or {}
+        author = author if isinstance(author, dict) else {"id": author}
         user = as_text(author.get("id_str") or author.get("id") or raw.get("author_id"))
         followers = _followers(author) or self._followers.get(user, "")
         time = as_text(raw.get("created_at"))

@@ -1,19 +1,27 @@
 """Excel workbooks."""
 
 import datetime
+import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
 from hawkesn.errors import InputError
-from hawkesn.io.columns import Gatherer, Layout, Table, is_blank, note_preamble
+from hawkesn.io.columns import Gatherer, Layout, Table
+from hawkesn.io.columns.rows import is_blank, note_empty_rows, note_preamble
 from hawkesn.io.files.opening import File
 from hawkesn.io.limits import HEADER_ROWS
 from hawkesn.io.options import Options
 
+NAME = "an Excel workbook"
+_FORMULA = re.compile(rb"<(\w+:)?f[ >]")
+# How a workbook spells a character that XML cannot hold.
+_ESCAPED = re.compile(r"_x(?![dD][89a-fA-F])([0-9a-fA-F]{4})_")
 
-def recognises(file: File) -> bool:
+
+def recognises(file: File, layout: Layout) -> bool:
     return file.start.startswith(b"PK\x03\x04")
 
 
@@ -27,7 +35,11 @@ def read(file: File, layout: Layout) -> Table:
         warnings.filterwarnings("ignore", module="openpyxl")
         try:
             book = load_workbook(file.stream, read_only=True, data_only=True)
-            return _read_sheet(_chosen(book, origin, layout, options), origin, layout, options)
+            sheet = _chosen(book, origin, layout, options)
+            gatherer = _gathered(sheet, origin, layout, options)
+            if _has_formulas(file):
+                _check_formulas(sheet, load_workbook(file.stream, read_only=True), gatherer)
+            return note_empty_rows(gatherer.gathered())
         except InputError:
             raise
         except (KeyError, IndexError, SyntaxError, TypeError, ValueError) as error:
@@ -46,7 +58,7 @@ def _chosen(book: Any, origin: str, layout: Layout, options: Options) -> Any:
     if len(fitting) > 1:
         raise InputError(
             f"{origin} has a table on each of the sheets {', '.join(map(repr, fitting))}: "
-            "choose one with the sheet option"
+            "choose one with `sheet`"
         )
     filled = [name for name, head in heads.items() if not all(map(is_blank, head))]
     if not filled:
@@ -57,7 +69,7 @@ def _chosen(book: Any, origin: str, layout: Layout, options: Options) -> Any:
     return sheets[name]
 
 
-def _read_sheet(sheet: Any, file: str, layout: Layout, options: Options) -> Table:
+def _gathered(sheet: Any, file: str, layout: Layout, options: Options) -> Gatherer:
     origin, rows = f"{file}, sheet {sheet.title!r}", _rows(sheet, options)
     head = list(islice(rows, HEADER_ROWS))
     if all(map(is_blank, head)):
@@ -72,7 +84,33 @@ def _read_sheet(sheet: Any, file: str, layout: Layout, options: Options) -> Tabl
     gatherer = Gatherer(origin, titles, layout, options)
     padded = (cells + [""] * (len(titles) - len(cells)) for cells in chain(head[start:], rows))
     gatherer.add_rows(enumerate(padded, start=start + 1))
-    return gatherer.gathered()
+    return gatherer
+
+
+def _has_formulas(file: File) -> bool:
+    with zipfile.ZipFile(file.stream) as archive:
+        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        return any(_FORMULA.search(archive.read(name)) for name in sheets)
+
+
+def _check_formulas(sheet: Any, written: Any, header: Gatherer) -> None:
+    """Programs that write formulas do not work them out: they store no value, or a zero."""
+    formulas = written[sheet.title]
+    formulas.reset_dimensions()
+    roles = {at: role for role, at in header.positions.items() if role not in ("user", "id")}
+    stored: dict[int, list[Any]] = {at: [] for at in roles}
+    for cells, results in zip(formulas.iter_rows(), sheet.iter_rows(), strict=False):
+        for at, found in stored.items():
+            # A formula whose result is empty text has a value, and is not of the type "n".
+            if at < len(cells) and cells[at].data_type == "f":
+                found.append(results[at].value if results[at].data_type == "n" else "")
+    for at, found in stored.items():
+        zeros = len(found) > 1 and set(found) == {0} and written.calculation.fullCalcOnLoad
+        if None in found or zeros:
+            raise InputError(
+                f"{header.origin}: the column {header.titles[at]!r} holds formulas with no stored "
+                "value. Open the workbook in a spreadsheet and save it, so that they are worked out"
+            )
 
 
 def _rows(sheet: Any, options: Options) -> Iterator[list[str]]:
@@ -87,4 +125,6 @@ def _text(value: Any, decimal: str) -> str:
         value = value.total_seconds()
     if isinstance(value, float):
         return repr(value).removesuffix(".0").replace(".", decimal)
+    if isinstance(value, str) and "_x" in value:
+        return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), value)
     return "" if value is None else str(value)

@@ -2,6 +2,7 @@
 
 import gzip
 import math
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ from hawkesn.io.values.ids import FORMULA
 
 SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz", ".xlsx", ".parquet", ".tex")
 _PLAIN_NUMBER = r"[+-]?\d*\.?\d*$"
+# What XML cannot hold, and text that would be taken for the escape in which a workbook holds it.
+_TO_ESCAPE = re.compile(r"[\ud800-\udfff\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 _SHEET_ROWS = 1_048_576
 _CELL_CHARACTERS = 32_767
 
@@ -120,7 +123,7 @@ def _write_sheet(frame: pd.DataFrame, temporary: Path, path: str | Path) -> None
             return None
         if isinstance(value, bool | np.bool_):
             return bool(value)
-        made = WriteOnlyCell(sheet, str(value))
+        made = WriteOnlyCell(sheet, _TO_ESCAPE.sub(lambda m: f"_x{ord(m[0]):04X}_", str(value)))
         if isinstance(value, int | float | np.number) and math.isfinite(value):
             # openpyxl would round a float to 16 digits, one short of what identifies it.
             made.data_type = "n"

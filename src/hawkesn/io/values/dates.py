@@ -26,7 +26,7 @@ _CLOCK = re.compile(
 )
 _FILLER = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|\bat\b|(?<=\d)(?:st|nd|rd|th)\b")
 _EPOCH = date(1970, 1, 1).toordinal()
-_NOT_A_DATE = "is not a date and time like 2024-03-05 14:30:00. The date format option can help"
+_NOT_A_DATE = "is not a date and time like 2024-03-05 14:30:00. `date_format` can help"
 
 
 class _Stamp(NamedTuple):
@@ -49,7 +49,7 @@ def read_dates(table: Table, texts: dict[str, pa.ChunkedArray]) -> dict[str, Flo
         except pa.ArrowInvalid:
             pass
     stamps = {role: _stamps(table, role, column) for role, column in present.items()}
-    zoned = stamps["time"][0, 2] == 1
+    zoned = stamps["time"][np.isfinite(stamps["time"][:, 2]).argmax(), 2] == 1
     for role, found in stamps.items():
         cause = "lacks a time zone" if zoned else "has a time zone"
         table.refuse(role, found[:, 2] == (not zoned), f"{cause}, unlike the first time")
@@ -101,8 +101,8 @@ def _order(table: Table, stamps: dict[str, Floats]) -> int:
             table.refuse(
                 role,
                 np.abs(found[:, 0] - found[:, 1]) > 0,
-                "is an ambiguous date, for the day or the month may come first. Set the date "
-                "format to day-first or month-first",
+                "is an ambiguous date, for the day or the month may come first. Set "
+                "`date_format` to day-first or month-first",
             )
     return int(month_first > day_first)
 
@@ -138,7 +138,7 @@ def _readings(text: str, order_given: bool) -> list[tuple[int, int, int]]:
     if len(digits[-1]) != 4:
         if not order_given:
             raise ValueError(
-                "is an ambiguous date, with no four-digit year. Set the date format to "
+                "is an ambiguous date, with no four-digit year. Set `date_format` to "
                 "day-first, month-first or a pattern such as '%y/%m/%d %H:%M'"
             )
         year += 2000 if year < 69 else 1900

@@ -1,5 +1,6 @@
 """Ids, which stay text."""
 
+import uuid
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from hawkesn.io.columns.table import Table, holds, matching
+from hawkesn.errors import InputError
+from hawkesn.io.columns.table import Table, gaps, holds, matching
 
 # Text that a spreadsheet would run as a formula, and such text that is already behind apostrophes.
 FORMULA = r"'*[=+\-@]"
@@ -22,23 +24,29 @@ _SUSPECT = [
 _TOTAL = r"(?i:(grand )?totals?):?"
 
 
-def read_labels(table: Table, role: str) -> pa.ChunkedArray:
-    """A column of ids as text, with null for an empty cell."""
-    column = table.columns[role]
+class TotalsError(InputError):
+    """The last row sums up the others."""
+
+
+def read_labels(table: Table, role: str, gaps_as_null: bool = False) -> pa.ChunkedArray:
+    """A column of ids as text, with null for an empty cell, and if asked for the likes of NA."""
+    column = table.columns[role] = _without_bytes(table.columns[role])
     texts = _from_floats(table, role) if pa.types.is_floating(column.type) else table.texts(role)
+    if gaps_as_null:
+        texts = pc.if_else(gaps(texts), "", texts)
     if table.separator is not None and holds(texts, "'"):
         texts = pc.replace_substring_regex(texts, f"^'({FORMULA})", r"\1")
     if (foreign := ~np.asarray(pc.string_is_ascii(texts), dtype=bool)).any():
         texts = pc.replace_substring(pc.utf8_normalize(texts, "NFC"), "\u00a0", " ")
-        if table.guessed_encoding:
-            advice = "If that is wrong, set the encoding option"
-            table.remark(role, foreign, f"is not in UTF-8, and was read as cp1252. {advice}")
+        if guess := table.guessed_encoding:
+            advice = "If that is wrong, set `encoding`"
+            table.remark(role, foreign, f"is not in UTF-8, and was read as {guess}. {advice}")
     for sign, pattern, suspicion in _SUSPECT:
         if holds(texts, sign):
             table.remark(role, matching(texts, pattern), suspicion)
     last = texts[-1:]
     if matching(last, _TOTAL).any() and pc.sum(pc.equal(texts, last[0])).as_py() == 1 < len(texts):
-        table.fail(role, len(texts) - 1, "marks a row of totals: delete that row")
+        raise TotalsError(f"{table.place(role, len(texts) - 1)} marks a row of totals: delete it")
     return pc.if_else(pc.equal(texts, ""), None, texts)
 
 
@@ -53,6 +61,26 @@ def shared_strings(texts: pa.ChunkedArray) -> NDArray[Any]:
     """An array of `str` and None in which equal values are one object, to save memory."""
     codes, distinct = coded(texts)
     return np.append(distinct, np.array([None]))[codes]
+
+
+def _without_bytes(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Binary ids as text: UUIDs in their usual form, and others as they read or in hexadecimal."""
+    column = column.cast(getattr(column.type, "storage_type", column.type))
+    binary = (pa.types.is_binary, pa.types.is_large_binary, pa.types.is_fixed_size_binary)
+    if not any(is_kind(column.type) for is_kind in binary):
+        return column
+    encoded = column.dictionary_encode().combine_chunks()
+    raw = encoded.dictionary.to_pylist()
+    if all(one.decode(errors="replace").isprintable() and one.isascii() for one in raw):
+        names = [one.decode() for one in raw]
+    elif all(len(one) == 16 for one in raw):
+        names = [str(uuid.UUID(bytes=one)) for one in raw]
+    else:
+        try:
+            names = [one.decode() for one in raw]
+        except UnicodeError:
+            names = [one.hex() for one in raw]
+    return pa.chunked_array([pa.array(names, pa.string()).take(encoded.indices)])
 
 
 def _from_floats(table: Table, role: str) -> pa.ChunkedArray:

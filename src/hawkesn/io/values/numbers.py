@@ -1,5 +1,6 @@
 """Numbers as people write them: decimal commas, thousands separators and exponents."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,8 +10,8 @@ import pyarrow.compute as pc
 from hawkesn.io.columns.table import Mask, Table, gaps, holds, matching
 from hawkesn.numerics.arrays import Floats
 
-_NUMERIC_ROLES = ("time", "recovered", "followers", "start", "end", "score")
-_COUNTS = ("followers", "start", "end")
+_NUMERIC_ROLES = ("time", "recovered", "followers", "start", "end", "score", "count")
+_COUNTS = ("followers", "start", "end", "count")
 _BLOCK = 1 << 18
 _OTHER = {".": ",", ",": "."}
 _SPACING = "[ '\u2019]"
@@ -49,6 +50,20 @@ def read_truths(table: Table, role: str) -> Mask:
     known = true | matching(texts, _FALSE) | gaps(texts)
     table.refuse(role, ~known, "is not true or false, yes or no, 1 or 0")
     return true
+
+
+def blank_missing(table: Table, role: str) -> Mask | None:
+    """Make gaps of the values that the user calls missing, and say where they were."""
+    if not table.options.missing or role not in table.columns:
+        return None
+    column, forms = table.columns[role], []
+    for value in table.options.missing:
+        whole = re.fullmatch(r"(-?\d+)([.,]0*)?", value)
+        number = whole and rf"{whole[1]}([.,]0*)?"
+        forms.append(number or rf"(?i:\Q{value}\E)( 00:00:00[.0]*Z?)?")
+    named = matching(table.texts(role), "|".join(forms))
+    table.columns[role] = pc.if_else(named, pa.scalar(None, column.type), column)
+    return named
 
 
 def is_numeric(column: pa.ChunkedArray) -> bool:
@@ -96,9 +111,9 @@ def _decimal_mark(table: Table, role: str, texts: pa.ChunkedArray) -> str:
     if shown := _shown_mark([_tidy(table, other) for other in textual]):
         return shown
     sign = "," if "," in texts[int(unclear.argmax())].as_py() else "."
-    advice = "Set the decimal option to '.' or ','"
+    advice = "Set `decimal` to '.' or ','"
     if role in _COUNTS:
-        if sign == "," or table.separator == ";":
+        if sign == "," or table.separator == ";" or role == "count":
             return _OTHER[sign]
         table.remark(role, unclear, f"was read as a fraction, not as thousands. {advice}")
         return "."

@@ -1,63 +1,93 @@
 """Event and recovery times on one clock: plain numbers, Unix times, durations or date-times."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hawkesn.clock import as_moment, plain_start
+from hawkesn.errors import InputError
 from hawkesn.io.columns.table import Table, gaps, matching
 from hawkesn.io.options import DATE_ORDERS
 from hawkesn.io.values.dates import microseconds, read_dates
 from hawkesn.io.values.numbers import is_numeric, read_numbers
 from hawkesn.numerics.arrays import Floats
+from hawkesn.units import DAY, calendar_tick, find_unit, seconds_in, unit_word
 
 _DURATION = r"(?P<hours>\d+):(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d(?:[.,]\d+)?)"
 _DATE_LIKE = r".*(\d:\d|\d[-/.]\d+[-/.]\d|[A-Za-z]{3}.*\d{4}|\d-[A-Za-z]{3}-\d).*"
-_TIME_OF_DAY = r"\d\d?:\d\d[^/]{0,22}"
-# Unix times from 2001 to 2096, in units shorter than a second.
-_UNIX_UNITS = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
+# Ticks in a second, for Unix times. Those from 2001 to 2096 are recognised.
+_UNIX_UNITS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _UNIX_SECONDS = (1e9, 4e9)
 # The years 2000 to 2049, as a spreadsheet numbers their days.
 _SHEET_DAYS = (36_526, 54_789)
+_CODES_FOR_MISSING = (-9999, -999, -99, 999, 9999, 99999)
 _SAMPLE = 100
 
 
 class Clock(NamedTuple):
-    """Readings in ticks, which stay exact until each cascade's start has been taken off."""
+    """Readings in ticks, which stay exact until each cascade's start has been taken off.
+
+    A time is NaN in a row that is left out. `start` and `resolution` are in ticks too.
+    """
 
     times: Floats
     recoveries: Floats | None
     ticks_per_unit: float
+    unit: str | None
+    # Whether the ticks count from 1970.
+    dated: bool
+    start: float | None
+    resolution: float | None
 
 
 def read_clock(table: Table) -> Clock:
-    roles: list[str] = [role for role in ("time", "recovered") if role in table.columns]
-    kind, ticks = _kind(table, "time"), 1e6
-    for role in roles[1:]:
-        if (other := _kind(table, role)) not in (kind, None) and kind is not None:
-            table.refuse(role, ~gaps(table.texts(role)), f"is a {other}, but a time is a {kind}")
-    if kind == "date":
-        found = _dates(table, roles)
-    elif kind == "duration":
-        found = {role: _durations(table, role) for role in roles}
-    else:
-        found = {role: read_numbers(table, role, "a number or a date-time") for role in roles}
-    times, ends = found["time"], found.get("recovered")
-    table.refuse("time", np.isnan(times), "leaves a gap where a time is needed")
+    kind, found = read_times(table)
+    times, ends, asked = found["time"], found.get("recovered"), table.options.time_unit
+    table.drop("time", np.isnan(times), "leaves a gap where a time is needed")
     table.refuse("time", np.isinf(times), "is not a finite time")
-    if kind == "number":
-        ticks = _ticks_of_numbers(table, times)
     if ends is not None:
-        table.refuse("recovered", ends < times, "is a recovery that comes before the infection")
+        table.drop("recovered", ends < times, "is a recovery that comes before the infection")
         ends[np.isnan(ends)] = np.inf
-    return Clock(times, ends, ticks)
+    if table.left_out is not None and table.left_out.all():
+        raise InputError(f"{table.origin} has no row with a time that can be used")
+    # The unit of the readings, and their ticks in one such unit.
+    own, ticks, dated = (
+        _of_numbers(table, times) if kind == "number" else ("s", 1e6, kind == "date")
+    )
+    unit = asked or own
+    scale = seconds_in(unit) / seconds_in(own) if own and unit else 1.0
+    start = _start(table, kind, own or asked, ticks, dated)
+    tick = _tick_of_dates(times, ticks * DAY) if dated else None
+    return Clock(times, ends, ticks * scale, unit, dated, start, tick and tick * ticks)
 
 
-def _kind(table: Table, role: str) -> str | None:
+def read_times(table: Table) -> tuple[str | None, dict[str, Floats]]:
+    """Their kind, and the times and recoveries: numbers as they are, and else microseconds."""
+    roles: list[str] = [role for role in ("time", "recovered") if role in table.columns]
+    kind = kind_of(table, "time")
+    for role in roles[1:]:
+        if (other := kind_of(table, role)) not in (kind, None) and kind is not None:
+            table.refuse(role, ~gaps(table.texts(role)), f"is a {other}, but a time is a {kind}")
+    if kind == "date" and all(_is_dated(table.columns[role]) for role in roles):
+        return kind, {role: microseconds(table.columns[role]) for role in roles}
+    if kind == "date":
+        return kind, read_dates(table, {role: table.texts(role) for role in roles})
+    if kind == "duration":
+        return kind, {role: _durations(table, role) for role in roles}
+    return kind, {role: read_numbers(table, role, "a number or a date-time") for role in roles}
+
+
+def _is_dated(column: pa.ChunkedArray) -> bool:
+    return pa.types.is_timestamp(column.type) or pa.types.is_date(column.type)
+
+
+def kind_of(table: Table, role: str) -> str | None:
     """What most of a column's first values are, so that a stray one gets the blame."""
     column = table.columns[role]
-    if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
+    if _is_dated(column):
         return "date"
     if pa.types.is_duration(column.type):
         return "duration"
@@ -71,31 +101,10 @@ def _kind(table: Table, role: str) -> str | None:
         return "date"
     if is_numeric(column):
         return "number"
-    if matching(sample, _DURATION).mean() >= 0.5 and not _has_day(table):
+    if matching(sample, _DURATION).mean() >= 0.5:
         return "duration"
     grouped = matching(sample, r"[-+]?\d{1,3}(\.\d{3})+(,\d*)?")
     return "date" if (matching(sample, _DATE_LIKE) & ~grouped).mean() >= 0.5 else "number"
-
-
-def _has_day(table: Table) -> bool:
-    """Whether the date stands in one column, and the time of day in another."""
-    if table.titles.get("day", table.titles["time"]) == table.titles["time"]:
-        return False
-    return bool(matching(table.texts("time", _SAMPLE), _TIME_OF_DAY).mean() >= 0.5)
-
-
-def _dates(table: Table, roles: list[str]) -> dict[str, Floats]:
-    if all(pa.types.is_temporal(table.columns[role].type) for role in roles) and not _has_day(
-        table
-    ):
-        return {role: microseconds(table.columns[role]) for role in roles}
-    table.refuse("time", gaps(table.texts("time")), "leaves a gap where a time is needed")
-    if _has_day(table):
-        # A spreadsheet gives a date a time of midnight.
-        days = pc.replace_substring_regex(table.texts("day"), r" 00:00:00(\.0*)?$", "")
-        table.columns["time"] = pc.binary_join_element_wise(days, table.texts("time"), " ")
-        table.titles["time"] = f"{table.titles['day']} + {table.titles['time']}"
-    return read_dates(table, {role: table.texts(role) for role in roles})
 
 
 def _durations(table: Table, role: str) -> Floats:
@@ -109,19 +118,83 @@ def _durations(table: Table, role: str) -> Floats:
     return np.round(1e6 * (3600 * hours + 60 * minutes + seconds))
 
 
-def _ticks_of_numbers(table: Table, times: Floats) -> float:
-    least, most = float(times.min()), float(times.max())
+def _of_numbers(table: Table, times: Floats) -> tuple[str | None, float, bool]:
+    least, most = float(np.nanmin(times)), float(np.nanmax(times))
     if most - least == np.inf:
         table.refuse("time", times == most, "is too far from the earliest time")
+    title = table.titles["time"]
+    stated = table.unit or _unit_in(title)
     for unit, ticks in _UNIX_UNITS.items():
         if _UNIX_SECONDS[0] <= least / ticks and most / ticks < _UNIX_SECONDS[1]:
-            table.note(f"read {table.titles['time']!r} as Unix time in {unit}, giving seconds")
-            return ticks
+            if unit != "s":
+                gives = unit_word(table.options.time_unit or "s")
+                table.note(f"read {title!r} as Unix time in {unit_word(unit)}s, giving {gives}s")
+            if unit != "s" or stated in (None, "s"):
+                return "s", ticks, True
     packed = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}|\d{6})?"
     if least > 19e6 and (odd := matching(table.texts("time", _SAMPLE), packed)).all():
-        advice = "If it is a date, give a date format such as '%Y%m%d%H%M%S'"
+        advice = "If it is a date, give a `date_format` such as '%Y%m%d%H%M%S'"
         table.remark("time", odd, f"was read as a plain number. {advice}")
-    if _SHEET_DAYS[0] <= least and most < _SHEET_DAYS[1]:
-        advice = "If it is a spreadsheet's date, the unit of time is the day"
+    if (
+        _SHEET_DAYS[0] <= least
+        and most < _SHEET_DAYS[1]
+        and not (stated or table.options.time_unit)
+    ):
+        advice = 'If it is a spreadsheet\'s date, set `time_unit="d"`'
         table.remark("time", times == least, f"was read as a plain number. {advice}")
-    return 1.0
+    if len(times) < 1_000_000 and not table.whole:
+        _note_codes_for_missing(table, times, least, most)
+    return stated, 1.0, False
+
+
+def _note_codes_for_missing(table: Table, times: Floats, least: float, most: float) -> None:
+    """Line lists write 0 for "never ill", and numbers such as -999 for "not known"."""
+    for value in (least, most):
+        same = times == value
+        rest = times[~same & ~np.isnan(times)]
+        if len(rest) < 3:
+            return
+        apart = value in _CODES_FOR_MISSING and np.abs(rest - value).min() > np.ptp(rest)
+        heaped = value in (0, -1) and same.sum() > max(4, 0.4 * len(times))
+        if apart or (heaped and not {"cascade", "count", "followers"} & table.columns.keys()):
+            advice = f"If it stands for no time, set `missing={value:g}`"
+            table.remark("time", same, f"is the time in {same.sum():,} rows. {advice}")
+
+
+def _unit_in(title: str) -> str | None:
+    """The unit that a title states, as `time (h)`, `elapsed_days` and `day` do."""
+    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", title).lower())
+    if words[-2:-1] == ["of"]:
+        return None
+    # Short forms count only at the end: `min_time` is not in minutes.
+    named = [word for word in words[:-1] if len(word) > 3 or word == "day"] + words[-1:]
+    units = {find_unit(word) for word in named if len(word) > 1 or len(words) > 1} - {None}
+    return units.pop() if len(units) == 1 else None
+
+
+def _start(
+    table: Table, kind: str | None, unit: str | None, ticks: float, dated: bool
+) -> float | None:
+    """A bare number is on the file's own clock."""
+    start = table.options.start
+    if start is None:
+        return None
+    bare = re.fullmatch(r"[\d.]+(e\+?\d+)?", str(start).strip())
+    if dated and not (bare and kind == "number"):
+        since = (as_moment(start) - np.datetime64("1970-01-01")) / np.timedelta64(1, "us")
+        return float(since) * ticks / 1e6 if ticks != 1e6 else float(since)
+    if kind == "duration":
+        unit = table.options.time_unit or "s"
+        return (plain_start(start, unit) or 0.0) * seconds_in(unit) * ticks
+    return plain_start(start, unit)
+
+
+def _tick_of_dates(times: Floats, day: float) -> float | None:
+    """In seconds. Dates in a zone other than UTC are whole days apart, though not at midnight."""
+    sample = times[:_SAMPLE][~np.isnan(times[:_SAMPLE])]
+    if not len(sample) or ((sample - sample[0]) % day).any():
+        return None
+    known, offset = times[~np.isnan(times)], sample[0] % day
+    if offset and len(np.unique(known)) < 5:
+        return None
+    return calendar_tick((known - offset) / day)

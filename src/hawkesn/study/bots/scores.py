@@ -23,6 +23,7 @@ def read_bot_scores(
     """A row for each user: `user` (text), `score` (0 to 1, or NaN) and `suspended` (bool)."""
     options = Options(encoding, decimal, None, sheet)
     table = read_table(source, BOT_SCORES.choosing(columns), options)
+    table.note_rivals()
     codes, users = coded(read_labels(table, "user"))
     table.refuse("user", codes < 0, "leaves a gap where a user is needed")
     scores = read_numbers(table, "score")

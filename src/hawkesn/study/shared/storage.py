@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
-from hawkesn.io.formats.stored import EVENT_FIELDS
+from hawkesn.io.formats.stored import EVENT_FIELDS, clock_metadata
 from hawkesn.io.output.atomic import replacing
 from hawkesn.io.output.parquet import KEY, WRITING, opened, stamp_for
 
@@ -21,7 +21,8 @@ _GROUP_EVENTS = 250_000
 
 def write_cascades(cascades: Cascades, path: str | Path) -> None:
     """Store cascades, one a row, with their events in list columns."""
-    schema = _as_rows(cascades[:0]).schema.with_metadata(stamp_for("cascades", {}))
+    stamp = stamp_for("cascades", clock_metadata(cascades))
+    schema = _as_rows(cascades[:0]).schema.with_metadata(stamp)
     with replacing(path) as temporary, pq.ParquetWriter(temporary, schema, **WRITING) as writer:
         for chunk in cascades.chunks(_GROUP_EVENTS):
             writer.write_table(_as_rows(chunk), row_group_size=max(len(chunk), 1))

@@ -1,0 +1,196 @@
+"""Telling a table of counts from one of events, and giving it the columns `time` and `count`."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hawkesn.errors import InputError
+from hawkesn.io.columns.layout import is_date_title, name_of, spellings
+from hawkesn.io.columns.roles import COMPARTMENTS, DATES, PARTS, REGIONS
+from hawkesn.io.columns.table import Table, gaps, matching
+from hawkesn.io.files.text import shortened
+from hawkesn.io.values.ids import coded
+from hawkesn.io.values.times import read_times
+
+_WHOLE = r"-?\d[\d,' ]*(\.0*)?|-?\d{1,3}(\.\d{3})+"
+_NUMBER = r"-?[\d.,]+([eE][-+]?\d+)?"
+_NO_REGIONS = " ".join(["total sum all index unnamed0", *PARTS.values()])
+# Events are hardly ever this evenly spaced: so many periods, with this share of equal steps.
+_PERIODS, _EVEN = 6, 0.7
+AS_EVENTS = 'If each row is one event, set `columns={"count": None}`'
+
+
+def turn_dates_down(table: Table) -> Table:
+    """From a row for each region and a column for each date, to a row for each of both."""
+    dates = [title for title in table.unused if is_date_title(title)]
+    texts = {title: _texts(table, title) for title in table.unused}
+    labels = [one for one in texts if one not in dates and not _holds(texts[one], _NUMBER)]
+    if chosen := table.chosen.get("cascade"):
+        if not (labels := [one for one in texts if name_of(one) == name_of(chosen)]):
+            raise InputError(f"{table.origin} has no column {chosen!r}")
+    rows = np.tile(np.arange(len(table)), len(dates))
+    columns = {
+        "time": pa.chunked_array([np.repeat(dates, len(table))]),
+        "count": pa.chunked_array([part for one in dates for part in texts[one].chunks]),
+    }
+    titles = {"time": "the header", "count": "the cells"}
+    if labels and table.chosen.get("cascade", "") is not None:
+        columns["cascade"] = joined_labels([texts[one] for one in labels]).take(rows)
+        titles["cascade"] = " + ".join(labels)
+    return replace(
+        table, columns=columns, titles=titles, rows=np.asarray(table.rows)[rows], unused={}
+    )
+
+
+def as_counts(table: Table) -> Table | None:
+    """The table with a `count` column, or None if its rows are events."""
+    named, told = table.chosen.get("count", ""), table.options.counts
+    if named is None or table.whole or table.rooted:
+        table.release("count")
+        return None
+    if not (named or told) and {"followers", "user"} & table.columns.keys():
+        if "count" in table.columns:
+            title = table.titles["count"]
+            table.note(
+                f"took each row for one event. If {title!r} counts events, name it in `columns`"
+            )
+        table.release("count")
+        return None
+    _look_past_infected(table)
+    if not named and table.spare(COMPARTMENTS["S"]) and table.spare(COMPARTMENTS["I"]):
+        if "count" not in table.columns and _is_number(table, table.spare(COMPARTMENTS["S"])[0]):
+            table.assign("count", table.spare(COMPARTMENTS["S"])[0])
+    if "count" not in table.columns:
+        titles = _may_be_counts(table)
+        if told:
+            table = _stacked(table, titles)
+        elif titles and _is_periodic(table):
+            raise _ambiguous(table, titles)
+        else:
+            return None
+    for role in ("recovered", "followers", "user", "capped", "id"):
+        table.release(role)
+    return table
+
+
+def joined_labels(columns: list[pa.ChunkedArray]) -> pa.ChunkedArray:
+    joined = pc.binary_join_element_wise(*columns, ", ")
+    return pc.replace_substring_regex(joined, "^(, )+|(, )+$", "")
+
+
+def _look_past_infected(table: Table) -> None:
+    """`infected` is a time in a line list, but a number of people beside a column of periods."""
+    periods = table.spare(" ".join([DATES, PARTS["day"], PARTS["week"], "days weeks month"]))
+    if not periods or "time" in table.chosen or not table.is_called("time", "infected infection"):
+        return
+    other = replace(table.viewing(periods[0], "time"), unused={})
+    if _holds(table.texts("time"), _NUMBER) and (
+        "count" in table.columns or table.options.counts or _is_periodic(other)
+    ):
+        table.assign("time", periods[0])
+
+
+def _may_be_counts(table: Table) -> list[str]:
+    """The unused columns of whole numbers, other than row numbers and parts of the date."""
+    found = []
+    for title, column in table.unused.items():
+        if column is None or name_of(title) in spellings(_NO_REGIONS):
+            continue
+        if _is_number(table, title, _WHOLE):
+            cells = _texts(table, title).to_pylist()
+            numbering = any(
+                cells == [str(n + first) for n in range(len(cells))] for first in (0, 1)
+            )
+            if table.options.counts or not (numbering or len(set(cells)) == 1):
+                found.append(title)
+    return found
+
+
+def _is_periodic(table: Table) -> bool:
+    """Whether there is one row for each period, or for each period and region."""
+    quiet = replace(table.options, notes=[])
+    times = read_times(replace(table, columns={"time": table.columns["time"]}, options=quiet))[1]
+    known = ~np.isnan(times["time"])
+    periods, repeats = np.unique(times["time"][known], return_counts=True)
+    if len(periods) < _PERIODS or not np.isfinite(periods[[0, -1]]).all():
+        return False
+    steps = np.diff(periods)
+    # The tolerance lets months pass for equal.
+    if np.isclose(steps, np.median(steps), rtol=0.11).mean() < _EVEN:
+        return False
+    if (repeats == repeats[0]).all():
+        return True
+    regions = [_texts(table, title) for title in table.spare(REGIONS)[:1]]
+    for labels in [table.texts("cascade")] if "cascade" in table.columns else regions:
+        codes = coded(labels)[0][known]
+        order = np.lexsort((times["time"][known], codes))
+        within = np.diff(times["time"][known][order])[np.diff(codes[order]) == 0]
+        even = np.isclose(within, np.median(steps), rtol=0.11)
+        return len(within) >= _PERIODS and bool(within.all() and even.mean() >= _EVEN)
+    return False
+
+
+def _stacked(table: Table, titles: list[str]) -> Table:
+    """From a column for each region to a row for each period and region."""
+    if not titles:
+        raise InputError(
+            f"{table.origin} has no column of whole numbers, so `counts` has nothing to apply to"
+        )
+    if len(titles) == 1:
+        table.assign("count", titles[0])
+        return table
+    if "cascade" in table.columns or any(
+        name_of(title) in spellings(" ".join(COMPARTMENTS.values()) + " deaths") for title in titles
+    ):
+        raise _ambiguous(table, titles, wide=False)
+    rows = np.tile(np.arange(len(table)), len(titles))
+    columns = {
+        "time": table.columns["time"].take(rows),
+        "count": pa.chunked_array([part for one in titles for part in _texts(table, one).chunks]),
+    }
+    named = {"time": table.titles["time"], "count": "the cells"}
+    if "cascade" not in table.chosen:
+        columns["cascade"] = pa.chunked_array([np.repeat(titles, len(table))])
+        named["cascade"] = "the header"
+    return replace(
+        table,
+        columns=columns,
+        titles=named,
+        rows=np.asarray(table.rows)[rows],
+        unused={title: None for title in table.unused if title not in titles},
+        files=table.files and (table.files[0], table.files[1][rows]),
+        left_out=None if table.left_out is None else table.left_out[rows],
+    )
+
+
+def _ambiguous(table: Table, titles: list[str], wide: bool = True) -> InputError:
+    listed = ", ".join(map(shortened, titles[:8]))
+    regions = (
+        ', or if each is a region, set `counts="new"` or `counts="cumulative"`'
+        if wide and len(titles) > 1
+        else ""
+    )
+    return InputError(
+        f"{table.origin} seems to be a table of counts, with a row for each period and numbers in "
+        f'{listed}. Name the column of new or cumulative cases, as in `columns={{"count": '
+        f'"{titles[0]}"}}`{regions}. {AS_EVENTS}'
+    )
+
+
+def _is_number(table: Table, title: str, pattern: str = _NUMBER) -> bool:
+    try:
+        return _holds(_texts(table, title), pattern)
+    except InputError:
+        return False
+
+
+def _holds(texts: pa.ChunkedArray, pattern: str) -> bool:
+    """Whether the values match, but for a stray few, which get the blame later."""
+    known = texts.filter(~gaps(texts))
+    return len(known) > 0 and bool(matching(known, pattern).mean() >= 0.9)
+
+
+def _texts(table: Table, title: str) -> pa.ChunkedArray:
+    return table.viewing(title, "count").texts("count")

@@ -1,0 +1,63 @@
+"""Exports of posts, in which a repost names its original and a post may be there twice."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hawkesn.io.columns.roles import ROOTS
+from hawkesn.io.columns.table import Table, gaps
+from hawkesn.io.values.ids import read_labels
+
+# Reddit's comments put this before the id of their submission.
+_SUBMISSION = "t3_"
+
+
+def name_originals(table: Table) -> None:
+    """An original post names no other, so its cascade has its own id."""
+    if table.rooted or not {"cascade", "id"} <= table.columns.keys():
+        return
+    usual = table.is_called("cascade", ROOTS)
+    if not usual and "cascade" not in table.chosen:
+        return
+    roots = read_labels(table, "cascade", gaps_as_null=usual)
+    if not usual and not roots.null_count:
+        return
+    ids = read_labels(table, "id")
+    if pc.all(pc.starts_with(roots, _SUBMISSION), min_count=0).as_py() and (
+        table.is_called("cascade", "link_id")
+    ):
+        bare = pc.and_(roots.is_null(), pc.invert(pc.starts_with(ids, _SUBMISSION)))
+        ids = pc.if_else(bare, pc.binary_join_element_wise(_SUBMISSION, ids, ""), ids)
+    if usual or pc.any(pc.is_in(ids.filter(roots.is_null()), roots.drop_null())).as_py():
+        table.columns |= {"cascade": pc.coalesce(roots, ids), "id": ids}
+        table.rooted = True
+
+
+def count_once(table: Table) -> None:
+    """Leave out the repeats of a post: rows with the same id, cascade and time."""
+    keys = {role: table.texts(role) for role in ("id", "cascade", "time") if role in table.columns}
+    if pc.count_distinct(keys["id"]).as_py() == len(table):
+        return
+    frame = pa.table(keys).to_pandas()
+    if "user" in table.columns and not table.is_called("id", "id id_str"):
+        frame["user"] = table.texts("user").to_pandas()
+    # Of a post's copies, the one to keep is the first that knows its author's followers.
+    if "followers" in table.columns:
+        frame = frame.iloc[np.argsort(gaps(table.texts("followers")), kind="stable")]
+    repeats = (frame.duplicated() & (frame["id"] != "")).sort_index().to_numpy()
+    if repeats.any():
+        table.note(f"repeated posts, each counted once: {repeats.sum():,}")
+        table.leave_out(repeats)
+
+
+def note_what_is_lacking(table: Table) -> None:
+    cascades, ids = table.texts("cascade").unique(), table.texts("id")
+    if lacking := len(cascades) - pc.sum(pc.is_in(cascades, ids.combine_chunks())).as_py():
+        table.note(
+            f"cascades that start at a retweet or reply, for lack of the original: {lacking:,}"
+        )
+    elif len(cascades) == len(table) > 2:
+        table.note(
+            "no post here is a repost of another, so each is a cascade of its own. `columns` can "
+            'name the cascade otherwise, and `columns={"cascade": None}` makes them one stream'
+        )

@@ -1,0 +1,66 @@
+"""The files of DeepHawkes and CasFlow: a line for each cascade, with a path for each event."""
+
+import re
+from collections import Counter
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hawkesn.errors import InputError
+from hawkesn.io import limits
+from hawkesn.io.columns import Layout, Table, fixed_table
+from hawkesn.io.files.opening import File
+from hawkesn.io.files.text import shortened
+from hawkesn.io.values.numbers import read_numbers
+
+NAME = "a DeepHawkes or CasFlow file"
+# The cascade, its first user, when it was published, a count, and paths such as `1/7/9:240`.
+_LINE = re.compile(
+    r"(\S+)\s+(\S+)\s+(\d[\d.-]*(?: \d\d:\d\d:\d\d)?)\s+(\d{1,12})\s+(?=[^\s:]+:-?[\d.]+(?:\s|$))"
+)
+
+
+def recognises(file: File, layout: Layout) -> bool:
+    return layout.takes_exports and bool(_LINE.match(file.text.first[:2000].lstrip()))
+
+
+def read(file: File, layout: Layout) -> Table:
+    names, rows, paths, units, events, miscounted = [], [], [], set(), 0, 0
+    for row, line in file.text.lines():
+        if not (head := _LINE.match(line)):
+            raise InputError(
+                f"{file.origin}, row {row}: {shortened(line)} is not an id, a user, a time, a "
+                "count and paths"
+            )
+        steps = line[head.end() :].split()
+        miscounted += int(head[4]) not in (len(steps), len(steps) - 1)
+        if all("/" in step for step in steps):
+            steps.insert(0, f"{head[2]}:0")
+        names.append(head[1])
+        rows.append(row)
+        paths.append(pa.array(steps))
+        units.add(_unit(head[3]))
+        limits.check_rows(events := events + len(steps), file.origin)
+    sizes, steps = [len(one) for one in paths], pa.concat_arrays(paths)
+    uses = Counter(names)
+    names = [n if uses[n] == 1 else f"{n} (row {row})" for n, row in zip(names, rows, strict=True)]
+    columns = {
+        "cascade": pa.array(names).take(np.repeat(np.arange(len(names)), sizes)),
+        "time": pc.replace_substring_regex(steps, "^.*:", ""),
+        "user": pc.replace_substring_regex(steps, r"^.*/|:[^:]*$", ""),
+    }
+    unit = units.pop() if len(units) == 1 else None
+    table = fixed_table(file, layout, columns, np.repeat(rows, sizes), unit=unit, whole=True)
+    table.refuse("time", ~np.asarray(pc.match_substring(steps, ":")), "is a path with no time")
+    table.drop_early(read_numbers(table, "time") < 0, "the original post")
+    if miscounted:
+        table.note(f"lines whose count differs from their number of paths: {miscounted:,}")
+    return table
+
+
+def _unit(published: str) -> str | None:
+    """Posts have a Unix time, and delays in seconds. Papers have a date, and delays in days."""
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", published):
+        return "d"
+    return "s" if re.fullmatch(r"\d{10}(\.\d*)?|.*:.*", published) else None
