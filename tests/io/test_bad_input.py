@@ -56,7 +56,7 @@ def test_a_message_has_file_row_value_and_cause(saved, monkeypatch, block, row, 
         (b"PAR1 and no more", "cut off or damaged"),
         (b"PK\x03\x04 and no more", "cut off or damaged"),
         (gzip.compress(b"time\n" + b"1\n" * 999)[:-9], "cut off or damaged"),
-        ('{"time": 1}\n{"time": \n{"time": 2}}\n{"time": 3}\n', "row 2: .* is not valid JSON"),
+        ('{"time": 1}\n{"time": \n{"time": 2}\n{"time": 3}\n', "row 2: .* is not valid JSON"),
         ('[{"time": 1},\n', "cut off"),
     ],
 )

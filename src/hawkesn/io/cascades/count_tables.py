@@ -28,7 +28,8 @@ def turn_dates_down(table: Table) -> Table:
     texts = {title: _texts(table, title) for title in table.unused}
     labels = [one for one in texts if one not in dates and not _holds(texts[one], _NUMBER)]
     if chosen := table.chosen.get("cascade"):
-        if not (labels := [one for one in texts if name_of(one) == name_of(chosen)]):
+        labels = [one for one in texts if name_of(one) == name_of(chosen)]
+        if not labels:
             raise InputError(f"{table.origin} has no column {chosen!r}")
     rows = np.tile(np.arange(len(table)), len(dates))
     columns = {
@@ -59,9 +60,9 @@ def as_counts(table: Table) -> Table | None:
         table.release("count")
         return None
     _look_past_infected(table)
-    if not named and table.spare(COMPARTMENTS["S"]) and table.spare(COMPARTMENTS["I"]):
-        if "count" not in table.columns and _is_number(table, table.spare(COMPARTMENTS["S"])[0]):
-            table.assign("count", table.spare(COMPARTMENTS["S"])[0])
+    susceptible = table.spare(COMPARTMENTS["I"]) and table.spare(COMPARTMENTS["S"])
+    if susceptible and "count" not in table.columns and _is_number(table, susceptible[0]):
+        table.assign("count", susceptible[0])
     if "count" not in table.columns:
         titles = _may_be_counts(table)
         if told:
