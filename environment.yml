@@ -11,30 +11,31 @@ dependencies:
   # The library
   - cycler>=0.10
   - lightgbm>=4.3
+  - llvmlite>=0.44
   - matplotlib-base>=3.9
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.3
   - pyarrow>=16
   - rich>=13
   - scikit-learn>=1.5
   - scipy>=1.15
-  - typer>=0.15
+  - typer>=0.16
   # The workflow
-  - jsonschema>=4
+  - jsonschema>=4.18
   - pooch>=1.8
+  - psutil>=6
   - pyyaml>=6
   - requests>=2.31
-  - snakemake-minimal>=9
-  - snakemake-executor-plugin-cluster-generic>=1.0
+  - snakemake-minimal>=9.9
+  - snakemake-executor-plugin-cluster-generic>=1.0.9
   - snakemake-executor-plugin-slurm>=2.0
   # Tests and checks
   - hypothesis>=6.100
   - mypy>=1.11
   - packaging>=24
-  - psutil>=6
   - pytest>=8
-  - pytest-xdist>=3.6
+  - pytest-xdist>=3.6.1
   - ruff>=0.6
   - snakefmt>=0.11
