@@ -3,13 +3,12 @@
 import os
 import shutil
 import socket
-import subprocess
 import tempfile
-import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import psutil
+from daemons import RefusedError, ask, start, wait_for
 
 # Snakemake's executor drops SLURM_CONF, so the file must be where SLURM looks by default.
 CONF = Path("/etc/slurm/slurm.conf")
@@ -42,11 +41,8 @@ ReturnToService=2
 MinJobAge=3600
 NodeName={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=16000
 PartitionName=test Nodes=ALL Default=YES
+PartitionName=2024_01 Nodes=ALL
 """
-
-
-class RefusedError(Exception):
-    """Why no cluster may be started here."""
 
 
 def refuse_existing(conf):
@@ -78,11 +74,11 @@ def one_node_slurm(conf=CONF):
         (folder / "munge.key").touch(0o600)
         (folder / "munge.key").write_bytes(os.urandom(128))
         files = [f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed")]
-        _start(undo, folder, "munged", "--foreground", f"--socket={folder}/munge.socket", *files)
-        _wait_for((folder / "munge.socket").exists, folder)
-        _start(undo, folder, "slurmctld", "-D")
-        _start(undo, folder, "slurmd", "-D")
-        _wait_for(lambda: _ask("sinfo", "--noheader", "--format=%T") == "idle", folder)
+        start(undo, folder, "munged", "--foreground", f"--socket={folder}/munge.socket", *files)
+        wait_for((folder / "munge.socket").exists, folder)
+        start(undo, folder, "slurmctld", "-D")
+        start(undo, folder, "slurmd", "-D")
+        wait_for(lambda: ask("sinfo", "--noheader", "--format=%T") == "idle", folder)
         undo.callback(_cancel_jobs, folder)
         yield folder / "jobs.txt"
 
@@ -94,34 +90,6 @@ def _ports():
         return first.getsockname()[1], second.getsockname()[1]
 
 
-def _start(undo, folder, *command):
-    with (folder / f"{command[0]}.log").open("w") as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log, start_new_session=True)
-    undo.callback(_stop, process)
-
-
-def _stop(process):
-    process.terminate()
-    try:
-        process.wait(20)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
-
-
 def _cancel_jobs(folder):
-    _ask("scancel", "--partition=test")
-    _wait_for(lambda: not _ask("squeue", "--noheader"), folder)
-
-
-def _ask(*command):
-    return subprocess.run(command, capture_output=True, text=True, check=False).stdout.strip()
-
-
-def _wait_for(ready, folder):
-    deadline = time.monotonic() + 60
-    while not ready():
-        if time.monotonic() > deadline:
-            logs = "\n".join(log.read_text() for log in folder.glob("*.log"))
-            raise TimeoutError(f"SLURM did not answer in time:\n{logs}")
-        time.sleep(0.3)
+    ask("scancel", "--user=root")
+    wait_for(lambda: not ask("squeue", "--noheader"), folder)

@@ -1,9 +1,20 @@
-"""The SLURM profile. The test on a real cluster runs only under `make test-cluster`."""
+"""The SLURM profile, against mock commands."""
 
-import psutil
 import pytest
-from harness import ROOT, Run
-from one_node_slurm import CONF, DAEMONS, RefusedError, one_node_slurm
+from daemons import RefusedError
+from harness import ROOT
+from mock_schedulers import Mocks
+from one_node_slurm import one_node_slurm
+
+from hawkesn.study.cluster import slurm
+from hawkesn.study.cluster.commands import RECORD_TIME, SILENCE_TIME, SchedulerError
+
+
+@pytest.fixture
+def mocks(tmp_path, monkeypatch):
+    mocks = Mocks(tmp_path / "bin", monkeypatch)
+    mocks.install("slurm")
+    return mocks
 
 
 def test_an_existing_slurm_set_up_is_left_alone(tmp_path):
@@ -14,30 +25,43 @@ def test_an_existing_slurm_set_up_is_left_alone(tmp_path):
     assert conf.read_text() == "ClusterName=theirs\n"
 
 
-@pytest.mark.cluster
-def test_slurm_gives_the_tables_of_a_local_run(request, tmp_path):
-    with one_node_slurm() as finished_jobs:
-        daemons = psutil.Process().children(recursive=True)
-        listening = [one for daemon in daemons for one in daemon.net_connections()]
-        assert {one.laddr.ip.split(".")[0] for one in listening if one.status == "LISTEN"} == {
-            "127"
-        }
-        assert DAEMONS & {daemon.name() for daemon in daemons} == {"slurmctld", "slurmd"}
+def test_which_jobs_have_ended(mocks, monkeypatch):
+    monkeypatch.setenv("SQUEUE_PARTITION", "the user's usual one")
+    (mocks.folder / "queue").write_text(
+        "1|PENDING|Priority|run\n2|COMPLETING|None|run\n3|COMPLETED|None|run\n"
+        "4|TIMEOUT|TimeLimit|a|b\n5|PENDING|launch failed requeued held|run\n"
+    )
+    assert slurm.ended("123456") == {"3": True, "4": False}
+    mocks.let_pass(RECORD_TIME + 1)
+    assert slurm.ended("1256") == {"5": False, "6": None}
 
-        tiny = request.getfixturevalue("tiny")
-        run = Run(tmp_path, tiny.config, tiny.environment)
-        run.snakemake(
-            f"--profile={ROOT}/workflow/profiles/slurm",
-            "--slurm-status-command=squeue",
-            "--slurm-no-account",
-            "--slurm-init-seconds-before-status-checks=2",
-            "--seconds-between-status-checks=2",
-            "--retries=0",
-        )
-        jobs = finished_jobs.read_text().splitlines()
 
-    assert run.tables() == tiny.tables()
-    assert len(jobs) == len(list(run.results.glob("logs/**/*.log")))
-    assert all("JobState=COMPLETED" in job for job in jobs)
-    assert not CONF.exists()
-    assert psutil.wait_procs(daemons, timeout=10)[1] == []
+def test_a_controller_that_stays_silent_ends_the_run(mocks):
+    (mocks.folder / "down").touch()
+    assert slurm.ended("1") == {}
+    mocks.let_pass(SILENCE_TIME + 1)
+    with pytest.raises(SchedulerError, match=r"not answered.*Unable to contact"):
+        slurm.ended("1")
+
+
+def test_a_run_outlasts_answers_that_would_hang_slurms_executor(mocks, tiny, tiny_copy):
+    """Its first job is cancelled by a user, and when the second ends, sacct is down."""
+    table = tiny_copy.target("tables/best_fit.csv")
+    sbatch = f"""number=$(grep -c ^sbatch "$here/calls"); echo $number
+        [ $number = 1 ] && echo '1|CANCELLED|None|run' > "$here/queue" && exit
+        cp '{tiny.folder / table}' {table}; echo '2|COMPLETED|None|run' > "$here/queue" """
+    sacct = """grep -q ^1 "$here/queue" && echo '1|CANCELLED by 1000' || fail 1 refused"""
+    others = {"sacctmgr": "echo 0123", "sinfo": "echo 'usual*'", "scontrol": ""}
+    mocks.install("slurm", sbatch=sbatch, sacct=sacct, **others)
+    tiny_copy.environment |= {"HAWKESN_ACCOUNT": "0123", "HAWKESN_QUEUE": "2024_01"}
+    (tiny_copy.folder / table).unlink()
+    tiny_copy.snakemake(
+        table,
+        f"--profile={ROOT}/workflow/profiles/slurm",
+        "--slurm-init-seconds-before-status-checks=1",
+        "--seconds-between-status-checks=1",
+        wrapper=["timeout", "120"],
+    )
+    first, second = (" ".join(call.split()) for call in mocks.calls("sbatch"))
+    assert "-A 0123 -p 2024_01 -t 15 --mem 1500" in first
+    assert "-A 0123 -p 2024_01 -t 30 --mem 3000" in second

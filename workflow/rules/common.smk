@@ -11,7 +11,7 @@ from snakemake.utils import validate
 import hawkesn.study
 from hawkesn.errors import InputError
 from hawkesn.study.datasets.locations import locate
-from hawkesn.study.run import lock, usage
+from hawkesn.study.run import usage
 from hawkesn.study.run.code_hash import code_hash
 from hawkesn.study.run.config import (
     check,

@@ -1,4 +1,5 @@
-# For PBS and SGE: make paper PROFILE=workflow/profiles/generic. docs/cluster.md is the manual.
+# For PBS, Torque and Grid Engine: make paper PROFILE=workflow/profiles/generic.
+# docs/cluster.md is the manual.
 executor: cluster-generic
 cluster-generic-submit-cmd: submit.py
 cluster-generic-status-cmd: status.py
@@ -13,8 +14,6 @@ keep-going: true
 default-resources:
   mem_mb: 1500 * attempt
   runtime: 15 * attempt
-  # account: my-account
-  # queue: my-queue
 set-resources:
   prepare: {mem_mb: 3000 * attempt}
   merge_shards: {mem_mb: 3000 * attempt}

@@ -9,8 +9,6 @@ keep-going: true
 default-resources:
   mem_mb: 1500 * attempt
   runtime: 15 * attempt
-  # slurm_account: my-account
-  # slurm_partition: my-partition
 set-resources:
   prepare: {mem_mb: 3000 * attempt}
   merge_shards: {mem_mb: 3000 * attempt}
