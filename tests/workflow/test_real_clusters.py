@@ -1,0 +1,140 @@
+"""The profiles on a real SLURM and a real Grid Engine. Only `make test-cluster` runs these."""
+
+import os
+import re
+import socket
+from collections.abc import Callable
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import psutil
+import pytest
+from daemons import ask, wait_for
+from harness import ROOT, Run, kill
+from one_node_grid_engine import one_node_grid_engine
+from one_node_slurm import CONF, one_node_slurm
+
+pytestmark = pytest.mark.cluster
+
+# Python would read these as 202401 and, through YAML, as 83.
+QUEUE, ACCOUNT = "2024_01", "0123"
+SUBMITTED = re.compile(r"with (?:SLURM|external) jobid '?(\d+)")
+
+
+@dataclass
+class Cluster:
+    arguments: list[str]
+    environment: dict[str, str]
+    queue: list[str]
+    running: list[str]
+    cancel: list[str]
+    suspend: list[str]
+    # The queue and account of a job.
+    names: Callable[[str], list[str]]
+
+    def tell(self, *command):
+        return ask(*command, environment=os.environ | self.environment)
+
+    def jobs(self, listing):
+        return re.findall(r"(?m)^ *(\d+)\b", self.tell(*listing))
+
+
+@contextmanager
+def slurm(folder):
+    # This SLURM has no database of accounts, in which its executor would look the name up.
+    (folder / "sacctmgr").write_text(f"#!/bin/sh\necho {ACCOUNT}\n")
+    (folder / "sacctmgr").chmod(0o755)
+    with one_node_slurm():
+        sockets = [one for daemon in children() for one in daemon.net_connections()]
+        assert {one.laddr.ip[:4] for one in sockets if one.status == "LISTEN"} == {"127."}
+        yield Cluster(
+            [
+                f"--profile={ROOT}/workflow/profiles/slurm",
+                "--slurm-init-seconds-before-status-checks=2",
+            ],
+            {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"},
+            queue=["squeue"],
+            running=["squeue", "--states=running"],
+            cancel=["scancel"],
+            suspend=["scontrol", "suspend"],
+            names=lambda job: ask("squeue", "-h", "-t", "all", "-j", job, "-o", "%P %a").split(),
+        )
+    assert not CONF.exists()
+
+
+@contextmanager
+def grid_engine(folder):
+    # With no accounting, only the job itself can say how it ended.
+    with one_node_grid_engine(QUEUE, accounting=False) as environment:
+        assert [name for _, name in socket.if_nameindex()] == ["lo"]
+
+        def names(job):
+            text = ask("qstat", "-j", job, environment=os.environ | environment)
+            return [re.search(rf"{key}: +(\S+)", text)[1] for key in ("hard_queue_list", "account")]
+
+        yield Cluster(
+            [f"--profile={ROOT}/workflow/profiles/generic"],
+            environment,
+            queue=["qstat"],
+            running=["qstat", "-s", "r"],
+            cancel=["qdel"],
+            suspend=["qmod", "-sj"],
+            names=names,
+        )
+
+
+def children():
+    return psutil.Process().children(recursive=True)
+
+
+@pytest.mark.parametrize("scheduler", [slurm, grid_engine])
+def test_a_run_that_loses_a_job_and_then_dies_gives_the_tables_of_a_local_run(
+    scheduler, request, tmp_path
+):
+    with scheduler(tmp_path) as cluster:
+        daemons = children()
+        tiny = request.getfixturevalue("tiny")
+        names = {"HAWKESN_QUEUE": QUEUE, "HAWKESN_ACCOUNT": ACCOUNT}
+        run = Run(tmp_path / "run", tiny.config, tiny.environment | cluster.environment | names)
+        arguments = [*cluster.arguments, "--seconds-between-status-checks=2"]
+
+        def printed():
+            return (run.folder / "snakemake.log").read_text()
+
+        def until(ready):
+            return wait_for(ready, run.folder, seconds=600)
+
+        def a_running_job():
+            """It is suspended, so that it cannot end before the test is done with it."""
+            while True:
+                job = until(lambda: cluster.jobs(cluster.running))[-1]
+                cluster.tell(*cluster.suspend, job)
+                if job in set(cluster.jobs(cluster.queue)) - set(cluster.jobs(cluster.running)):
+                    return job
+
+        snakemake = run.start(*arguments)
+        try:
+            lost = a_running_job()
+            assert cluster.names(lost) == [QUEUE, ACCOUNT]
+            cluster.tell(*cluster.cancel, lost)
+            until(lambda: "Trying to restart job" in printed())
+            until(lambda: "mem_mb=3000" in printed().partition("Trying to restart job")[2])
+            left_behind = a_running_job()
+        finally:
+            kill(snakemake)
+        assert left_behind in cluster.jobs(cluster.queue)
+
+        snakemake = run.start(*arguments, "--retries=0")
+        try:
+            first = until(lambda: SUBMITTED.search(printed()))
+            assert left_behind not in cluster.jobs(cluster.queue)
+            assert "Cancelling the jobs that were left behind" in printed()[: first.start()]
+            assert snakemake.wait(3600) == 0, printed()[-6000:]
+        finally:
+            if snakemake.poll() is None:
+                kill(snakemake)
+        until(lambda: not cluster.jobs(cluster.queue))
+
+    assert run.tables() == tiny.tables()
+    assert list(run.results.glob(".jobs/*")) == []
+    assert psutil.wait_procs(daemons, timeout=10)[1] == []
