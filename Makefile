@@ -4,18 +4,33 @@
 # make run CONFIG=my.yaml
 # make report [CONFIG=my.yaml]
 # make test, make lint
-# make test-cluster the tiny config on a one-node SLURM that it starts and stops; needs root
+# make test-cluster the tiny config on a one-node SLURM and Grid Engine, started for it; needs root
+# make test-oldest  the tests, with every dependency at the lowest version that pyproject.toml allows
 # make bench        whole fits, timed beside other packages, which it installs
 # make stand-in     the paper's workflow, timed on a stand-in for its data
 #
 # CORES=4 limits the cores, PROFILE=folder names a Snakemake profile, ARGS goes to Snakemake or to
-# pytest, and VENV= (empty) uses the active environment in place of .venv.
+# pytest, and VENV= (empty) uses the active environment in place of .venv. On a cluster, ACCOUNT=name
+# and QUEUE=name (or PARTITION=name) say where the jobs go.
 
 PYTHON ?= python3
 VENV = .venv
 CONFIG = config/config.yaml
 CORES = all
+OLDEST = .venv-oldest
 
+# Only from the command line, as the environment may use such common names for something else.
+ifeq ($(origin ACCOUNT),command line)
+export HAWKESN_ACCOUNT := $(value ACCOUNT)
+endif
+ifeq ($(origin QUEUE),command line)
+export HAWKESN_QUEUE := $(value QUEUE)
+else ifeq ($(origin PARTITION),command line)
+export HAWKESN_QUEUE := $(value PARTITION)
+endif
+
+PINNED = $(filter-out $(OLDEST),$(VENV))
+REQUIREMENTS = $(if $(PINNED),,$(OLDEST)/)requirements.txt
 INSTALLED = $(if $(VENV),$(VENV)/.installed)
 ifneq ($(VENV),)
 export PATH := $(abspath $(VENV))/bin:$(PATH)
@@ -31,7 +46,7 @@ SNAKEMAKE = $(BIN)snakemake --nolock --rerun-incomplete --configfile "$(CONFIG)"
 	$(if $(DATA),--config data_folder="$(DATA)")
 RUN_NAME = import sys, yaml; print(yaml.safe_load(open(sys.argv[1], "rb"))["run"])
 
-.PHONY: run samples paper report test test-cluster bench stand-in lint install
+.PHONY: run samples paper report test test-cluster test-oldest bench stand-in lint install
 
 run samples paper: $(INSTALLED)
 	$(SNAKEMAKE) --cores $(CORES) --scheduler greedy $(if $(PROFILE),--profile "$(PROFILE)") $(ARGS)
@@ -46,7 +61,10 @@ test: $(INSTALLED)
 	$(BIN)python -m pytest $(ARGS)
 
 test-cluster: $(INSTALLED)
-	$(BIN)python -m pytest -m cluster tests/workflow/test_slurm.py $(ARGS)
+	$(BIN)python -m pytest -m cluster tests/workflow/test_real_clusters.py $(ARGS)
+
+test-oldest:
+	$(MAKE) test VENV=$(OLDEST)
 
 bench: $(INSTALLED)
 	$(BIN)python -m pip install --quiet --constraint requirements.txt --editable '.[bench]'
@@ -66,12 +84,17 @@ lint: $(INSTALLED)
 
 install: $(INSTALLED)
 
+# Each lower bound becomes a pin. What those packages need in turn is left to pip, as for any user.
+$(OLDEST)/requirements.txt: pyproject.toml
+	mkdir -p $(OLDEST)
+	grep -o '"[a-z][a-z0-9-]*>=[0-9.]*"' $< | tr -d '"' | sed 's/>=/==/' > $@
+
 # LightGBM needs the system's OpenMP library. Where that is missing, it borrows scikit-learn's.
-$(VENV)/.installed: requirements.txt
+$(VENV)/.installed: $(REQUIREMENTS)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "Python 3.11 or later is needed: name one, as in make PYTHON=python3.12"; exit 1; }
 	test -x $(BIN)pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)python -m pip install --quiet --no-compile --no-deps -r requirements.txt
+	$(BIN)python -m pip install --quiet --no-compile $(if $(PINNED),--no-deps) -r $<
 	$(BIN)python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	@$(BIN)python -c 'import ctypes; ctypes.CDLL("libgomp.so.1")' 2>/dev/null || { \
 		mkdir -p $(VENV)/lib/openmp && cd $(VENV)/lib/openmp && \

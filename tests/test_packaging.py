@@ -63,6 +63,23 @@ def test_conda_gets_the_same_packages_at_the_same_versions():
     assert offered == {name: one.specifier for name, one in declared(*INSTALLED_BY_MAKE).items()}
 
 
+def test_the_snakefile_asks_for_the_same_snakemake():
+    (bound,) = declared("workflow")["snakemake"].specifier
+    assert f'min_version("{bound.version}")' in (ROOT / "workflow/Snakefile").read_text()
+
+
+def test_the_oldest_environment_pins_every_lower_bound(tmp_path):
+    pinned = tmp_path / "requirements.txt"
+    subprocess.run(["make", "-C", ROOT, f"OLDEST={tmp_path}", pinned], check=True)
+    bounds = by_name(pinned.read_text().replace("==", ">=").split())
+    assert bounds.pop("setuptools")
+    assert bounds == declared(*INSTALLED_BY_MAKE)
+
+
+def test_the_citation_is_of_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
+
+
 def test_each_declared_package_is_pinned_within_its_range():
     pinned = pins()
     for name, requirement in declared(*INSTALLED_BY_MAKE).items():
