@@ -8,11 +8,11 @@ from scipy.integrate import quad
 
 import hawkesn
 from hawkesn import Cascade, InputError
-from hawkesn.fitting.searches.objective import Problem, evaluate
-from hawkesn.likelihood.fast.events import blank_sums, lay_out
-from hawkesn.likelihood.fast.power_law import blank_mixture
-from hawkesn.likelihood.fast.profile import Limits
-from hawkesn.likelihood.fast.shapes import family_of
+from hawkesn.fitting.searches.climb import blank_climb
+from hawkesn.fitting.searches.groups import LOGLIK, fit_groups
+from hawkesn.fitting.searches.points import shape_at
+from hawkesn.likelihood.fast.shapes import family_of, mixture_for
+from hawkesn.likelihood.fast.workspace import blank_workspace
 from hawkesn.likelihood.intensity import intensity
 from hawkesn.likelihood.observation import observe
 from hawkesn.likelihood.plain_sum import direct_loglik
@@ -94,16 +94,26 @@ def test_the_gradient_is_the_slope_of_the_profile(model):
 def check_gradient(model, seed, mu, subcritical):
     rng, spec = np.random.default_rng(seed), parse_model(model)
     seen = observe([bursty(rng, 40), bursty(rng, 25)], spec, None)
-    events, family = lay_out(*seen.arrays), family_of(spec, subcritical and not spec.finite)
-    populations = (40.0, 1e7) if spec.finite else (math.inf, math.inf)
-    limits = Limits(0.0, math.inf, *populations, 0.0, float(mu))
-    problem = Problem(events, blank_sums(events), blank_mixture(events, True), family, limits)
-    point = rng.uniform([0.1, 0, 0.1], [3, 6, 0.9]) - [0, math.log(events.span), 0]
+    family, span = family_of(spec, subcritical and not spec.finite), seen.cascades.durations.max()
+    least, most = (40.0, 1e7) if spec.finite else (math.inf, math.inf)
+
+    def profile(point):
+        """A search that is held at one shape leaves the slopes there."""
+        shape, climb, found = (
+            shape_at.py_func(family, span, point),
+            blank_climb(np.ones(3)),
+            np.empty((1, 8)),
+        )
+        box = np.array([[*shape, 0, least, 0]]), np.array([[*shape, math.inf, most, mu]])
+        data = *seen.arrays, False, np.array([0, 2])
+        room = blank_workspace(65), mixture_for(spec, 65)
+        fit_groups(*data, family, *room, *box, np.array([[shape]]), climb, np.empty((1, 4)), found)
+        return found[0, LOGLIK], climb.gradient
+
+    point = rng.uniform([0.1, 0, 0.1], [3, 6, 0.9]) - [0, math.log(span), 0]
     point[2] *= spec.marked
-    gradient = np.zeros(3)
-    evaluate(problem, point, gradient)
-    for step, slope in zip(1e-4 * np.diag([1, 1, spec.marked]), gradient, strict=True):
-        up, down = (evaluate(problem, point + side * step, np.zeros(3)).loglik for side in (1, -1))
+    for step, slope in zip(1e-4 * np.diag([1, 1, spec.marked]), profile(point)[1], strict=True):
+        up, down = (profile(point + side * step)[0] for side in (1, -1))
         assert slope == pytest.approx((up - down) / 2e-4, rel=1e-3, abs=1e-3)
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hawkesn.likelihood.fast.events import blank_sums, lay_out
+from hawkesn.likelihood.fast.workspace import blank_workspace
 from hawkesn.numerics import vector_math
 
 
@@ -21,9 +21,6 @@ def test_it_agrees_with_the_c_library(name, low, high, data):
 
 
 def test_work_arrays_lie_too_far_apart_for_a_loop_to_leave_its_vector_path():
-    laid_out = lay_out(np.arange(4.0), np.zeros(4), np.array([0, 4]), np.array([3.0]))
-    many = [blank_sums(laid_out) for _ in range(200)]
-    names = "log_excitation", "slopes", "weight", "weight_slope", "share", "scratch"
-    starts = sorted(getattr(sums, name).ctypes.data for sums in many for name in names)
+    starts = [row.ctypes.data for row in blank_workspace(4).rows]
     # With AVX2 the scalar path is taken below 256 bytes, and wider vectors need twice that.
     assert np.diff(starts).min() >= 512

@@ -30,11 +30,11 @@ def test_shards_are_balanced_by_work_and_not_by_count():
     assert plan_shards(np.array([90.0, *[10] * 9]), 100) == [(0, 1), (1, 10)]
 
 
-def test_a_direct_sum_costs_the_square_of_the_events():
-    sizes = np.array([10**5, 10**6])
-    for model, growth in (("PL", 10), ("GAUSS", 100)):
-        small, large = work(sizes, [model])
-        assert large / small == pytest.approx(growth, rel=0.05)
+def test_work_grows_with_the_events_and_is_more_without_a_recursion():
+    recursion, tree = (work(np.array([10**5, 10**6]), [model]) for model in ("PL", "GAUSS"))
+    assert (tree > 5 * recursion).all()
+    for small, large in (recursion, tree):
+        assert large / small == pytest.approx(10, rel=0.05)
 
 
 @given(st.sets(st.integers(1, 3)))

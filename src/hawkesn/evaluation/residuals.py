@@ -8,8 +8,11 @@ import numpy as np
 from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.likelihood.fast.batch import integrate_gaps
 from hawkesn.likelihood.fast.shapes import log_height, to_shapes
-from hawkesn.likelihood.observation import Observation
+from hawkesn.likelihood.fast.workspace import blank_workspace
+from hawkesn.likelihood.loglik import Likelihood
+from hawkesn.likelihood.observation import Observation, observe
 from hawkesn.likelihood.plain_sum import Pairs
+from hawkesn.likelihood.tree.table import TooRough
 from hawkesn.numerics.arrays import Floats, Ints
 
 
@@ -31,13 +34,15 @@ def residuals_each(seen: Observation, params: Mapping[str, Floats]) -> Residuals
     if model.kernel.form:
         shapes = to_shapes(model, params)
         beta = params["kappa"] * np.exp(log_height(model, shapes))
-        increments = integrate_gaps(*seen.arrays, shapes) * np.repeat(beta, sizes)
+        increments = np.zeros(len(cascades.times))
+        work = blank_workspace(sizes.max())
+        integrate_gaps(*seen.arrays, cascades.started, work, shapes, increments)
+        increments *= np.repeat(beta, sizes)
     else:
         parts = []
         for position in range(len(cascades)):
-            one = cascades.take([position])
             values = {name: float(column[position]) for name, column in params.items()}
-            areas = Pairs.at_events(one).area(model.curve(values), model.weights(one, values))
+            areas = _areas(observe(cascades.take([position]), model, None), values)
             parts.append(np.maximum(np.diff(areas, prepend=0.0), 0))
         increments = np.concatenate(parts)
     if "mu" in params:
@@ -50,6 +55,17 @@ def residuals_each(seen: Observation, params: Mapping[str, Floats]) -> Residuals
     background = "mu" in params
     counts = seen.count_scored(background)
     return Residuals(increments[seen.is_scored(background)], offsets_of(counts))
+
+
+def _areas(seen: Observation, params: Mapping[str, float]) -> Floats:
+    """At each event, the integral of the excitation so far."""
+    likelihood, curve = Likelihood(seen), seen.model.curve(params)
+    assert likelihood.tree is not None
+    try:
+        log_height = likelihood.tree.fill([curve.values], params.get("rho", 0.0))
+    except TooRough:
+        return Pairs.for_rough_kernel(seen).area(curve, seen.model.weights(seen.cascades, params))
+    return curve.kappa * np.exp(log_height) * likelihood.tree.areas[likelihood.events.step]
 
 
 def spread_times(

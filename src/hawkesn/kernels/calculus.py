@@ -16,6 +16,12 @@ _EARLIEST, _LATEST = -60.0, 100.0
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 # At this spacing, cubic interpolation of a smooth kernel's integral is good to about 1e-10.
 _FINE_STEP = 0.01
+# An edge's weight, in the rule of both edges and the two inner nodes that is exact on cubics.
+_EDGE = (1 / 3 - _NODES[1] ** 2) / (1 - _NODES[1] ** 2)
+# More rough panels than this are the function's own rounding errors.
+_MOST_ROUGH = 1000
+_COARSE_STEP = 0.25
+_COARSE_TIMES = np.exp(np.arange(_EARLIEST, _LATEST + 0.1, _COARSE_STEP))
 
 
 def integrate(function: Function, ends: Floats) -> Floats:
@@ -46,33 +52,68 @@ def differentiate(function: Function, t: Floats) -> Floats:
     return (function(after) - function(before)) / (after - before)
 
 
-def _panel_areas(function: Function, log_edges: Floats) -> Floats:
-    half = np.diff(log_edges)[:, None] / 2
-    t = np.exp(log_edges[:-1, None] + half * (1 + _NODES))
-    return (function(t.ravel()).reshape(t.shape) * t * half) @ _WEIGHTS
+def rough_total(function: Function) -> float:
+    """The whole integral, sooner: by the trapezoid rule, which is close for a smooth function."""
+    areas = function(_COARSE_TIMES) * _COARSE_TIMES * _COARSE_STEP
+    areas[[0, -1]] /= 2
+    return float(np.nansum(areas)) + _outside(function)
+
+
+def _panels(function: Function, edges: Floats) -> tuple[Floats, Floats, Floats]:
+    """Edges in log time, closer where the function is rough; its slopes there; areas between."""
+    splits = 9
+    while True:
+        half = np.diff(edges)[:, None] / 2
+        t, ends = np.exp(edges[:-1, None] + half * (1 + _NODES)), np.exp(edges)
+        inner, slopes = function(t.ravel()).reshape(t.shape) * t * half, function(ends) * ends
+        areas = inner @ _WEIGHTS
+        # A lesser rule, which has the edges among its points, shows a kink wherever it lies.
+        lesser = _EDGE * half[:, 0] * (slopes[:-1] + slopes[1:]) + (1 - _EDGE) * inner[:, 1:3].sum(
+            1
+        )
+        so_far = np.nancumsum(areas)
+        rough = np.flatnonzero(np.abs(areas - lesser) > 1e-9 * np.maximum(so_far, so_far[-1] / 1e6))
+        if not splits or not 0 < len(rough) <= _MOST_ROUGH:
+            return edges, slopes, areas
+        cuts = edges[rough, None] + half[rough] * np.arange(1, 16) / 8
+        edges, splits = np.union1d(edges, cuts), splits - 1
+
+
+def _beyond(function: Function, log_end: float, outwards: float) -> float:
+    """The area past an end, where the function is taken for a power of the time."""
+    t = np.exp([log_end, log_end - outwards])
+    last, before = function(t) * t
+    if not (last > 0 and before > 0):
+        return 0.0
+    return float(last / math.log(before / last)) if last < before * (1 - 1e-9) else math.inf
+
+
+def _outside(function: Function) -> float:
+    return _beyond(function, _EARLIEST, -1) + _beyond(function, _LATEST, 1)
+
+
+def _head(function: Function, log_end: float) -> float:
+    areas = _panels(function, np.linspace(log_end - 45, log_end, 901))[2]
+    return _beyond(function, log_end - 45, -1) + float(areas.sum())
 
 
 def _interpolated_integral(function: Function, log_ends: Floats) -> Floats:
     last = log_ends.max()
     panels = int((last - log_ends.min()) / _FINE_STEP) + 1
-    edges = last - _FINE_STEP * np.arange(panels, -1, -1)
-    head = _panel_areas(function, np.linspace(edges[0] - 45, edges[0], 301)).sum()
-    areas = _panel_areas(function, edges)
-    totals = head + np.concatenate(([0], np.cumsum(areas)))
-    slopes = function(np.exp(edges)) * np.exp(edges) * _FINE_STEP
-    # Cubic Hermite interpolation. The even grid saves the search that SciPy's spline would do.
-    position = (log_ends - edges[0]) / _FINE_STEP
-    panel = np.minimum(position.astype(np.int64), panels - 1)
-    x = position - panel
-    square = 3 * areas - 2 * slopes[:-1] - slopes[1:]
-    cube = slopes[:-1] + slopes[1:] - 2 * areas
-    return totals[panel] + x * (slopes[panel] + x * (square[panel] + x * cube[panel]))
+    edges, slopes, areas = _panels(function, last - _FINE_STEP * np.arange(panels, -1, -1))
+    totals = _head(function, edges[0]) + np.concatenate(([0], np.cumsum(areas)))
+    # Cubic Hermite interpolation. An even grid saves the search that SciPy's spline would do.
+    if len(areas) == panels:
+        panel = ((log_ends - edges[0]) / _FINE_STEP).astype(np.int64)
+    else:
+        panel = edges.searchsorted(log_ends) - 1
+    panel, widths = np.clip(panel, 0, len(areas) - 1), np.diff(edges)
+    x = (log_ends - edges[panel]) / widths[panel]
+    left, right = slopes[:-1] * widths, slopes[1:] * widths
+    square, cube = 3 * areas - 2 * left - right, left + right - 2 * areas
+    return totals[panel] + x * (left[panel] + x * (square[panel] + x * cube[panel]))
 
 
 def _whole_integral(function: Function) -> float:
-    areas = _panel_areas(function, np.linspace(_EARLIEST, _LATEST, 3201))
-    if not areas[-1] > 0:
-        return float(np.nansum(areas))
-    # What is left after e^100 is a power law, whose panels form a geometric series.
-    ratio = areas[-1] / areas[-2]
-    return float(areas.sum() + areas[-1] * ratio / (1 - ratio)) if ratio < 1 - 1e-9 else math.inf
+    areas = _panels(function, np.linspace(_EARLIEST, _LATEST, 3201))[2]
+    return float(np.nansum(areas)) + _outside(function)

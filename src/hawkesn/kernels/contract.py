@@ -57,7 +57,7 @@ class Kernel:
     formula: str = ""
     # What epidemiology calls a parameter, where that differs.
     sir_names: Mapping[str, str] = {}
-    # Set by the kernels that have a linear-time likelihood.
+    # Set by the kernels whose likelihood is a compiled recursion.
     form: Form | None = None
     # Whether the population is finite even without the final N in a model's name.
     always_finite: bool = False

@@ -2,15 +2,23 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.cascade import Cascade
 from hawkesn.errors import InputError
+from hawkesn.kernels import Curve
+from hawkesn.likelihood.fast.workspace import blank_workspace, lay_out, views
 from hawkesn.likelihood.plain_sum import Pairs
+from hawkesn.likelihood.tree.sums import TreeSums
+from hawkesn.likelihood.tree.table import TooRough
 from hawkesn.model import parse_model
-from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.arrays import Floats, Ints
+
+# Up to about a second's work, the plain sum is better than waiting for the tree to compile.
+_FEW_PAIRS = 20_000_000
 
 
 def intensity(
@@ -23,8 +31,39 @@ def intensity(
     if not (moments >= 0).all():
         raise InputError("the intensity is defined for times from 0 on")
     earlier = np.searchsorted(cascade.times, moments.ravel())
-    pairs = Pairs(cascade.times, moments.ravel(), np.zeros_like(earlier), earlier)
     log_weights = values.get("rho", 0.0) * spec.log_marks(cascade)
-    excitation = np.exp(pairs.log_excitation(spec.curve(values), log_weights))
+    events = cascade.times, log_weights, spec.curve(values)
+    excitation = np.exp(_log_excitation(*events, moments.ravel(), earlier))
     susceptible = np.maximum(1 - earlier / values.get("N", math.inf), 0)
     return (susceptible * (values.get("mu", 0.0) + excitation)).reshape(moments.shape)
+
+
+def _log_excitation(
+    times: Floats, log_weights: Floats, curve: Curve, moments: Floats, earlier: Ints
+) -> Floats:
+    if earlier.sum() > _FEW_PAIRS and np.isfinite(moments).all():
+        with suppress(TooRough):
+            return _by_tree(times, log_weights, curve, moments)
+    return Pairs(times, moments, np.zeros_like(earlier), earlier).log_excitation(curve, log_weights)
+
+
+def _by_tree(times: Floats, log_weights: Floats, curve: Curve, moments: Floats) -> Floats:
+    """The moments join the cascade, as events of no weight."""
+    merged = np.append(times, np.maximum(moments, times[0]))
+    order = np.argsort(merged, kind="stable")
+    log_marks = np.append(log_weights, np.full(len(moments), -1e3))[order]
+    steps, offsets, work = (
+        merged[order],
+        np.array([0, len(merged)]),
+        blank_workspace(len(merged), 0),
+    )
+    lay_out(steps, log_marks, offsets, steps[-1:], False, work)
+    tree = TreeSums(curve.kernel, work, steps, offsets)
+    # A moment may lie any time after the last event.
+    tree.lags = tree.lags._replace(silence=tree.lags.span)
+    log_height = tree.fill([curve.values], 1.0)
+    events, sums = views(work)
+    sums.log_excitation[0] = -math.inf
+    found = np.empty(len(merged))
+    found[order] = sums.log_excitation[events.step]
+    return found[len(times) :] + log_height + (math.log(curve.kappa) if curve.kappa else -math.inf)

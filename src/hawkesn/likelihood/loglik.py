@@ -1,4 +1,4 @@
-"""The log-likelihood, by the fast path where the kernel has one."""
+"""The log-likelihood, by a recursion where the kernel has one, and otherwise by the tree."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -6,13 +6,14 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from hawkesn.cascade import Cascade
-from hawkesn.likelihood.fast.events import blank_sums, lay_out
-from hawkesn.likelihood.fast.power_law import blank_mixture
-from hawkesn.likelihood.fast.problem import Problem, fill_sums
-from hawkesn.likelihood.fast.profile import Limits, Profile, exposure, profile
-from hawkesn.likelihood.fast.shapes import family_of, log_height, to_shapes
+from hawkesn.likelihood.fast.batch import best_profile, fill_sums
+from hawkesn.likelihood.fast.profile import Limits, Profile, exposure
+from hawkesn.likelihood.fast.shapes import family_of, log_height, mixture_for, to_shapes
+from hawkesn.likelihood.fast.workspace import blank_workspace, lay_out, views
 from hawkesn.likelihood.observation import Observation, Until, observe
-from hawkesn.likelihood.plain_sum import Pairs, direct_loglik
+from hawkesn.likelihood.plain_sum import Pairs
+from hawkesn.likelihood.tree.sums import TreeSums
+from hawkesn.likelihood.tree.table import TooRough
 from hawkesn.model import parse_model
 
 # Past this exponent the mixture's weights lose digits. No default search goes near it.
@@ -28,15 +29,14 @@ def loglik(
     """The log-likelihood of one cascade, or the sum over several, watched until `until`.
 
     Events with one time stamp do not excite each other. A `mu` in `params` is a background rate.
-    The events that open a cascade are given, not scored, unless they come after the start of the
-    watch and there is a background rate. Impossible data give minus infinity.
+    The events that open a cascade are given, not scored, unless the watch has a start of its own
+    and there is a background rate. Impossible data give minus infinity.
     """
     seen = observe(cascades, parse_model(model), until)
     values = seen.model.check(params)
     seen.require_within_limit()
-    if seen.model.kernel.form and to_shapes(seen.model, values)[0] < _STEEPEST_MIXTURE:
-        return Likelihood(seen).value(values)
-    return direct_loglik(seen, values)
+    too_steep = seen.model.kernel.form and to_shapes(seen.model, values)[0] >= _STEEPEST_MIXTURE
+    return Likelihood(seen, slopes=0 if too_steep else None).value(values)
 
 
 class Likelihood:
@@ -45,26 +45,31 @@ class Likelihood:
     `set_shape` does the work that grows with the events; the other methods then use its sums.
     """
 
-    def __init__(self, seen: Observation) -> None:
+    def __init__(self, seen: Observation, slopes: int | None = None) -> None:
+        """With a number of `slopes`, there is room for those, and any kernel takes the `tree`."""
         self.seen, self.model = seen, seen.model
-        self.events = lay_out(*seen.arrays)
-        self.sums = blank_sums(self.events)
+        times, _, offsets, _ = arrays = seen.arrays
+        is_fast = self.model.kernel.form is not None and slopes is None
+        self.work = blank_workspace(len(times), 3 if is_fast else slopes or 0)
+        lay_out(*arrays, seen.cascades.started, self.work)
+        self.events, self.sums = views(self.work)
         # The sums are those of the kernel at kappa = 1, divided by this.
         self.log_height = 0.0
-        if self.model.kernel.form:
-            family = family_of(self.model)
-            mixture = blank_mixture(self.events, family.power_law)
-            self._problem = Problem(self.events, self.sums, mixture, family, Limits(*[0.0] * 6))
-        else:
-            self._pairs = Pairs.at_events(seen.cascades)
+        self.tree = None if is_fast else TreeSums(self.model.kernel, self.work, times, offsets)
+        if is_fast:
+            self._family = mixture_for(self.model, len(times)), family_of(self.model)
 
     def set_shape(self, params: Mapping[str, float]) -> None:
         unit = {**params, "kappa": 1.0}
-        if self.model.kernel.form:
+        if self.tree is None:
             shape = to_shapes(self.model, unit)
             self.log_height = float(log_height(self.model, shape))
-            fill_sums(self._problem, *shape.tolist())
-        else:
+            fill_sums(self.work, *self._family, *shape.tolist())
+            return
+        try:
+            values = self.model.curve(unit).values
+            self.log_height = self.tree.fill([values], float(unit.get("rho", 0.0)))
+        except TooRough:
             self._sum_directly(unit)
 
     def best(self, low: Mapping[str, float], high: Mapping[str, float]) -> Profile:
@@ -74,7 +79,7 @@ class Likelihood:
             inverse_height = np.exp(-self.log_height)
         populations = low.get("N", math.inf), high.get("N", math.inf)
         limits = Limits(*map(float, (*betas, *populations, low.get("mu", 0), high.get("mu", 0))))
-        found = profile(self.events, self.sums, limits)
+        found = best_profile(self.work, limits)
         return found._replace(beta=found.beta * float(inverse_height))
 
     def value(self, params: Mapping[str, float]) -> float:
@@ -90,10 +95,11 @@ class Likelihood:
 
     def _sum_directly(self, unit: Mapping[str, float]) -> None:
         events, curve = self.events, self.model.curve(unit)
+        pairs = Pairs.for_rough_kernel(self.seen)
         log_weights = unit.get("rho", 0.0) * self.seen.log_marks
         weights = np.exp(log_weights)
         scored = self.seen.is_scored(background=False)
-        log_excitation = self._pairs.log_excitation(curve, log_weights)[scored]
+        log_excitation = pairs.log_excitation(curve, log_weights)[scored]
         to_end = weights * curve.integral(events.remaining)[events.step]
         # A kernel's own scale may be anything. Dividing it out keeps beta near the event count.
         self.log_height = math.log(to_end.sum()) if 1e-300 < to_end.sum() < math.inf else 0.0
@@ -101,6 +107,6 @@ class Likelihood:
         shortfall = events.shortfall[events.step]
         spare = shortfall[shortfall > 0] @ to_end[shortfall > 0]
         if self.model.finite:
-            spare += self._pairs.area(curve, weights).sum()
+            spare += pairs.area(curve, weights).sum()
         scale = math.exp(-self.log_height)
         self.sums.whole[0], self.sums.spare[0] = to_end.sum() * scale, spare * scale

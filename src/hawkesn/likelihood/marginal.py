@@ -12,7 +12,8 @@ import numpy as np
 from scipy.special import gammaln, logsumexp
 
 from hawkesn.likelihood.fast.batch import total_each
-from hawkesn.likelihood.fast.shapes import family_of, log_height, to_shapes
+from hawkesn.likelihood.fast.shapes import family_of, log_height, mixture_for, to_shapes
+from hawkesn.likelihood.fast.workspace import blank_workspace
 from hawkesn.likelihood.loglik import Likelihood
 from hawkesn.likelihood.observation import Observation
 from hawkesn.model import LARGEST_POPULATION
@@ -85,7 +86,9 @@ def totals(seen: Observation, params: Mapping[str, Floats]) -> Totals:
     model = seen.model
     if model.kernel.form:
         shapes = to_shapes(model, params)
-        sums = total_each(*seen.arrays, family_of(model), shapes)
+        sums, events = np.empty(shapes.shape), int(seen.cascades.sizes.max())
+        room = blank_workspace(events), mixture_for(model, events)
+        total_each(*seen.arrays, seen.cascades.started, family_of(model), *room, shapes, sums)
         heights = log_height(model, shapes)
     else:
         heights = np.zeros(params["kappa"].shape)

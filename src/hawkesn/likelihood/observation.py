@@ -15,9 +15,8 @@ from hawkesn.units import duration
 
 Until = ArrayLike | timedelta | None
 
-# The most events in one fit: of a kernel with a linear-time likelihood, and of any other.
+# The most events in one fit.
 MOST_EVENTS = 5_000_000
-MOST_DIRECT_EVENTS = 5_000
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,8 @@ class Observation:
     def is_scored(self, background: bool) -> NDArray[np.bool_]:
         """Which events the likelihood scores. Only a background rate can explain the first."""
         firsts = self.firsts
+        if background and self.cascades.started:
+            return np.ones(len(self.cascades.times), dtype=bool)
         if background or not firsts.any():
             return self.cascades.times > 0
         return self.cascades.times > np.repeat(firsts, self.cascades.sizes)
@@ -57,9 +58,8 @@ class Observation:
 
     @property
     def load(self) -> Floats:
-        """Each cascade's share of the limit on size. A direct sum's cost is quadratic."""
-        sizes = self.cascades.sizes
-        return sizes / MOST_EVENTS if self.model.kernel.form else (sizes / MOST_DIRECT_EVENTS) ** 2
+        """Each cascade's share of the limit on size."""
+        return self.cascades.sizes / MOST_EVENTS
 
     def take(self, positions: ArrayLike) -> "Observation":
         chosen = np.asarray(positions, dtype=np.int64)
@@ -67,19 +67,11 @@ class Observation:
         return Observation(self.model, cascades, self.ends[chosen], self.model.log_marks(cascades))
 
     def require_within_limit(self) -> None:
-        if self.load.sum() <= 1:
-            return
-        if self.model.kernel.form:
-            limit = f"one fit takes at most {MOST_EVENTS:,}"
-        else:
-            limit = (
-                f"it is summed directly, at quadratic cost, up to the work of one cascade of "
-                f"{MOST_DIRECT_EVENTS:,} events. Set an earlier `until`, or use a kernel with a "
-                "linear-time likelihood"
+        if self.load.sum() > 1:
+            raise InputError(
+                f"{len(self.cascades.times):,} events are too many for {self.model.name}: one fit "
+                f"takes at most {MOST_EVENTS:,}. Set an earlier `until`"
             )
-        raise InputError(
-            f"{len(self.cascades.times):,} events are too many for {self.model.name}: {limit}"
-        )
 
 
 def observe(data: Cascade | Iterable[Cascade], model: Model, until: Until) -> Observation:

@@ -1,6 +1,6 @@
 """The likelihood as a plain sum over pairs of events, for any kernel, at quadratic cost.
 
-It serves the kernels that have no linear-time form, and is what the fast path is tested against.
+It is what the faster paths are tested against, and serves a kernel too rough for any of them.
 """
 
 import math
@@ -10,11 +10,13 @@ from itertools import pairwise
 import numpy as np
 
 from hawkesn.cascade import Cascades, offsets_of
+from hawkesn.errors import InputError
 from hawkesn.kernels import Curve
 from hawkesn.likelihood.observation import Observation
 from hawkesn.numerics.arrays import Floats, Ints
 
 _PAIRS_AT_ONCE = 500_000
+MOST_DIRECT_EVENTS = 5_000
 
 
 class Pairs:
@@ -25,8 +27,6 @@ class Pairs:
 
     def __init__(self, times: Floats, moments: Floats, firsts: Ints, counts: Ints) -> None:
         self.times, self.moments, self.firsts, self.counts = times, moments, firsts, counts
-        # A search comes back many times, so keep the pairs unless they would fill the memory.
-        self._kept = list(self._build()) if counts.sum() <= 30 * _PAIRS_AT_ONCE else None
 
     @classmethod
     def at_events(cls, cascades: Cascades) -> "Pairs":
@@ -36,10 +36,21 @@ class Pairs:
         first_of_tie = np.maximum.accumulate(np.where(is_new, numbers, 0))
         return cls(times, times, firsts, first_of_tie - firsts)
 
+    @classmethod
+    def for_rough_kernel(cls, seen: Observation) -> "Pairs":
+        if (seen.cascades.sizes.astype(float) ** 2).sum() > MOST_DIRECT_EVENTS**2:
+            raise InputError(
+                f"the shape of {seen.model.kernel.name} is too rough or noisy for a table, and "
+                f"{len(seen.cascades.times):,} events are too many to sum directly (the limit is "
+                f"one cascade of {MOST_DIRECT_EVENTS:,}). Write it without cancellation, such as "
+                "that of 1 - cdf, or set an earlier `until`"
+            )
+        return cls.at_events(seen.cascades)
+
     def log_excitation(self, curve: Curve, log_weights: Floats) -> Floats:
         """The log of the sum of weight * phi(lag) at each moment."""
         result = np.full(len(self.moments), -np.inf)
-        for rows, starts, sources, lags in self._kept or self._build():
+        for rows, starts, sources, lags in self._build():
             terms = curve.log_phi(lags) + log_weights[sources]
             largest = np.maximum(np.maximum.reduceat(terms, starts), -1e300)
             scaled = np.exp(terms - np.repeat(largest, self.counts[rows]))
@@ -50,7 +61,7 @@ class Pairs:
     def area(self, curve: Curve, weights: Floats) -> Floats:
         """The sum of weight * (integral of phi up to the lag) at each moment."""
         result = np.zeros(len(self.moments))
-        for rows, starts, sources, lags in self._kept or self._build():
+        for rows, starts, sources, lags in self._build():
             result[rows] = np.add.reduceat(curve.integral(lags) * weights[sources], starts)
         return result
 
@@ -83,7 +94,8 @@ def direct_loglik(seen: Observation, params: Mapping[str, float]) -> float:
         areas = pairs.area(curve, weights)
         if mu > 0:
             log_rates, areas = np.logaddexp(log_rates, math.log(mu)), areas + mu * moments
-        scored = np.flatnonzero(times > (0 if "mu" in params else times[0]))
+        given_until = times[0] if "mu" not in params else -1 if cascade.started else 0
+        scored = np.flatnonzero(times > given_until)
         loglik += np.sum(np.log(susceptible[scored]) + log_rates[scored])
         at_risk = susceptible[1:] > 0
         loglik -= areas[0] + np.sum(susceptible[1:][at_risk] * np.diff(areas)[at_risk])

@@ -68,3 +68,18 @@ def compiled_inner(function: Function) -> Function:
     Without a way in from Python and without reference counts, it compiles much sooner.
     """
     return _compile(function, _FAST_MATH, no_cpython_wrapper=True, _nrt=False)
+
+
+def compiled_borrowing(function: Function) -> Function:
+    """Like `compiled_inner`, but Python may call it. It works in the arrays that it is given."""
+    return _compile(function, _FAST_MATH, _nrt=False)
+
+
+def compiled_allocating(function: Function) -> Function:
+    """Like `compiled_inner`, for a function that makes arrays for its own use."""
+    return _compile(function, _FAST_MATH, no_cpython_wrapper=True, _nrt=True)
+
+
+def compiled_inline(function: Function) -> Function:
+    """Like `compiled_inner`, for the body of a hot loop, which a call would slow severalfold."""
+    return _compile(function, _FAST_MATH, no_cpython_wrapper=True, _nrt=False, forceinline=True)

@@ -4,16 +4,29 @@ from functools import cache
 
 import numpy as np
 
+from hawkesn.fitting.searches.climb import blank_climb
 from hawkesn.fitting.searches.groups import CONVERGED, KAPPA, LOGLIK, MU, POPULATION, fit_groups
 from hawkesn.fitting.space import Space
-from hawkesn.likelihood.fast.problem import EXPONENT, RHO, Family
-from hawkesn.likelihood.fast.shapes import family_of, from_shapes, to_shapes, total_area
+from hawkesn.likelihood.fast.shapes import (
+    EXPONENT,
+    RATE,
+    RHO,
+    Family,
+    family_of,
+    from_shapes,
+    mixture_for,
+    to_shapes,
+    total_area,
+)
+from hawkesn.likelihood.fast.workspace import blank_workspace
 from hawkesn.likelihood.observation import Observation
 from hawkesn.numerics.arrays import Floats, Ints
 
 Starts = dict[tuple[str, bool], list[tuple[float, float, float]]]
 
 _COLUMNS = {"kappa": KAPPA, "rho": RHO, "N": POPULATION, "mu": MU}
+# The longest step in each number of a point.
+_REACH = np.array([1.0, 2.0, 0.4])
 
 # Each start is an exponent, a time scale from 0 (the mean gap) to 1 (the span), and rho. They are
 # the fewest that reached the best of a dense grid of starts on real cascades.
@@ -52,8 +65,14 @@ def search_fast(seen: Observation, groups: Ints, space: Space) -> dict[str, Floa
         # Only a kernel of finite area can be subcritical, or fall silent for ever.
         exponents = np.maximum(low[:, EXPONENT], 1 + 1e-6)
         low[:, EXPONENT] = np.minimum(exponents, high[:, EXPONENT])
-    starts = _starts(family, bool(model.kernel.parameters), "mu" in space.low)
-    rows = fit_groups(*seen.arrays, groups, family, low, high, starts)
+    starts = _starts(
+        seen, groups, _places(family, bool(model.kernel.parameters), "mu" in space.low)
+    )
+    rows, peaks = np.empty((len(low), 8)), np.empty((starts.shape[1], 4))
+    events = int(np.diff(seen.cascades.offsets[groups]).max())
+    data = *seen.arrays, seen.cascades.started, groups
+    room = blank_workspace(events), mixture_for(model, events)
+    fit_groups(*data, family, *room, low, high, starts, blank_climb(_REACH), peaks, rows)
     # The search's coordinates round, and a rate held at zero must come back as zero.
     rows[:, :3] = np.minimum(np.maximum(rows[:, :3], low[:, :3]), high[:, :3])
     return {
@@ -65,8 +84,17 @@ def search_fast(seen: Observation, groups: Ints, space: Space) -> dict[str, Floa
     }
 
 
+def _starts(seen: Observation, groups: Ints, places: Floats) -> Floats:
+    """The shapes at those places, for each group."""
+    spans = np.maximum.reduceat(seen.cascades.durations - seen.firsts, groups[:-1])
+    sizes = np.maximum.reduceat(seen.cascades.sizes, groups[:-1])
+    starts = np.repeat(places[None], len(spans), axis=0)
+    starts[..., RATE] = sizes[:, None] ** (1 - places[:, 1]) / np.where(spans, spans, 1)[:, None]
+    return starts
+
+
 @cache
-def _starts(family: Family, decays: bool, background: bool) -> Floats:
+def _places(family: Family, decays: bool, background: bool) -> Floats:
     if family.power_law:
         kind = "tied" if family.tied else "power law"
     else:

@@ -1,13 +1,12 @@
 """Events laid out for the compiled likelihood, and the arrays that it works in."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from hawkesn.numerics import vector_math
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.numerics.compiled import compiled
+from hawkesn.numerics.compiled import compiled_inner
 
 
 class Events(NamedTuple):
@@ -21,7 +20,7 @@ class Events(NamedTuple):
     step: Ints  # for each event, its step
     log_marks: Floats  # for each event
     depletion: Floats  # at l, how many of the events in `counts` had l events before them
-    opening: Floats  # the same for those that start a cascade after time 0
+    opening: Floats  # the same for those that open a cascade, unless they are given
     size: float  # of the largest cascade, and so the least N
     scored: float  # the sum of `counts`
     openers: float  # the sum of `opening`: only a background rate can score these
@@ -40,7 +39,7 @@ class Sums(NamedTuple):
 
     log_excitation: Floats  # at each step, the log of the sum of m^rho * decay(lag)
     slopes: Floats  # of `log_excitation`, a row for each number of the shape
-    whole: Floats  # its value, then its three slopes
+    whole: Floats  # its value, then its slopes
     spare: Floats  # likewise
     weight: Floats  # at each step, the sum of m^rho
     weight_slope: Floats
@@ -49,87 +48,10 @@ class Sums(NamedTuple):
     memory: Floats  # what one evaluation leaves for the next, at the places named below
 
 
-LAST_RHO, LAST_ROOM, LAST_BACKGROUND, TABLE_WIDTH = range(4)
+LAST_RHO, LAST_ROOM, LAST_BACKGROUND = range(3)
 
 
-@compiled
-def lay_out(times: Floats, log_marks: Floats, offsets: Ints, ends: Floats) -> Events:
-    """The cascades that `offsets` cuts from the flat arrays, each watched until its end."""
-    first, events = offsets[0], offsets[-1] - offsets[0]
-    size = 0
-    for cascade in range(len(ends)):
-        size = max(size, offsets[cascade + 1] - offsets[cascade])
-    gap, count, later = np.zeros(events), np.zeros(events), np.zeros(events + 1)
-    remaining, shortfall, depletion = np.zeros(events), np.zeros(events), np.zeros(size)
-    step = np.empty(events, np.int64)
-    opening, openers, widest = np.zeros(size), 0.0, 0
-    steps, scored, span, resolution, watched, watched_spare = 0, 0.0, 0.0, math.inf, 0.0, 0.0
-    for cascade in range(len(ends)):
-        start, stop = offsets[cascade], offsets[cascade + 1]
-        for i in range(start, stop):
-            if i == start or times[i] > times[i - 1]:
-                remaining[steps] = ends[cascade] - times[i]
-                shortfall[steps] = size - (stop - start)
-                if i > start:
-                    gap[steps] = times[i] - times[i - 1]
-                    later[steps] = stop - i
-                    resolution = min(resolution, gap[steps])
-                steps += 1
-            step[i - first] = steps - 1
-            watched_spare += times[i]
-            if times[i] > times[start]:
-                count[steps - 1] += 1
-                depletion[i - start] += 1
-                scored += 1
-            elif times[i] > 0:
-                opening[i - start] += 1
-                openers += 1
-                widest = max(widest, i - start + 1)
-        span = max(span, times[stop - 1] - times[start])
-        watched += ends[cascade]
-        if stop - start < size:
-            watched_spare += (size - (stop - start)) * ends[cascade]
-    if scored == 0:
-        span = resolution = 1.0
-    return Events(
-        gap[:steps],
-        count[:steps],
-        later[: steps + 1],
-        remaining[:steps],
-        shortfall[:steps],
-        step,
-        log_marks[first : first + events],
-        depletion,
-        opening[:widest],
-        float(size),
-        scored,
-        openers,
-        span,
-        resolution,
-        watched,
-        watched_spare,
-    )
-
-
-@compiled
-def blank_sums(events: Events) -> Sums:
-    steps = len(events.gap)
-    memory = np.zeros(4)
-    memory[LAST_RHO], memory[LAST_ROOM], memory[LAST_BACKGROUND] = math.nan, 3.0, 0.1
-    return Sums(
-        vector_math.zeros(steps),
-        vector_math.zeros(3 * steps).reshape(3, steps),
-        np.zeros(4),
-        np.zeros(4),
-        vector_math.zeros(steps),
-        vector_math.zeros(steps),
-        vector_math.zeros(steps),
-        vector_math.zeros(len(events.step)),
-        memory,
-    )
-
-
-@compiled
+@compiled_inner
 def weigh(events: Events, sums: Sums, rho: float) -> None:
     """Add up m^rho, and its slope, within each step."""
     if sums.memory[LAST_RHO] == rho:

@@ -5,10 +5,10 @@ import math
 from hawkesn.likelihood.fast.events import Events, Sums
 from hawkesn.numerics import vector_math
 from hawkesn.numerics.arrays import Floats
-from hawkesn.numerics.compiled import compiled
+from hawkesn.numerics.compiled import compiled_inner
 
 
-@compiled
+@compiled_inner
 def _area(rate: float, t: float) -> tuple[float, float]:
     """The integral of exp(-rate * lag) up to t, and its slope in log rate."""
     fallen = -vector_math.expm1(-rate * t)
@@ -16,7 +16,7 @@ def _area(rate: float, t: float) -> tuple[float, float]:
     return area, (t * (1 - fallen) if t < math.inf else 0.0) - area
 
 
-@compiled
+@compiled_inner
 def _recur(events: Events, sums: Sums, rate: float) -> None:
     """Leave in `sums` the excitation just after the step before each, and its two moments.
 
@@ -35,7 +35,7 @@ def _recur(events: Events, sums: Sums, rate: float) -> None:
         by_mark = decay[g] * by_mark + weight_slope[g]
 
 
-@compiled
+@compiled_inner
 def exponential_sums(events: Events, sums: Sums, rate: float, finite: bool) -> None:
     _recur(events, sums, rate)
     gap, later, remaining, shortfall = events.gap, events.later, events.remaining, events.shortfall
@@ -66,7 +66,7 @@ def exponential_sums(events: Events, sums: Sums, rate: float, finite: bool) -> N
     sums.spare[0], sums.spare[2], sums.spare[3] = spare, spare_rate, spare_rho
 
 
-@compiled
+@compiled_inner
 def exponential_areas(events: Events, sums: Sums, rate: float, areas: Floats) -> None:
     """The integral of the excitation over the gap before each step."""
     _recur(events, sums, rate)

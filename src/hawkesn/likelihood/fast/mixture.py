@@ -2,38 +2,59 @@
 
 (1 + r t)^-a is the mean of exp(-s t) over a gamma law for s, and the trapezoid rule in log s
 converges on it geometrically. (The PyPI package Hawkes uses such a quadrature too.) The rates s
-depend on the data alone; a and r set only their weights.
+depend on the data's span and on the step; a and r set only their weights.
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
 from hawkesn.numerics import vector_math
 from hawkesn.numerics.arrays import Floats
-from hawkesn.numerics.compiled import compiled
+from hawkesn.numerics.compiled import compiled_inner
+from hawkesn.numerics.lanes import WIDTH, load, repeat, store
 
-# At this step in log s, the relative error stays below 1e-11 up to this exponent. It must be so
-# small because it has one sign for all lags well below 1/r, and so adds up over the events.
-STEP, STEEPEST = 0.2, 11.2
+# Three grids, each with its step in log s, in ticks, and the exponent up to which its relative
+# error stays below 2e-11. That must be so small because it has one sign for all lags well below
+# 1/r, and so adds up over the events.
+TICK = 1 / 320
+STRIDES = np.array([100, 80, 64])
+STEEPEST = np.array([2.1, 5.5, 11.2])
 # The endless run of rates below SLOW/span barely decays over the data. There exp(-s t) is as
-# good as a polynomial in s, so a few Chebyshev points stand in for the whole run.
-SLOW, SLOW_RATES = 0.7, 8
-_SLOW_POINTS = (1 - np.cos(np.pi * (np.arange(SLOW_RATES) + 0.5) / SLOW_RATES)) / 2
-_FROM_MOMENTS = np.linalg.inv(np.vander(_SLOW_POINTS, increasing=True).T)
+# good as a polynomial in s, so the run's first WIDTH rates stand in for all of it.
+SLOW = 0.3
+MOST_RATES = 272
+# Each grid's rates, in units of SLOW/span.
+GRIDS = np.exp(np.outer(STRIDES * TICK, np.arange(MOST_RATES) - (WIDTH - 1)))
+_FROM_MOMENTS = np.array([np.linalg.inv(np.vander(g[:WIDTH], increasing=True)) for g in GRIDS])
 
-MOST_RATES = 264
-# The rates, in units of SLOW/span.
-GRID = np.concatenate((_SLOW_POINTS, np.exp(STEP * np.arange(1, MOST_RATES - SLOW_RATES + 1))))
-
-# One flat array holds a lane of MOST_RATES numbers for each of these. With fixed distances
-# between the lanes, the compiler can see that they do not overlap, and vectorises.
-WEIGHT, BY_EXPONENT, BY_RATE, STATE, MARKED_STATE, TOTAL, MARKED_TOTAL, LANES_END = range(
-    0, 8 * MOST_RATES, MOST_RATES
+# One flat array holds a row of MOST_RATES numbers for each of these.
+RATES, WEIGHT, BY_EXPONENT, BY_RATE, STATE, MARKED_STATE, TOTAL, MARKED_TOTAL, ROWS_END = range(
+    0, 9 * MOST_RATES, MOST_RATES
 )
+# Gaps are rounded to whole ticks in their logarithm, from this many below that of span/SLOW.
+GAP_TICKS = 58 * 320
+DECAYS_WIDTH = GAP_TICKS // int(STRIDES.min()) + MOST_RATES + 1
 
 
-@compiled
+@cache
+def decay_table() -> Floats:
+    """exp(-s * gap) for each grid and each rounded gap, whatever the data.
+
+    Rates and gaps are both spaced evenly in the logarithm. So the gap of tick `stride * i + j`
+    finds its decays, for all the rates, in row j from column i on.
+    """
+    table = np.zeros((len(STRIDES), STRIDES.max(), DECAYS_WIDTH))
+    for rows, stride in zip(table, STRIDES, strict=True):
+        ticks = np.arange(stride)[:, None] + stride * (np.arange(DECAYS_WIDTH) - (WIDTH - 1))
+        spent = np.exp(TICK * (ticks - GAP_TICKS))
+        # Smaller values would turn denormal in products, which is slow.
+        np.exp(-spent, out=rows[:stride], where=spent < 300)
+    return table
+
+
+@compiled_inner
 def digamma(x: float) -> float:
     shift = 0.0
     while x < 10:
@@ -44,86 +65,63 @@ def digamma(x: float) -> float:
     return math.log(x) - 0.5 / x - series - shift
 
 
-@compiled
-def rates_needed(exponent: float, lag: float, span: float) -> int:
-    """How many rates of the grid matter when t + 1/r is at least `lag`: a multiple of four."""
+@compiled_inner
+def grid_for(a: float, rate: float, span: float) -> int:
+    """The coarsest grid that serves; -1 if none is fine and long enough, or weights underflow."""
+    if a > STEEPEST[-1] or math.log1p(rate * span) >= min(45.0, 200 / a):
+        return -1
+    return 0 if a <= STEEPEST[0] else 1 if a <= STEEPEST[1] else 2
+
+
+@compiled_inner
+def rates_needed(grid: int, exponent: float, lag: float, span: float) -> int:
+    """How many rates matter when t + 1/r is at least `lag`: a multiple of WIDTH."""
     fastest = (25 + 2.6 * exponent) / lag
-    fast_rates = max(math.log(fastest * span / SLOW) / STEP, 0.0)
-    return min(4 * math.ceil((SLOW_RATES + fast_rates) / 4), MOST_RATES)
+    fast_rates = max(math.log(fastest * span / SLOW) / (STRIDES[grid] * TICK), 0.0)
+    return min(WIDTH * (1 + math.ceil(fast_rates / WIDTH)), MOST_RATES)
 
 
-@compiled
-def fill_weights(lanes: Floats, a: float, rate: float, span: float, count: int) -> None:
-    """The weights of the grid's first `count` rates, and their slopes."""
-    unit = SLOW / (span * rate)
-    log_unit, log_norm, psi = math.log(unit), math.log(STEP) - math.lgamma(a), digamma(a)
-    for k in range(SLOW_RATES, count):
-        log_x = log_unit + STEP * (k - SLOW_RATES + 1)
-        x = unit * GRID[np.uint64(k)]
-        weight = vector_math.exp(a * log_x - x + log_norm)
-        lanes[np.uint64(WEIGHT + k)] = weight
-        lanes[np.uint64(BY_EXPONENT + k)] = weight * (log_x - psi)
-        lanes[np.uint64(BY_RATE + k)] = weight * (x - a)
-    # The state lanes are free until the sweep, and hold the slow run's moments meanwhile.
-    _slow_moments(lanes, a, log_unit, log_norm, psi)
-    for k in range(SLOW_RATES):
-        weight = by_exponent = by_rate = 0.0
-        for power in range(SLOW_RATES):
-            weight += _FROM_MOMENTS[k, power] * lanes[STATE + power]
-            by_exponent += _FROM_MOMENTS[k, power] * lanes[MARKED_STATE + power]
-            by_rate += _FROM_MOMENTS[k, power] * lanes[TOTAL + power]
-        lanes[WEIGHT + k], lanes[BY_EXPONENT + k], lanes[BY_RATE + k] = weight, by_exponent, by_rate
-
-
-@compiled
-def _slow_moments(lanes: Floats, a: float, log_x: float, log_norm: float, psi: float) -> None:
-    """The sums of weight * GRID^power over the slow run, with their slopes; x is s/r."""
-    for power in range(SLOW_RATES):
-        lanes[STATE + power] = lanes[MARKED_STATE + power] = lanes[TOTAL + power] = 0.0
-    x, point, ratio = math.exp(log_x), 1.0, math.exp(-STEP)
-    while x > 0.5:
-        term = vector_math.exp(a * log_x - x + log_norm)
-        for power in range(SLOW_RATES):
-            lanes[STATE + power] += term
-            lanes[MARKED_STATE + power] += term * (log_x - psi)
-            lanes[TOTAL + power] += term * (x - a)
-            term *= point
-        x, log_x, point = x * ratio, log_x - STEP, point * ratio
-    # From here on, expanding exp(-x) turns each order into a geometric series over the rates.
-    orders = 14 if x > 0.02 else 8
-    unspent = -math.expm1(-a * STEP)
-    for j in range(orders + SLOW_RATES):
-        lanes[MARKED_TOTAL + j] = 1 / unspent
-        unspent = unspent * ratio + (1 - ratio)
-    scale = vector_math.exp(a * log_x + log_norm)
-    for order in range(orders):
-        term = scale
-        for power in range(SLOW_RATES):
-            series = lanes[MARKED_TOTAL + order + power]
-            lanes[STATE + power] += term * series
-            lanes[MARKED_STATE + power] += term * series * (log_x - psi - STEP * (series - 1))
-            lanes[TOTAL + power] -= term * series * (a + order)
-            term *= point
-        scale *= -x / (order + 1)
-
-
-@compiled
-def own_grid(a: float, rate: float, span: float) -> tuple[Floats, Floats]:
-    """Rates and log weights made for one power law, for those too steep for the shared grid."""
-    step = 2 * math.pi / (math.sqrt(48 * a) + 20)
-    width = math.sqrt(52 / a)
-    lowest = math.log(a / (1 + rate * span)) - width - 26 / a
-    count = int((math.log(a) + width - lowest) / step) + 2
-    rates, log_weights = vector_math.zeros(count), vector_math.zeros(count)
-    log_norm = math.log(step) - math.lgamma(a)
+@compiled_inner
+def fill_weights(rows: Floats, grid: int, a: float, rate: float, span: float, count: int) -> None:
+    """The grid's first `count` rates, their weights, and the weights' slopes."""
+    step, unit = STRIDES[grid] * TICK, SLOW / (span * rate)
+    log_x, log_norm, psi = math.log(unit), math.log(step) - math.lgamma(a), digamma(a)
     for k in range(count):
-        log_x = lowest + k * step
-        x = math.exp(log_x)
-        rates[k], log_weights[k] = x * rate, a * log_x - x + log_norm
-    return rates, log_weights
-
-
-@compiled
-def on_shared_grid(a: float, rate: float, span: float) -> bool:
-    """Whether the shared grid is fine and long enough, and no weight that matters underflows."""
-    return a <= STEEPEST and math.log1p(rate * span) < min(45.0, 200 / a)
+        x, own_log = unit * GRIDS[grid, k], log_x + step * (k - WIDTH + 1)
+        weight = vector_math.exp(a * own_log - x + log_norm)
+        rows[RATES + k], rows[WEIGHT + k] = x * rate, weight
+        rows[BY_EXPONENT + k], rows[BY_RATE + k] = weight * (own_log - psi), weight * (x - a)
+    # The slow run's moments, the sums of weight * point^power, have a lane for each power. The
+    # state rows are free until the sweep, and hold them meanwhile.
+    ratio, unspent = math.exp(-step), -math.expm1(-a * step)
+    for j in range(3 * WIDTH):
+        rows[MARKED_TOTAL + j], rows[TOTAL + j] = (
+            1 / unspent,
+            ratio * rows[TOTAL + j - 1] if j else 1,
+        )
+        unspent = unspent * ratio + (1 - ratio)
+    x, powers = unit, repeat(1.0)
+    moments = by_exponent = by_rate = repeat(0.0)
+    while x > 0.5:
+        terms = powers * vector_math.exp(a * log_x - x + log_norm)
+        moments += terms
+        by_exponent += terms * (log_x - psi)
+        by_rate += terms * (x - a)
+        x, log_x, powers = x * ratio, log_x - step, powers * load(rows, TOTAL)
+    # From here on, expanding exp(-x) turns each order into a geometric series over the rates.
+    scale = vector_math.exp(a * log_x + log_norm)
+    for order in range(14):
+        series = load(rows, MARKED_TOTAL + order)
+        terms = powers * scale * series
+        moments += terms
+        by_exponent += terms * (log_x - psi - step * (series - 1.0))
+        by_rate += terms * -(a + order)
+        scale *= -x / (order + 1)
+    store(rows, WEIGHT, moments)
+    store(rows, BY_EXPONENT, by_exponent)
+    store(rows, BY_RATE, by_rate)
+    for row in range(WEIGHT, STATE, MOST_RATES):
+        weights = repeat(0.0)
+        for power in range(WIDTH):
+            weights += rows[row + power] * load(_FROM_MOMENTS, (grid * WIDTH + power) * WIDTH)
+        store(rows, row, weights)

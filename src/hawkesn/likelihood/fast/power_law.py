@@ -5,154 +5,147 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hawkesn.likelihood.fast.events import TABLE_WIDTH, Events, Sums
+from hawkesn.likelihood.fast.events import Events, Sums
 from hawkesn.likelihood.fast.mixture import (
     BY_EXPONENT,
     BY_RATE,
-    GRID,
-    LANES_END,
+    DECAYS_WIDTH,
+    GAP_TICKS,
     MARKED_STATE,
     MARKED_TOTAL,
+    RATES,
+    ROWS_END,
     SLOW,
     STATE,
-    STEEPEST,
+    STRIDES,
+    TICK,
     TOTAL,
     WEIGHT,
-    digamma,
+    decay_table,
     fill_weights,
-    on_shared_grid,
-    own_grid,
+    grid_for,
     rates_needed,
 )
+from hawkesn.likelihood.fast.steep import steep_sums
+from hawkesn.likelihood.fast.workspace import MARGIN
 from hawkesn.numerics import vector_math
 from hawkesn.numerics.arrays import Floats
-from hawkesn.numerics.compiled import compiled
+from hawkesn.numerics.compiled import compiled_inner
+from hawkesn.numerics.lanes import WIDTH, load, repeat, store, total
 
 
 class Mixture(NamedTuple):
-    decays: Floats  # exp(-s * gap): a row for each step, only as wide as has been needed
-    lanes: Floats
+    decays: Floats  # the `decay_table`
+    rows: Floats
+    gaps: Floats  # two rows: each gap's tick in the table, and by how much that exceeds the gap
 
 
-@compiled
-def blank_mixture(events: Events, needed: bool) -> Mixture:
-    # Pages of the table that are never written take up no memory.
-    width = rates_needed(STEEPEST, events.resolution, events.span) if needed else 0
-    return Mixture(np.empty(len(events.gap) * width), np.zeros(LANES_END if needed else 0))
+def blank_mixture(events: int) -> Mixture:
+    return Mixture(decay_table(), np.zeros(ROWS_END), np.zeros((2, events + MARGIN)))
 
 
-@compiled
+@compiled_inner
+def round_gaps(events: Events, mixture: Mixture) -> None:
+    gap, unit, ticks, rests = events.gap, SLOW / events.span, mixture.gaps[0], mixture.gaps[1]
+    for g in range(len(gap)):
+        tick = np.rint(vector_math.log(max(gap[g] * unit, 1e-300)) / TICK)
+        tick = max(tick, -float(GAP_TICKS))
+        ticks[g], rests[g] = tick + GAP_TICKS, vector_math.exp(tick * TICK) / unit - gap[g]
+
+
+@compiled_inner
 def power_law_sums(
     events: Events, sums: Sums, mixture: Mixture, a: float, rate: float, marked: bool, finite: bool
 ) -> None:
     _exposure_to_end(events, sums, a, rate)
-    if not on_shared_grid(a, rate, events.span):
-        _steep_sums(events, sums, a, rate)
+    rows, grid = mixture.rows, grid_for(a, rate, events.span)
+    if grid < 0:
+        steep_sums(events, sums, a, rate)
         return
-    lanes, unit = mixture.lanes, SLOW / events.span
     # Rates that die out within the smallest gap excite nothing, but they add to the exposure.
-    active = rates_needed(a, 1 / rate + events.resolution, events.span)
-    count = rates_needed(a, 1 / rate, events.span)
-    if active > sums.memory[TABLE_WIDTH]:
-        width = min(active + 8, len(mixture.decays) // len(events.gap))
-        _tabulate(events, mixture.decays, width)
-        sums.memory[TABLE_WIDTH] = width
-    fill_weights(lanes, a, rate, events.span, count)
-    for k in range(count):
-        lanes[STATE + k] = lanes[MARKED_STATE + k] = 0.0
-        lanes[TOTAL + k] = lanes[MARKED_TOTAL + k] = 0.0
-    if marked:
-        _sweep_marked(events, sums, mixture, active)
-    else:
-        _sweep(events, sums, mixture, active)
-    level, by_exponent, by_rate = sums.log_excitation, sums.slopes[0], sums.slopes[1]
-    by_rho = sums.slopes[2]
-    for g in range(len(level)):
-        excitation = level[g] if level[g] > 0 else 1.0
-        inverse = 1 / excitation
-        level[g] = vector_math.log(excitation)
-        by_exponent[g] *= inverse
-        by_rate[g] *= inverse
-        by_rho[g] *= inverse
+    active = rates_needed(grid, a, 1 / rate + events.resolution, events.span)
+    count = rates_needed(grid, a, 1 / rate, events.span)
+    fill_weights(rows, grid, a, rate, events.span, count)
+    pairs, marked_pairs = _sweep(events, sums, mixture, grid, active, count, marked, finite)
     if finite:
-        pairs, marked_pairs = _pairs(events, sums)
-        spare = spare_exponent = spare_rate = spare_rho = 0.0
+        whole = by_exponent = by_rate = by_rho = 0.0
         for k in range(count):
-            life = 1 / (unit * GRID[k])
-            area = (pairs - lanes[TOTAL + k]) * life
-            spare += lanes[WEIGHT + k] * area
-            spare_exponent += lanes[BY_EXPONENT + k] * area
-            spare_rate += lanes[BY_RATE + k] * area
-            spare_rho += lanes[WEIGHT + k] * (marked_pairs - lanes[MARKED_TOTAL + k]) * life
-        sums.spare[0] += spare
-        sums.spare[1] += spare_exponent
-        sums.spare[2] += spare_rate
-        sums.spare[3] += spare_rho
+            life = 1 / rows[RATES + k]
+            area = (pairs - rows[TOTAL + k]) * life
+            whole += rows[WEIGHT + k] * area
+            by_exponent += rows[BY_EXPONENT + k] * area
+            by_rate += rows[BY_RATE + k] * area
+            by_rho += rows[WEIGHT + k] * (marked_pairs - rows[MARKED_TOTAL + k]) * life
+        sums.spare[0] += whole
+        sums.spare[1] += by_exponent
+        sums.spare[2] += by_rate
+        sums.spare[3] += by_rho
 
 
-@compiled
-def _tabulate(events: Events, decays: Floats, width: int) -> None:
-    unit = SLOW / events.span
-    for g in range(len(events.gap)):
-        # An endless gap before each cascade clears what the one before it left.
-        gap = unit * events.gap[g] if events.counts[g] > 0 else math.inf
-        for k in range(width):
-            decays[np.uint64(g * width + k)] = vector_math.exp(-GRID[k] * gap)
-
-
-@compiled
-def _sweep(events: Events, sums: Sums, mixture: Mixture, active: int) -> None:
-    decays, lanes, width = mixture.decays, mixture.lanes, int(sums.memory[TABLE_WIDTH])
-    counts, weights, level, slopes = events.counts, sums.weight, sums.log_excitation, sums.slopes
-    weight = 0.0
+@compiled_inner
+def _sweep(
+    events: Events,
+    sums: Sums,
+    mixture: Mixture,
+    grid: int,
+    active: int,
+    count: int,
+    marked: bool,
+    finite: bool,
+) -> tuple[float, float]:
+    """Fill in the excitation. Give the sum of m^rho over all pairs of events, and its slope."""
+    ticks, rests = mixture.gaps[0], mixture.gaps[1]
+    decays, rows, counts, stride = mixture.decays[grid], mixture.rows, events.counts, STRIDES[grid]
+    level, slopes, zero, per_stride = sums.log_excitation, sums.slopes, repeat(0.0), 1 / stride
+    for k in range(0, count, WIDTH):
+        store(rows, TOTAL + k, zero)
+        store(rows, MARKED_TOTAL + k, zero)
+    pairs = marked_pairs = 0.0
     for g in range(len(counts)):
-        count, excitation, by_exponent, by_rate = counts[g], 0.0, 0.0, 0.0
-        for k in range(active):
-            state = (lanes[STATE + k] + weight) * decays[np.uint64(g * width + k)]
-            lanes[STATE + k] = state
-            lanes[TOTAL + k] += count * state
-            excitation += lanes[WEIGHT + k] * state
-            by_exponent += lanes[BY_EXPONENT + k] * state
-            by_rate += lanes[BY_RATE + k] * state
-        level[g], slopes[0, g], slopes[1, g] = excitation, by_exponent, by_rate
-        weight = weights[g]
+        excited = counts[g]
+        if excited == 0:
+            level[g], slopes[0, g], slopes[1, g], slopes[2, g] = 1.0, 0.0, 0.0, 0.0
+            for k in range(0, active, WIDTH):
+                store(rows, STATE + k, zero)
+                store(rows, MARKED_STATE + k, zero)
+            continue
+        weight, weight_slope, rest = sums.weight[g - 1], sums.weight_slope[g - 1], rests[g]
+        pairs += weight * events.later[g]
+        marked_pairs += weight_slope * events.later[g]
+        column = int((ticks[g] + 0.5) * per_stride)
+        start = (int(ticks[g]) - column * stride) * DECAYS_WIDTH + column
+        excitation = by_exponent = by_rate = by_rho = zero
+        for k in range(0, active, WIDTH):
+            # The table's decay is that of the rounded gap, which a short series puts right.
+            x = load(rows, RATES + k) * rest
+            series = 1.0 + x * (1.0 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24))))
+            decay, weights = load(decays, start + k) * series, load(rows, WEIGHT + k)
+            state = (load(rows, STATE + k) + weight) * decay
+            store(rows, STATE + k, state)
+            excitation += weights * state
+            by_exponent += load(rows, BY_EXPONENT + k) * state
+            by_rate += load(rows, BY_RATE + k) * state
+            if finite:
+                store(rows, TOTAL + k, load(rows, TOTAL + k) + excited * state)
+            if marked:
+                state = (load(rows, MARKED_STATE + k) + weight_slope) * decay
+                store(rows, MARKED_STATE + k, state)
+                store(rows, MARKED_TOTAL + k, load(rows, MARKED_TOTAL + k) + excited * state)
+                by_rho += weights * state
+        level[g], slopes[0, g] = total(excitation), total(by_exponent)
+        slopes[1, g], slopes[2, g] = total(by_rate), total(by_rho)
+    by_exponents, by_rates, by_rhos = slopes[0], slopes[1], slopes[2]
+    for g in range(len(level)):
+        height = level[g] if level[g] > 0 else 1.0
+        inverse = 1 / height
+        level[g] = vector_math.log(height)
+        by_exponents[g] *= inverse
+        by_rates[g] *= inverse
+        by_rhos[g] *= inverse
+    return pairs, marked_pairs
 
 
-@compiled
-def _sweep_marked(events: Events, sums: Sums, mixture: Mixture, active: int) -> None:
-    """`_sweep`, with a second recursion for the slope in rho."""
-    decays, lanes, width = mixture.decays, mixture.lanes, int(sums.memory[TABLE_WIDTH])
-    counts, weights, level, slopes = events.counts, sums.weight, sums.log_excitation, sums.slopes
-    weight = weight_slope = 0.0
-    for g in range(len(counts)):
-        count, excitation, by_exponent, by_rate, by_rho = counts[g], 0.0, 0.0, 0.0, 0.0
-        for k in range(active):
-            decay = decays[np.uint64(g * width + k)]
-            state = (lanes[STATE + k] + weight) * decay
-            marked = (lanes[MARKED_STATE + k] + weight_slope) * decay
-            lanes[STATE + k], lanes[MARKED_STATE + k] = state, marked
-            lanes[TOTAL + k] += count * state
-            lanes[MARKED_TOTAL + k] += count * marked
-            excitation += lanes[WEIGHT + k] * state
-            by_exponent += lanes[BY_EXPONENT + k] * state
-            by_rate += lanes[BY_RATE + k] * state
-            by_rho += lanes[WEIGHT + k] * marked
-        level[g], slopes[0, g], slopes[1, g] = excitation, by_exponent, by_rate
-        slopes[2, g] = by_rho
-        weight, weight_slope = weights[g], sums.weight_slope[g]
-
-
-@compiled
-def _pairs(events: Events, sums: Sums) -> tuple[float, float]:
-    """The sum of m^rho over all pairs of an event and a later one, and its slope."""
-    pairs = slope = 0.0
-    for g in range(len(sums.weight)):
-        pairs += sums.weight[g] * events.later[g + 1]
-        slope += sums.weight_slope[g] * events.later[g + 1]
-    return pairs, slope
-
-
-@compiled
+@compiled_inner
 def _exposure_to_end(events: Events, sums: Sums, a: float, rate: float) -> None:
     """The part of the exposure that has a closed form: each step's area up to the end."""
     remaining, shortfall, c = events.remaining, events.shortfall, 1 / rate
@@ -185,70 +178,3 @@ def _exposure_to_end(events: Events, sums: Sums, a: float, rate: float) -> None:
     sums.whole[2], sums.whole[3] = whole_rate, whole_rho
     sums.spare[0], sums.spare[1] = spare, spare_exponent
     sums.spare[2], sums.spare[3] = spare_rate, spare_rho
-
-
-@compiled
-def _steep_sums(events: Events, sums: Sums, a: float, rate: float) -> None:
-    """The same sums on a grid of their own, scaled by decay(gap) so that nothing underflows."""
-    rates, log_weights = own_grid(a, rate, events.span)
-    count, psi = len(rates), digamma(a)
-    work = vector_math.zeros(6 * count).reshape(6, count)
-    states, marked, terms = work[0], work[1], work[2]
-    by_exponents, by_rates, areas = work[3], work[4], work[5]
-    for k in range(count):
-        by_exponents[k], by_rates[k] = math.log(rates[k] / rate) - psi, rates[k] / rate - a
-        areas[k] = math.exp(log_weights[k]) / rates[k]
-    spare = spare_exponent = spare_rate = spare_rho = 0.0
-    for g in range(len(events.gap)):
-        gap, later, kept = events.gap[g], events.later[g], min(events.counts[g], 1.0)
-        log_decay = -a * math.log1p(rate * gap)
-        for k in range(count):
-            terms[k] = vector_math.exp(log_weights[k] - rates[k] * gap - log_decay)
-        excitation = by_exponent = by_rate = by_rho = 0.0
-        for k in range(count):
-            excitation += terms[k] * states[k]
-            by_exponent += terms[k] * states[k] * by_exponents[k]
-            by_rate += terms[k] * states[k] * by_rates[k]
-            by_rho += terms[k] * marked[k]
-        if kept:
-            sums.log_excitation[g] = math.log(excitation) + log_decay
-            sums.slopes[0, g], sums.slopes[1, g] = by_exponent / excitation, by_rate / excitation
-            sums.slopes[2, g] = by_rho / excitation
-        weight, weight_slope = sums.weight[g], sums.weight_slope[g]
-        for k in range(count):
-            fallen = -vector_math.expm1(-rates[k] * gap)
-            area = later * areas[k] * fallen
-            spare += area * states[k]
-            spare_exponent += area * states[k] * by_exponents[k]
-            spare_rate += area * states[k] * by_rates[k]
-            spare_rho += area * marked[k]
-            states[k] = kept * (1 - fallen) * states[k] + weight
-            marked[k] = kept * (1 - fallen) * marked[k] + weight_slope
-    sums.spare[0] += spare
-    sums.spare[1] += spare_exponent
-    sums.spare[2] += spare_rate
-    sums.spare[3] += spare_rho
-
-
-@compiled
-def power_law_areas(events: Events, sums: Sums, a: float, rate: float, areas: Floats) -> None:
-    """The integral of the excitation over the gap before each step of one cascade."""
-    if on_shared_grid(a, rate, events.span):
-        count = rates_needed(a, 1 / rate, events.span)
-        rates, weights = vector_math.zeros(count), vector_math.zeros(LANES_END)
-        fill_weights(weights, a, rate, events.span, count)
-        for k in range(count):
-            rates[k] = GRID[k] * SLOW / events.span
-            weights[k] /= rates[k]
-    else:
-        rates, weights = own_grid(a, rate, events.span)
-        for k in range(len(rates)):
-            weights[k] = math.exp(weights[k]) / rates[k]
-    states = vector_math.zeros(len(rates))
-    for g in range(len(areas)):
-        area, gap, weight = 0.0, events.gap[g], sums.weight[g]
-        for k in range(len(rates)):
-            spent = -vector_math.expm1(-rates[k] * gap) * states[k]
-            area += weights[k] * spent
-            states[k] += weight - spent
-        areas[g] = area

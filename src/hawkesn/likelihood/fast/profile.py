@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hawkesn.likelihood.fast.events import LAST_BACKGROUND, LAST_ROOM, Events, Sums
 from hawkesn.numerics import vector_math
-from hawkesn.numerics.compiled import compiled
+from hawkesn.numerics.compiled import compiled_borrowing, compiled_inner
 
 
 class Limits(NamedTuple):
@@ -26,7 +26,7 @@ class Profile(NamedTuple):
     mu: float
 
 
-@compiled
+@compiled_borrowing
 def exposure(whole: float, spare: float, size: float, population: float) -> float:
     if population == math.inf:
         return whole
@@ -34,7 +34,7 @@ def exposure(whole: float, spare: float, size: float, population: float) -> floa
     return (spare + ((population - size) * whole if population > size else 0.0)) / population
 
 
-@compiled
+@compiled_inner
 def profile(events: Events, sums: Sums, limits: Limits) -> Profile:
     """The highest log-likelihood within `limits`. It also fills `sums.share`."""
     count, log_excitation, share = events.counts, sums.log_excitation, sums.share
@@ -45,9 +45,7 @@ def profile(events: Events, sums: Sums, limits: Limits) -> Profile:
     population = max(limits.population_low, events.size)
     if population > limits.population_high or limits.beta_low > limits.beta_high:
         return Profile(-math.inf, math.nan, math.nan, math.nan)
-    if population < limits.population_high and sums.whole[0] < math.inf:
-        population = _best_population(events, sums, limits, population)
-    beta, mu = _best_rates(events, sums, limits, population)
+    beta, population, mu = _best_population(events, sums, limits, population)
     loglik = -beta * exposure(sums.whole[0], sums.spare[0], events.size, population) if beta else 0
     if mu > 0:
         loglik -= mu * exposure(events.watched, events.watched_spare, events.size, population)
@@ -70,20 +68,24 @@ def profile(events: Events, sums: Sums, limits: Limits) -> Profile:
     return Profile(loglik if loglik < math.inf else -math.inf, beta, population, mu)
 
 
-@compiled
-def _best_population(events: Events, sums: Sums, limits: Limits, least: float) -> float:
-    """The root of the slope in N, by guarded secants in the room, log(N - size + 1).
+@compiled_inner
+def _best_population(
+    events: Events, sums: Sums, limits: Limits, least: float
+) -> tuple[float, float, float]:
+    """beta, N and mu where the slope in N is zero, by guarded secants in log(N - size + 1).
 
     Without a background the likelihood is concave in (beta, beta/N), so there is one peak.
     """
-    size, most = events.size, limits.population_high
+    size, most = events.size, limits.population_high if sums.whole[0] < math.inf else least
     bottom, top = math.log1p(least - size), math.log1p(most - size)
     low, high = -math.inf, math.inf
     room = min(max(sums.memory[LAST_ROOM], bottom), top)
-    last_room = last_slope = population = math.nan
+    last_room = last_slope = population = beta = mu = math.nan
     for iteration in range(80):
         population = least if room <= bottom else most if room >= top else size + math.expm1(room)
         beta, mu = _best_rates(events, sums, limits, population)
+        if least == most:
+            return beta, population, mu
         gain = 0.0
         for before in range(len(events.depletion)):
             gain += events.depletion[before] * before / (population - before)
@@ -110,10 +112,10 @@ def _best_population(events: Events, sums: Sums, limits: Limits, least: float) -
             room = (low + high) / 2
         room = min(max(room, bottom), top)
     sums.memory[LAST_ROOM] = room
-    return population
+    return beta, population, mu
 
 
-@compiled
+@compiled_inner
 def _best_rates(events: Events, sums: Sums, limits: Limits, n: float) -> tuple[float, float]:
     """The best beta and mu for a population of n."""
     excited = exposure(sums.whole[0], sums.spare[0], events.size, n)
@@ -140,7 +142,7 @@ def _best_rates(events: Events, sums: Sums, limits: Limits, n: float) -> tuple[f
     return beta, mu
 
 
-@compiled
+@compiled_inner
 def _along(
     events: Events,
     sums: Sums,

@@ -1,14 +1,31 @@
 """Between a kernel's own parameters and the (exponent, rate, rho) of the fast path."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.kernels.forms import PowerLaw
-from hawkesn.likelihood.fast.problem import EXPONENT, RATE, RHO, Family
+from hawkesn.likelihood.fast.power_law import Mixture, blank_mixture
 from hawkesn.model import MARK_ALPHA, Model
 from hawkesn.numerics.arrays import Floats
+
+# The three numbers of a shape.
+EXPONENT, RATE, RHO = range(3)
+# An exponential has the empty tuple. Numba knows a tuple's length, and so compiles only the family
+# that is asked for.
+MixtureOrNone = Mixture | tuple[()]
+
+
+class Family(NamedTuple):
+    power_law: bool
+    tied: bool  # r = 1/a
+    scaled: bool  # beta = kappa * r^a, or kappa * r for an exponential; otherwise kappa
+    marked: bool
+    finite: bool
+    subcritical: bool
+    critical_rho: float  # E[m^rho] = critical_rho / (critical_rho - rho)
 
 
 def family_of(model: Model, subcritical: bool = False) -> Family:
@@ -23,6 +40,10 @@ def family_of(model: Model, subcritical: bool = False) -> Family:
         subcritical=bool(subcritical),
         critical_rho=MARK_ALPHA - 1,
     )
+
+
+def mixture_for(model: Model, events: int) -> MixtureOrNone:
+    return blank_mixture(events) if isinstance(model.kernel.form, PowerLaw) else ()
 
 
 def to_shapes(model: Model, params: Mapping[str, ArrayLike]) -> Floats:

@@ -17,10 +17,10 @@ from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.study.shared.storage import load_frame, stored_metadata
 
 WINDOWS = ("prefix", "hour")
-# The unit of work is one event under one model with a linear-time likelihood. A cascade costs this
-# much before its first event, and a direct sum adds a cost for each pair of events.
+# The unit of work is one event under one model with a recursion. A cascade costs so much before its
+# first event, and a kernel with no recursion costs more for both.
 _CASCADE_WORK = 150
-_DIRECT_CASCADE_WORK, _PAIR_WORK = 20_000, 0.5
+_TREE_CASCADE_WORK, _TREE_EVENT_WORK = 8_000, 25
 
 
 def plan(sizes: str, models: Sequence[str], shard_work: int) -> dict[str, Any]:
@@ -48,9 +48,9 @@ def fitted_models(names: Sequence[str], marked: bool) -> list[str]:
 def work(sizes: Ints, models: Sequence[str]) -> Floats:
     """The cost of fitting each cascade."""
     events = sizes.astype(float)
-    direct = sum(parse_model(name).kernel.form is None for name in models)
-    linear = (len(models) - direct) * (_CASCADE_WORK + events)
-    return linear + direct * (_DIRECT_CASCADE_WORK + _PAIR_WORK * events**2)
+    by_tree = sum(parse_model(name).kernel.form is None for name in models)
+    recursive = (len(models) - by_tree) * (_CASCADE_WORK + events)
+    return recursive + by_tree * (_TREE_CASCADE_WORK + _TREE_EVENT_WORK * events)
 
 
 def plan_shards(costs: Floats, shard_work: float) -> list[tuple[int, int]]:
