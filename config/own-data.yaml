@@ -13,8 +13,8 @@ datasets:
     # bot_scores: scores.csv
 
 # A kernel of your own: name its file, and add its models.
-# kernels: [examples/weibull.py]
-# fit: {models: [EXP, EXPN, PL, PLN, QEXP, QEXPN, SI, WEIBULL, WEIBULLN]}
+# kernels: [examples/log_logistic.py]
+# fit: {models: [EXP, EXPN, PL, PLN, QEXP, QEXPN, SI, LOGLOGISTIC, LOGLOGISTICN]}
 
 # The simulation studies are the slowest stage, and most of them use no data.
 skip: [synthetic]

@@ -46,9 +46,9 @@ def _forget_added_kernels():
 
 
 @pytest.fixture
-def weibull():
-    """Register the example kernel, WEIBULL."""
-    hawkesn.load_kernels(Path(__file__).parents[1] / "examples" / "weibull.py")
+def example_kernel():
+    """Register the example kernel, LOGLOGISTIC."""
+    hawkesn.load_kernels(Path(__file__).parents[1] / "examples" / "log_logistic.py")
 
 
 @pytest.fixture

@@ -78,5 +78,5 @@ def plain_file(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def weibull():
-    return Path(__file__).parents[2] / "examples" / "weibull.py"
+def kernel_file():
+    return Path(__file__).parents[2] / "examples" / "log_logistic.py"

@@ -76,7 +76,8 @@ CASES = {
 
 
 @pytest.mark.parametrize("line", CASES)
-def test_bad_input_gets_its_cause_and_writes_nothing(command, line):
+def test_bad_input_gets_its_cause_and_writes_nothing(command, line, monkeypatch):
+    monkeypatch.setattr("hawkesn.likelihood.observation.MOST_EVENTS", 5000)
     for name, text in FILES.items():
         Path(name).write_text(text)
     outcome = command(line)

@@ -34,10 +34,20 @@ def test_the_summary_counts_only_cascades_that_every_model_could_fit(command, pl
         }
 
 
-def test_an_outside_kernel_joins_the_default_models(command, plain_file, weibull):
+def test_an_outside_kernel_joins_the_default_models(command, plain_file, kernel_file):
     path = plain_file({"a": [0, 1, 1.5, 2, 4, 4.5, 9, 20]})
-    models = set(command("compare", path, "--kernel", weibull).table["model"])
-    assert models == {"EXP", "EXPN", "PL", "PLN", "QEXP", "QEXPN", "SI", "WEIBULL", "WEIBULLN"}
+    models = set(command("compare", path, "--kernel", kernel_file).table["model"])
+    assert models == {
+        "EXP",
+        "EXPN",
+        "PL",
+        "PLN",
+        "QEXP",
+        "QEXPN",
+        "SI",
+        "LOGLOGISTIC",
+        "LOGLOGISTICN",
+    }
 
 
 def test_from_an_export_of_tweets_to_a_comparison(command, shared):

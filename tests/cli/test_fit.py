@@ -105,7 +105,8 @@ def test_an_impossible_outbreak_keeps_its_row_and_stops_no_other(command):
 
 
 @pytest.mark.parametrize("flags", ["", "--intervals"])
-def test_tiny_and_oversized_cascades_get_a_status(command, plain_file, flags):
+def test_tiny_and_oversized_cascades_get_a_status(command, plain_file, flags, monkeypatch):
+    monkeypatch.setattr("hawkesn.likelihood.observation.MOST_EVENTS", 5000)
     path = plain_file({"lone": [0], "huge": range(20_000), "fine": BURST})
     outcome = command("fit", path, "-m GAUSS", flags)
     assert list(outcome.table["status"]) == ["too_few_events", "too_large", "ok"]
@@ -113,10 +114,11 @@ def test_tiny_and_oversized_cascades_get_a_status(command, plain_file, flags):
     assert "too_large in 1 of 3 rows" in outcome.err
 
 
-def test_an_outside_kernel(command, plain_file, weibull):
+def test_an_outside_kernel(command, plain_file, kernel_file):
     path = plain_file({"a": BURST})
-    assert command("fit", path, "-m WEIBULL").status == 2
-    outside = command("fit", path, "-m WEIBULL,EXP --fix stretch=1 --kernel", weibull).table
+    assert command("fit", path, "-m LOGLOGISTIC").status == 2
+    line = "-m LOGLOGISTIC,QEXP --fix median=1,power=1,theta=2 --kernel"
+    outside = command("fit", path, line, kernel_file).table
     assert outside["loglik"][0] == pytest.approx(outside["loglik"][1], abs=1e-4)
 
 

@@ -34,7 +34,7 @@ def test_a_curve_from_parameters_alone(command, kind):
     assert_drawn(command(line), figure)
 
 
-def test_the_suffix_chooses_the_format(command, plain_file, weibull):
+def test_the_suffix_chooses_the_format(command, plain_file, kernel_file):
     path = plain_file({"a": [0, 1, 1.5, 2, 4, 4.5, 9, 20]})
-    command("plot", path, "--kind kernel -m WEIBULL -o fitted.PDF --kernel", weibull)
+    command("plot", path, "--kind kernel -m LOGLOGISTIC -o fitted.PDF --kernel", kernel_file)
     assert Path("fitted.PDF").read_bytes().startswith(b"%PDF")

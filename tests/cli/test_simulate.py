@@ -51,7 +51,7 @@ def test_simulating_from_a_fit_to_a_file(command, retweets, cascades):
     assert set(table["followers"]) <= set(cascades.marks)
 
 
-def test_an_outside_kernel_has_an_sir_twin(command, weibull):
-    line = "-m WEIBULLN --sir -p beta=3,scale=1,stretch=2,N=30 --count 100 --seed 1"
-    table = command("simulate", line, "--kernel", weibull).table
-    assert (table["recovered"] - table["time"]).mean() == pytest.approx(np.pi**0.5 / 2, rel=0.05)
+def test_an_outside_kernel_has_an_sir_twin(command, kernel_file):
+    line = "-m LOGLOGISTICN --sir -p beta=3,median=1,power=2,N=30 --count 100 --seed 1"
+    table = command("simulate", line, "--kernel", kernel_file).table
+    assert (table["recovered"] - table["time"]).median() == pytest.approx(1, rel=0.05)

@@ -18,6 +18,9 @@ SHAPES = {
     "QUAD": {"theta": 0.4},
     "GAUSS": {"theta": 2},
     "SI": {},
+    "GAMMA": {"scale": 1, "stages": 3},
+    "LOGNORMAL": {"median": 2, "sigma": 0.6},
+    "WEIBULL": {"scale": 2, "stretch": 1.5},
 }
 FOLLOWERS = [1, 2, 5, 30, 200]
 UNTIL = 40
@@ -38,7 +41,8 @@ def simulated(name, events, seed=1, **more):
 
 @pytest.mark.parametrize("model", [model.name for model in known_models()])
 def test_simulate_then_fit_recovers_the_parameters(model):
-    truth, runs = simulated(model, 30_000 if model in FAST else 4_000)
+    # The gamma law's two parameters trade off closely.
+    truth, runs = simulated(model, 30_000 if model in FAST or "GAMMA" in model else 4_000)
     fit = hawkesn.fit(runs, model, until=UNTIL)
     assert fit.converged
     # Twice the gain over the truth is chi-squared, with at most five degrees of freedom.
@@ -102,8 +106,10 @@ def test_bad_cascades_neither_stop_a_batch_nor_change_the_others():
     assert table["loglik"][1] == hawkesn.fit(good, "EXPN", bounds={"N": (None, 50)}).loglik
 
 
-def test_a_direct_sum_refuses_a_large_cascade():
+def test_a_cascade_past_the_limit_is_refused(monkeypatch):
     large = Cascade(np.arange(6000.0))
+    assert hawkesn.fit_each(large, "GAUSS")["status"].tolist() != ["too_large"]
+    monkeypatch.setattr("hawkesn.likelihood.observation.MOST_EVENTS", 5000)
     with pytest.raises(InputError, match=r"6,000 events are too many for GAUSS.*5,000"):
         hawkesn.fit(large, "GAUSS")
     assert hawkesn.fit_each(large, "GAUSS")["status"].tolist() == ["too_large"]

@@ -13,8 +13,8 @@ from hawkesn.model import parse_model
 LAGS = np.array([0.05, 0.3, 0.9, 1.7])
 
 
-@pytest.fixture(params=[*registered_kernels(), "WEIBULL"])
-def curve(request, weibull):
+@pytest.fixture(params=[*registered_kernels(), "LOGLOGISTIC"])
+def curve(request, example_kernel):
     kernel = registered_kernels()[request.param]
     return Curve(kernel, {"kappa": 0.7, **kernel.typical_values()})
 
@@ -92,6 +92,9 @@ def test_it_forecasts(curve):
         ("QUAD", {"theta": 0.25}, 8 / 3, 0.5 / 1.75),
         ("GAUSS", {"theta": 2}, math.sqrt(2 * math.pi), 1 / 4),
         ("SI", {}, math.inf, 0),
+        ("GAMMA", {"scale": 1, "stages": 2}, 2, 1 / 2),
+        ("LOGNORMAL", {"median": 1, "sigma": 2}, math.e**2, 1 / math.sqrt(2 * math.pi)),
+        ("WEIBULL", {"scale": 4, "stretch": 0.5}, 8, 1 / 4),
     ],
 )
 def test_values_worked_out_by_hand(model, params, branching, hazard):

@@ -1,8 +1,11 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import hawkesn
 from hawkesn import InputError, Parameter
+from hawkesn.model import parse_model
 
 
 def kernel_class(**changes):
@@ -51,6 +54,20 @@ def test_a_faulty_file_is_named(tmp_path, text, message):
         hawkesn.load_kernels(tmp_path / "mine.py")
 
 
-def test_an_unknown_model_lists_the_known_ones(weibull):
-    with pytest.raises(InputError, match=r"'pl'.* mPLN, .*mWEIBULLN"):
+def test_an_unknown_model_lists_the_known_ones(example_kernel):
+    with pytest.raises(InputError, match=r"'pl'.* mPLN, .*mLOGLOGISTICN"):
         hawkesn.fit(hawkesn.Cascade([0, 1]), "pl")
+
+
+def test_a_file_that_registers_a_later_built_in_name_takes_its_place():
+    assert hawkesn.load_kernels(Path(__file__).parents[1] / "release/weibull.py") == ["WEIBULL"]
+    assert parse_model("mWEIBULLN").kernel.parameters["stretch"].high == 3
+    cascade = hawkesn.Cascade([0, 1, 1.5, 2, 4, 9, 20])
+    own = hawkesn.fit(cascade, "WEIBULL", fixed={"stretch": 1})
+    assert own.loglik == pytest.approx(hawkesn.fit(cascade, "EXP").loglik, abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["GAMMA", "GAMMAN", "LOGNORMAL"])
+def test_the_later_built_in_names_stay_free(name):
+    hawkesn.register_kernel(kernel_class(name=name))
+    assert parse_model(name).parameter_names() == ["kappa", "scale"]

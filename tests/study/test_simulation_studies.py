@@ -1,9 +1,11 @@
 """The studies behind Table 1 and Figures 2, 5, 8 and 9."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import ks_2samp
+from scipy.stats import ks_2samp, norm
 
 from hawkesn.study.bias import table as bias
 from hawkesn.study.intensity_gap import table as intensity_gap
@@ -38,6 +40,9 @@ def test_the_kernel_table_has_the_hazards_of_the_formulas():
         "QUAD": 1.2 / 1.7,
         "GAUSS": 0.5,
         "SI": 0,
+        "GAMMA": 0.4,
+        "LOGNORMAL": norm.pdf(math.log(0.5) / 0.6) / norm.sf(math.log(0.5) / 0.6) / 0.3,
+        "WEIBULL": 0.7 * 0.5**-0.3,
     }
     assert hazards.to_dict() == pytest.approx(wanted)
 

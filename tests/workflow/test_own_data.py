@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from harness import ROOT, Run, config_named, rules_run
 
-NEW = {"WEIBULL", "WEIBULLN"}
+NEW = {"LOGLOGISTIC", "LOGLOGISTICN"}
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +22,7 @@ def own(tiny, tmp_path_factory):
     }
     shuffled = pd.DataFrame(export).sample(frac=1, random_state=0)
     shuffled.to_csv(folder / "export.csv", sep=";", index=False, encoding="utf-8-sig")
-    shutil.copy(ROOT / "examples/weibull.py", folder)
+    shutil.copy(ROOT / "examples/log_logistic.py", folder)
 
     read = {
         "columns": {"cascade": "Story", "time": "Shared at"},
@@ -31,9 +31,9 @@ def own(tiny, tmp_path_factory):
     config = config_named("own-data") | {
         "data_folder": ".",
         "datasets": {"mine": {"data": "export.csv", "read": read}},
-        "kernels": ["weibull.py"],
+        "kernels": ["log_logistic.py"],
         "fit": {"models": ["EXPN", "PL", *sorted(NEW)]},
-        "best_fit": {"pairs": [["WEIBULLN", "PL"]], "bins": 2},
+        "best_fit": {"pairs": [["LOGLOGISTICN", "PL"]], "bins": 2},
         "skip": [],
         "forecast": tiny.config["forecast"],
     }
@@ -62,21 +62,21 @@ def test_a_kernel_file_gets_into_every_table(own):
     assert set(tested["untested"]) == {0}
     scored = own.table("holdout").query("view == 'averaged' and model in @NEW")
     assert scored["finite_median"].count() == 2
-    assert "WEIBULLN" in set(own.table("holdout_pairs")["hawkesn"])
-    assert own.table("best_fit").query("first == 'WEIBULLN'")["both_pass"].sum() > 0
+    assert "LOGLOGISTICN" in set(own.table("holdout_pairs")["hawkesn"])
+    assert own.table("best_fit").query("first == 'LOGLOGISTICN'")["both_pass"].sum() > 0
     assert set(own.table("popularity")["method"]) >= NEW
     for name in ("kernels.csv", "kernels.tex", "goodness_of_fit.tex"):
-        assert "WEIBULL" in own.tables()[name]
+        assert "LOGLOGISTIC" in own.tables()[name]
 
 
 def test_editing_the_kernel_file_refits(own, tmp_path):
     run = own.copy(tmp_path / "copy")
     fits = run.target("work/fits/mine.parquet")
-    kernel = run.folder / "weibull.py"
-    kernel.write_text(kernel.read_text().replace("** stretch", "** (stretch / 2)"))
+    kernel = run.folder / "log_logistic.py"
+    kernel.write_text(kernel.read_text().replace("** power", "** (power / 2)"))
     printed = run.snakemake(fits)
     assert "fit_shard" in rules_run(printed)
     before, after = (
         pd.read_parquet(one.folder / fits).query("model in @NEW") for one in (own, run)
     )
-    assert after["stretch"].median() > before["stretch"].median()
+    assert after["power"].median() > before["power"].median()

@@ -14,7 +14,7 @@ EXAMPLES = options.examples(
     "compare retweets.csv",
     "compare tweets.jsonl.gz --until 3600 -o comparison.xlsx",
     "compare data.csv.gz --index index.csv -m PL,PLN,mPL,mPLN --summary",
-    "compare retweets.csv --kernel weibull.py",
+    "compare retweets.csv --kernel log_logistic.py",
 )
 # The paper's threshold for its tests.
 _TEST_LEVEL = 0.01

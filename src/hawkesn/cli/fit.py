@@ -14,7 +14,7 @@ EXAMPLES = options.examples(
     "fit retweets.csv -m EXP --joint --subcritical --intervals",
     "fit retweets.csv -m PLN --fix c=20 --bound N=:5000",
     "fit cases.csv -m EXPN --sir --until inf",
-    "fit retweets.csv --kernel weibull.py -m WEIBULLN",
+    "fit retweets.csv --kernel log_logistic.py -m LOGLOGISTICN",
 )
 _USUAL_LEVEL = 0.95
 

@@ -13,13 +13,19 @@ from hawkesn.kernels.constant import Constant
 from hawkesn.kernels.contract import Kernel, Parameter
 from hawkesn.kernels.curve import Curve
 from hawkesn.kernels.exponential import ExponentialDecay
+from hawkesn.kernels.gamma import Gamma
 from hawkesn.kernels.gaussian import Gaussian
 from hawkesn.kernels.linear import Linear
+from hawkesn.kernels.log_normal import LogNormal
 from hawkesn.kernels.power_law import PowerLawDecay
 from hawkesn.kernels.q_exponential import QExponential
 from hawkesn.kernels.quadratic import Quadratic
+from hawkesn.kernels.weibull import Weibull
 
-_BUILT_IN = (ExponentialDecay, PowerLawDecay, QExponential, Linear, Quadratic, Gaussian, Constant)
+_PAPER = (ExponentialDecay, PowerLawDecay, QExponential, Linear, Quadratic, Gaussian, Constant)
+# These names were once free, so a user's kernel may take one, and then stands in its place.
+_REPLACEABLE = (Gamma, LogNormal, Weibull)
+_BUILT_IN = (*_PAPER, *_REPLACEABLE)
 # These name a model's other parameters, or columns beside them in a table of fits.
 _RESERVED = {"kappa", "beta", "rho", "N", "mu", "cascade", "model", "events", "until", "status"}
 _kernels: dict[str, Kernel] = {kernel.name: kernel() for kernel in _BUILT_IN}
@@ -35,6 +41,8 @@ def register_kernel(kernel_class: type[Kernel]) -> type[Kernel]:
     _check_name(getattr(kernel, "name", None))
     _check_parameters(kernel)
     _check_shape(kernel)
+    for known in _clashing(kernel.name):
+        del _kernels[known]
     _kernels[kernel.name] = kernel
     return kernel_class
 
@@ -57,12 +65,16 @@ def load_kernels(path: str | PathLike[str]) -> list[str]:
 
 def _check_name(name: object) -> None:
     if not isinstance(name, str) or not re.fullmatch(r"[A-Z][A-Z0-9_]*", name):
-        raise InputError(f"a kernel needs a name in capitals, such as 'WEIBULL', not {name!r}")
-    if any(name == kernel.name for kernel in _BUILT_IN):
+        raise InputError(f"a kernel needs a name in capitals, such as 'GOMPERTZ', not {name!r}")
+    if any(name == kernel.name for kernel in _PAPER):
         raise InputError(f"the kernel name {name} is taken by a built-in kernel")
-    for known in _kernels:
-        if name == f"{known}N" or known == f"{name}N":
+    for known in _clashing(name):
+        if type(_kernels[known]) not in _REPLACEABLE:
             raise InputError(f"the kernel names {name} and {known} clash: a final N means HawkesN")
+
+
+def _clashing(name: str) -> list[str]:
+    return [known for known in _kernels if name == f"{known}N" or known == f"{name}N"]
 
 
 def _check_parameters(kernel: Kernel) -> None:
