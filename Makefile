@@ -1,5 +1,5 @@
 # make              the demo, on simulated data
-# make samples      the three real samples; DATA=folder if they are not in ../shared/data
+# make samples      six public sets of cascades, downloaded; DATA=folder if you have them
 # make paper        the paper's own data sets, downloaded
 # make run CONFIG=my.yaml
 # make report [CONFIG=my.yaml]

@@ -24,9 +24,9 @@ dependencies:
   - typer>=0.16
   # The workflow
   - jsonschema>=4.18
-  - pooch>=1.8
   - psutil>=6
   - pyyaml>=6
+  - rdata>=1.0
   - requests>=2.31
   - snakemake-minimal>=9.9
   - snakemake-executor-plugin-cluster-generic>=1.0.9

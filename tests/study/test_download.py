@@ -1,5 +1,6 @@
 """Downloads, from a server on the loopback address, of made-up files in the paper's layouts."""
 
+from hawkesn.study.datasets import download
 import gzip
 import hashlib
 import threading
@@ -26,6 +27,8 @@ FILES = {
     "/page": b"\n<!DOCTYPE html><html>Please sign in</html>",
     "/pointer": b"version https://git-lfs.github.com/spec/v1\n",
     "/empty": b"",
+    "/flaky": b"hello\n",
+    "/cut-archive": gzip.compress(ROWS)[:-9],
     "/cut": b"hel",
     "/cut-unannounced": b"hel",
 }
@@ -37,6 +40,9 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
         if self.path == "/hang-up":
+            return
+        if self.path == "/flaky" and len(self.server.asked) < 3:
+            self.send_error(503)
             return
         if self.path not in FILES:
             self.send_error(404)
@@ -54,6 +60,7 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def server(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(download, "PAUSES_SECONDS", (0, 0))
     with HTTPServer(("127.0.0.1", 0), Handler) as running:
         running.asked, running.url = [], f"http://127.0.0.1:{running.server_port}"
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
@@ -102,6 +109,7 @@ def test_a_file_placed_by_hand_needs_no_network_and_is_never_replaced(server, sa
         ("/pointer", "Git LFS pointer"),
         ("/empty", "it is empty"),
         ("/cut", "the download was cut off"),
+        ("/cut-archive", "the download was cut off"),
         ("/cut-unannounced", "its git blob id is .* cut off or has changed"),
         ("/hang-up", "stopped answering"),
     ],
@@ -112,3 +120,17 @@ def test_a_failed_download_says_what_to_do_and_leaves_nothing(server, tmp_path, 
     assert server.url + name in str(caught.value)
     assert f"put it at {tmp_path / 'data.csv'}" in str(caught.value)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_passing_fault_is_retried_and_progress_is_told(server, tmp_path, capfd):
+    assert fetch(server.url + "/flaky", tmp_path / "a").read_text() == "hello\n"
+    told = capfd.readouterr().err
+    assert told.count("answered 503") == 2
+    assert "received 0.0 MB" in told
+
+
+@pytest.mark.parametrize(("name", "tries"), [("/gone", 1), ("/cut", 3)])
+def test_only_what_may_pass_is_retried(server, tmp_path, name, tries):
+    with pytest.raises(InputError):
+        fetch(server.url + name, tmp_path / "a")
+    assert len(server.asked) == tries

@@ -3,7 +3,7 @@
 
 rule best_fit_table:
     input:
-        fits=for_datasets(fits_file()),
+        fits=for_datasets(fits_file(), STUDIED),
     output:
         table("best_fit/best_fit", "Goodness of fit"),
     log:
@@ -21,7 +21,7 @@ rule best_fit_figure:
     input:
         table=table_file("best_fit"),
     output:
-        figure("best_fit/best_fit", "Goodness of fit", dataset=DATASETS),
+        figure("best_fit/best_fit", "Goodness of fit", dataset=STUDIED),
     log:
         log_file("best_fit_figure/{dataset}"),
     conda:
@@ -32,4 +32,4 @@ rule best_fit_figure:
         "../scripts/step.py"
 
 
-claims("best_fit", fits=for_datasets(fits_file()))
+claims("best_fit", fits=for_datasets(fits_file(), STUDIED))

@@ -3,7 +3,7 @@
 
 rule bots_table:
     input:
-        fits=for_datasets(fits_file()),
+        fits=for_datasets(fits_file(), STUDIED),
         cascades=for_datasets(cascades_file(), BOT_SCORES),
         scores=list(BOT_SCORES.values()),
     output:
@@ -37,4 +37,8 @@ rule bots_figure:
         "../scripts/step.py"
 
 
-claims("bots", fits=for_datasets(fits_file()), shares=work_file("bots/shares.parquet"))
+claims(
+    "bots",
+    fits=for_datasets(fits_file(), STUDIED),
+    shares=work_file("bots/shares.parquet"),
+)

@@ -6,11 +6,12 @@ import os
 from contextlib import contextmanager
 from pathlib import Path
 
+from snakemake.logging import logger
 from snakemake.utils import validate
 
 import hawkesn.study
 from hawkesn.errors import InputError
-from hawkesn.study.datasets.locations import locate
+from hawkesn.study.datasets.locations import locate, prefer_converted
 from hawkesn.study.run import usage
 from hawkesn.study.run.code_hash import code_hash
 from hawkesn.study.run.config import (
@@ -39,10 +40,18 @@ def check_config(schema):
 check_config("config")
 with plain_errors():
     check_across_keys(config)
+if lacking := prefer_converted(config):
+    logger.warning(
+        f"Left out, since {config['data_folder']} lacks them: {', '.join(lacking)}"
+    )
 
 RESULTS = f"results/{config['run']}"
 SEED = config["seed"]
 DATASETS = list(config["datasets"])
+# The others go through the forecast studies alone.
+STUDIED = [
+    name for name in DATASETS if not config["datasets"][name].get("forecast_only")
+]
 OBSERVED = [name for name in DATASETS if name not in simulated_datasets(config)]
 ENVIRONMENT = "../../environment.yml"
 # `table`, `figure` and `claims` fill these, so that an experiment is listed nowhere else.
@@ -130,6 +139,14 @@ def fits_file():
 
 def for_datasets(pattern, datasets=DATASETS):
     return expand(pattern, dataset=datasets)
+
+
+def fit_settings(dataset):
+    """The config's `fit` section, with the data set's further models."""
+    models = config["fit"]["models"] + config["datasets"][dataset].get(
+        "more_models", []
+    )
+    return config["fit"] | {"models": list(dict.fromkeys(models))}
 
 
 def shard_files(wildcards):

@@ -7,7 +7,7 @@ with plain_errors():
 BOT_SCORES = {
     name: place.files["bot_scores"]
     for name, place in LOCATIONS.items()
-    if "bot_scores" in place.files
+    if "bot_scores" in place.files and name in STUDIED
 }
 
 
@@ -76,5 +76,6 @@ rule datasets_table:
     params:
         step=step("datasets.table.tables"),
         paper={name: config["datasets"][name].get("paper", {}) for name in DATASETS},
+        studied=STUDIED,
     script:
         "../scripts/step.py"

@@ -12,7 +12,7 @@ rule judge_claims:
         ENVIRONMENT
     params:
         step=lambda wildcards: step(f"{wildcards.experiment}.claims.claims"),
-        datasets=DATASETS,
+        datasets=STUDIED,
         observed=OBSERVED,
         seed=SEED,
     script:

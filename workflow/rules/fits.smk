@@ -12,7 +12,7 @@ checkpoint plan_shards:
         ENVIRONMENT
     params:
         step=step("fits.sharding.plan"),
-        models=config["fit"]["models"],
+        models=lambda wildcards: fit_settings(wildcards.dataset)["models"],
         shard_work=config["shard_work"],
     script:
         "../scripts/step.py"
@@ -31,7 +31,7 @@ rule fit_shard:
         ENVIRONMENT
     params:
         step=step("fits.shard.fits"),
-        settings=config["fit"],
+        settings=lambda wildcards: fit_settings(wildcards.dataset),
         seed=SEED,
     script:
         "../scripts/step.py"

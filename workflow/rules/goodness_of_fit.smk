@@ -3,7 +3,7 @@
 
 rule goodness_of_fit_table:
     input:
-        fits=for_datasets(fits_file()),
+        fits=for_datasets(fits_file(), STUDIED),
     output:
         table=table("goodness_of_fit/goodness_of_fit", "Goodness of fit"),
         latex=latex_file("goodness_of_fit"),
@@ -32,4 +32,4 @@ rule goodness_of_fit_figure:
         "../scripts/step.py"
 
 
-claims("goodness_of_fit", fits=for_datasets(fits_file()))
+claims("goodness_of_fit", fits=for_datasets(fits_file(), STUDIED))

@@ -3,7 +3,7 @@
 
 rule holdout_table:
     input:
-        fits=for_datasets(fits_file()),
+        fits=for_datasets(fits_file(), STUDIED),
     output:
         scores=table("holdout/holdout", "Holdout"),
         pairs=table("holdout/holdout_pairs", "Holdout"),
@@ -23,7 +23,7 @@ rule holdout_figure:
         table=table_file("holdout"),
         pairs=table_file("holdout_pairs"),
     output:
-        figure("holdout/holdout", "Holdout", dataset=DATASETS),
+        figure("holdout/holdout", "Holdout", dataset=STUDIED),
     log:
         log_file("holdout_figure/{dataset}"),
     conda:
@@ -34,4 +34,4 @@ rule holdout_figure:
         "../scripts/step.py"
 
 
-claims("holdout", fits=for_datasets(fits_file()))
+claims("holdout", fits=for_datasets(fits_file(), STUDIED))

@@ -17,7 +17,7 @@ rule popularity:
         ENVIRONMENT
     params:
         step=step("popularity.table.rows"),
-        fitting=FORECAST_FITS,
+        fitting=lambda wildcards: fit_settings(wildcards.dataset),
         folds={key: config["forecast"][key] for key in ("folds", "train_folds")},
         seed=SEED,
     script:

@@ -3,7 +3,7 @@
 SIZES = config["synthetic"]["size_likelihood"]
 SIZE_SHARD = work_file("synthetic/size_likelihood/{dataset}/{shard}.parquet")
 SIZE_SHARDS = shard_count(SIZES["cascades"], SIZES)
-SIZE_SCORES = expand(SIZE_SHARD, dataset=DATASETS, shard=range(SIZE_SHARDS))
+SIZE_SCORES = expand(SIZE_SHARD, dataset=STUDIED, shard=range(SIZE_SHARDS))
 
 
 rule size_likelihood_shard:

@@ -85,6 +85,17 @@ $defs:
           decimal: {enum: [".", ","]}
           date_format: {type: string}
           sheet: {type: string}
+      convert:
+        enum: [seismic-large, pheme, twitter1516, weibo-ced, twitter-urls, reddit-ireland]
+      expect:
+        type: object
+        minProperties: 1
+        propertyNames:
+          enum: [cascades, events, sum_of_times, sum_of_followers, min_size, median_size, max_size]
+        additionalProperties: {type: number}
+      credit: {type: string}
+      forecast_only: {type: boolean}
+      more_models: {type: array, uniqueItems: true, items: {type: string}}
       drop_duplicates: {type: boolean}
       simulated: {type: boolean}
       download:

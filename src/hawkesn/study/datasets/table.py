@@ -1,6 +1,6 @@
 """What each data set holds, beside the paper's figures: Table 2."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,21 @@ from hawkesn.study.shared.storage import load_frame, stored_metadata
 _FIGURES = ["cascades", "events", "min_size", "mean_size", "median_size"]
 
 
-def tables(sizes: list[str], paper: Mapping[str, Mapping[str, float]]) -> dict[str, pd.DataFrame]:
+def tables(
+    sizes: list[str], paper: Mapping[str, Mapping[str, float]], studied: Collection[str]
+) -> dict[str, pd.DataFrame]:
     rows = []
     for name, path in zip(paper, sizes, strict=True):
         counts, facts = load_frame(path)["size"].to_numpy(), stored_metadata(path)
-        rows.append(describe(name, counts, facts["marked"], facts["duplicates"], paper[name]))
+        left_out = facts.get("left_out", {})
+        rows.append(
+            describe(name, counts, facts["marked"], facts["duplicates"], paper[name])
+            | {
+                "left_out": sum(left_out.values()),
+                "left_out_why": "; ".join(f"{why}: {count:,}" for why, count in left_out.items()),
+                "studies": "all" if name in studied else "forecast",
+            }
+        )
     table = datasets_table(rows)
     return {"table": table, "latex": as_in_paper(table)}
 

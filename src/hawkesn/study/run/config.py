@@ -33,8 +33,9 @@ def check_across_keys(config: dict[str, Any]) -> None:
     for name, entry in config["datasets"].items():
         _check_dataset(f"datasets.{name}", entry)
     models = config["fit"]["models"]
-    if marked := [name for name in models if name.startswith("m")]:
-        raise _bad("fit.models", f"write {marked[0][1:]}: marked twins are added for marked data")
+    _check_unmarked("fit.models", models)
+    if all(entry.get("forecast_only") for entry in config["datasets"].values()):
+        raise _bad("datasets", "at least one must not be `forecast_only`")
     pairs = {"best_fit.pairs": [name for pair in config["best_fit"]["pairs"] for name in pair]}
     if any({"simulate", "bot_scores"} & set(entry) for entry in config["datasets"].values()):
         pairs["bots.pair"] = config["bots"]["pair"]
@@ -53,16 +54,27 @@ def simulated_datasets(config: dict[str, Any]) -> list[str]:
     return [name for name, entry in datasets if "simulate" in entry or entry.get("simulated")]
 
 
+def _check_unmarked(key: str, models: list[str]) -> None:
+    if marked := [name for name in models if name.startswith("m")]:
+        raise _bad(key, f"write {marked[0][1:]}: marked twins are added for marked data")
+
+
 def _check_dataset(key: str, entry: Mapping[str, Any]) -> None:
+    _check_unmarked(f"{key}.more_models", entry.get("more_models", []))
     if "simulate" not in entry and "data" not in entry:
         raise _bad(key, "give `data`, a file or folder, or `simulate`")
-    if "simulate" in entry and len(entry) > 1:
-        raise _bad(key, f"`simulate` cannot go with `{min(set(entry) - {'simulate'})}`")
+    if "simulate" in entry and (
+        others := set(entry) - {"simulate", "forecast_only", "more_models"}
+    ):
+        raise _bad(key, f"`simulate` cannot go with `{min(others)}`")
     for role, address in entry.get("download", {}).items():
         if role not in entry:
             raise _bad(f"{key}.download.{role}", f"give `{role}` too, as the place to keep it")
-        if len(address) < 2:
-            raise _bad(f"{key}.download.{role}", "give its checksum, `sha256` or `git_blob`")
+        if len(address) < 2 and "expect" not in entry:
+            advice = "give its checksum, `sha256` or `git_blob`, or the counts to `expect`"
+            raise _bad(f"{key}.download.{role}", advice)
+    if "convert" in entry and (unused := entry.keys() & {"index", "read"}):
+        raise _bad(key, f"`convert` cannot go with `{min(unused)}`")
 
 
 def require_files(dataset: str, files: Mapping[str, str], fetched: Collection[str]) -> None:

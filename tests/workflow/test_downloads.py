@@ -1,4 +1,4 @@
-"""config/paper.yaml against a loopback server, with small files laid out as the real ones are."""
+"""The paper's and the samples' configs against a loopback server, with small invented files."""
 
 import gzip
 import hashlib
@@ -7,7 +7,8 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
 import pytest
-from harness import Run, config_named
+from harness import Run, config_named, rules_run
+from study import published
 
 FILES = {
     "NEWS/data.csv": "time,magnitude\n0,10\n5,3\n9,0\n0,7\n2,1\n",
@@ -84,3 +85,53 @@ def test_a_failed_download_says_where_to_put_the_file(paper, tmp_path, content, 
     assert paper.config["datasets"]["NEWS"]["download"]["data"]["url"] in message
     assert message.endswith("resources/NEWS/data.csv")
     assert list(paper.folder.glob("resources/NEWS/*")) == []
+
+
+@pytest.fixture
+def samples(server, tmp_path):
+    """The samples' config, with the server's addresses and the counts of its files."""
+    config = config_named("samples")
+    for name, entry in config["datasets"].items():
+        published.write(name, tmp_path / "host" / entry["data"])
+        entry["download"]["data"]["url"] = f"http://127.0.0.1:{server.server_port}/{entry['data']}"
+        entry["expect"] = {"sum_of_times": sum(map(sum, published.EXPECTED[name][0].values()))}
+    return Run(tmp_path / "run", config, {"no_proxy": "127.0.0.1"})
+
+
+def test_the_samples_are_fetched_converted_and_counted(samples, server, tmp_path):
+    published.write("pheme", samples.folder / "resources/pheme/source.tar.gz")
+    printed = samples.snakemake(samples.target("tables/datasets.csv"))
+    assert len(server.requests) == 5
+    assert not [path for path in server.requests if "pheme" in path]
+    assert "resources/twitter-urls/cascades.txt: received" in printed
+    table = samples.table("datasets").set_index("dataset")
+    for name, (times, left_out) in published.EXPECTED.items():
+        assert table.loc[name, "cascades"] == len(times)
+        assert table.loc[name, "left_out"] == sum(left_out.values())
+    assert table.loc["twitter-urls", "left_out_why"] == "a line that is cut off: 1"
+    assert table["studies"].tolist() == ["all"] * 4 + ["forecast"] * 2
+
+    planned = samples.snakemake("--dry-run")
+    assert "popularity_reddit-ireland.png" in planned
+    assert "holdout_weibo-ced.png" in planned
+    assert "holdout_reddit-ireland.png" not in planned
+
+
+def test_a_sample_with_other_events_stops_the_run(samples):
+    samples.config["datasets"]["weibo-ced"]["expect"]["events"] = 6
+    printed = samples.snakemake(samples.target("work/cascades/weibo-ced.parquet"), succeeds=False)
+    [message] = [line for line in printed.splitlines() if line.startswith("Error in prepare")]
+    assert "resources/weibo-ced/source.tar.gz" in message
+    assert "events is 5, not 6" in message
+    assert not (samples.results / "work/cascades/weibo-ced.parquet").exists()
+
+
+def test_a_folder_of_converted_samples_is_used_with_no_download(samples, server, tmp_path):
+    (folder := tmp_path / "converted/pheme").mkdir(parents=True)
+    (folder / "data.csv.gz").write_bytes(gzip.compress(FILES["NEWS/data.csv"].encode()))
+    (folder / "index.csv").write_text(FILES["NEWS/index.csv"])
+    samples.config["data_folder"] = str(folder.parent)
+    printed = samples.snakemake(samples.target("tables/datasets.csv"))
+    assert samples.table("datasets")[["dataset", "events"]].to_numpy().tolist() == [["pheme", 5]]
+    assert "lacks them: seismic-large, twitter1516, weibo-ced, twitter-urls, reddit-" in printed
+    assert (server.requests, "download" in rules_run(printed)) == ([], False)
