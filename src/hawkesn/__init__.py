@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from hawkesn import plots
     from hawkesn.cascade import Cascade
-    from hawkesn.errors import InputError
+    from hawkesn.clock import InputWarning
+    from hawkesn.errors import FitWarning, InputError
     from hawkesn.evaluation.comparison import compare
     from hawkesn.evaluation.goodness import goodness_of_fit, residuals
     from hawkesn.fitting.fit import fit, fit_each
@@ -27,7 +28,9 @@ __version__ = "0.1.0"
 __all__ = [
     "Cascade",
     "Fit",
+    "FitWarning",
     "InputError",
+    "InputWarning",
     "Kernel",
     "Parameter",
     "compare",
@@ -49,7 +52,8 @@ __all__ = [
 # Names load on first use, so that `hawkesn --help` waits for neither Numba nor pandas.
 _HOMES = {
     "cascade": ["Cascade"],
-    "errors": ["InputError"],
+    "clock": ["InputWarning"],
+    "errors": ["FitWarning", "InputError"],
     "evaluation.comparison": ["compare"],
     "evaluation.goodness": ["goodness_of_fit", "residuals"],
     "forecasting.forecast": ["forecast"],

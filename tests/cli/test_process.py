@@ -11,7 +11,6 @@ from pathlib import Path
 import pytest
 
 import hawkesn
-from hawkesn.cli import messages
 
 COMMAND = [sys.executable, "-m", "hawkesn"]
 SUBCOMMANDS = ["fit", "compare", "forecast", "simulate", "plot"]
@@ -74,17 +73,3 @@ def test_a_terminal_shows_progress_and_an_interrupt_leaves_nothing(plain_file, t
     assert b"Fitting" in seen
     assert b"Traceback" not in seen
     assert list(tmp_path.iterdir()) == [path]
-
-
-def test_compiling_is_noted_once(capsys, monkeypatch):
-    import numba
-
-    monkeypatch.setattr(messages, "_compilation_noted", False)
-    double = numba.njit(lambda x: 2 * x)
-    double(1)
-    with messages.working("Warm"):
-        double(1)
-    assert capsys.readouterr().err == ""
-    with messages.working("Cold"):
-        double(1.0), double(1j)
-    assert capsys.readouterr().err.count("compiling") == 1

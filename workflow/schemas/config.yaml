@@ -79,12 +79,16 @@ $defs:
         properties:
           columns:
             type: object
-            propertyNames: {enum: [cascade, time, followers, recovered, user]}
+            propertyNames: {enum: [cascade, time, followers, recovered, user, count]}
             additionalProperties: {type: [string, "null"]}
           encoding: {type: string}
           decimal: {enum: [".", ","]}
           date_format: {type: string}
           sheet: {type: string}
+          time_unit: {type: string}
+          counts: {enum: [new, cumulative]}
+          missing: {type: [string, number, array], items: {type: [string, number]}}
+          drop_rows: {type: boolean}
       convert:
         enum: [seismic-large, pheme, twitter1516, weibo-ced, twitter-urls, reddit-ireland]
       expect:

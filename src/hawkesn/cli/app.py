@@ -42,6 +42,7 @@ def _print_version(asked: bool) -> None:
         "compare made.csv",
         "fit retweets.csv --model mPLN --until 3600 -o fits.csv",
         "forecast retweets.csv --until 3600",
+        "fit daily-cases.csv --sir -m EXPN --time-unit d",
         "fit --help",
     )
 )
@@ -63,7 +64,8 @@ def hawkesn(
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit status."""
     try:
-        app(list(arguments), prog_name="hawkesn")
+        with messages.warnings_as_notes():
+            app(list(arguments), prog_name="hawkesn")
     except SystemExit as ending:
         return int(ending.code or 0)
     except InputError as error:

@@ -12,7 +12,8 @@ import pandas as pd
 from hawkesn.cascade import Cascades
 from hawkesn.cli import messages
 from hawkesn.fitting import status
-from hawkesn.likelihood.observation import observe
+from hawkesn.fitting.advice import quietly
+from hawkesn.likelihood.observation import Until, observe
 from hawkesn.model import parse_model
 
 # The status of a row whose work raised an error.
@@ -61,7 +62,7 @@ def run(
     total = len(models) * len(cascades.times) if len(jobs) > 1 else None
     pool = ThreadPoolExecutor(cores or _available_cores())
     try:
-        with messages.working(task, total) as advance:
+        with messages.progress(task, total) as advance:
             loads = {pool.submit(_attempt, work, *job, joint): len(job[0].times) for job in jobs}
             for future in as_completed(loads):
                 advance(loads[future])
@@ -80,7 +81,7 @@ def run(
     return table.sort_index(kind="stable")
 
 
-def refuse_if_all_too_large(table: pd.DataFrame, cascades: Cascades, until: float | None) -> None:
+def refuse_if_all_too_large(table: pd.DataFrame, cascades: Cascades, until: Until) -> None:
     """With no row to give, state the limit on size as an error."""
     if (table["status"] == status.TOO_LARGE).all():
         observe(cascades[:1], parse_model(table["model"].iloc[0]), until).require_within_limit()
@@ -102,7 +103,9 @@ def _available_cores() -> int:
 def _attempt(work: Work, piece: Cascades, model: str, joint: bool) -> list[pd.DataFrame | _Failure]:
     """Do the work, halving a piece that fails until the cascades at fault stand alone."""
     try:
-        return [work(piece, model)]
+        # Advice comes once, on the whole table.
+        with quietly():
+            return [work(piece, model)]
     except Exception as error:
         if joint or len(piece) == 1:
             return [_Failure(ALL if joint else piece.names[0], model, error)]

@@ -1,8 +1,8 @@
 """`hawkesn compare`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from hawkesn.cli import options
+from hawkesn.cli import messages, options
 from hawkesn.cli.inputs import Reader, load_models, reading, require_marks
 from hawkesn.cli.options import option
 from hawkesn.cli.output import check_table, deliver
@@ -40,6 +40,7 @@ def compare(
         ),
     ] = None,
     until: options.Until = None,
+    resolution: options.Resolution = None,
     output: options.Output = None,
     summary: Annotated[
         bool, option("--summary", help="Give a row for each model, over all the cascades.")
@@ -57,7 +58,9 @@ def compare(
     """
     from hawkesn.cli import batch
     from hawkesn.evaluation import comparison
+    from hawkesn.fitting.advice import Asked, advise_table, quietly
     from hawkesn.fitting.fit import fit
+    from hawkesn.fitting.space import Options
     from hawkesn.kernels import load_kernels
     from hawkesn.model import known_models
 
@@ -72,13 +75,15 @@ def compare(
         models = load_models([*usual, *own], None)
     require_marks(models, cascades)
     names = [one.name for one in models]
+    given: dict[str, Any] = {"background": background, "resolution": resolution, "seed": seed}
     # A lone event needs no search, so a fault in the options shows at once, and only once.
-    fit(cascades[:1].first(1), names[0], until, background=background)
+    with quietly():
+        fit(cascades[:1].first(1), names[0], until, **given)
 
     # A model at a time, so that even one cascade keeps every core busy.
     table = batch.run(
         "Comparing",
-        lambda some, name: comparison.compare(some, name, until, background=background, seed=seed),
+        lambda some, name: comparison.compare(some, name, until, **given),
         cascades,
         names,
         cores,
@@ -87,6 +92,9 @@ def compare(
     table = table.sort_values("aic", kind="stable").sort_index(kind="stable")
     batch.refuse_if_all_too_large(table, cascades, until)
     batch.report(table)
+    with messages.progress("Checking"):
+        advice = advise_table(cascades, table, Asked(until, resolution, Options(background)))
+    messages.advise(advice)
     if summary:
         deliver(_summary(table), output, _show_summary)
     else:
@@ -145,7 +153,7 @@ def _show(table: "pd.DataFrame") -> None:
 
 
 def _show_summary(summary: "pd.DataFrame") -> None:
-    from hawkesn.cli import messages, terminal
+    from hawkesn.cli import terminal
 
     count = messages.counted(int(summary["cascades"].iloc[0]), "cascade")
     terminal.show(summary.drop(columns="cascades"), f"Over the {count} that every model could fit")

@@ -13,7 +13,9 @@ EXAMPLES = options.examples(
     "fit data.csv.gz --index index.csv -m EXP,EXPN,PL,PLN -o fits.xlsx",
     "fit retweets.csv -m EXP --joint --subcritical --intervals",
     "fit retweets.csv -m PLN --fix c=20 --bound N=:5000",
-    "fit cases.csv -m EXPN --sir --until inf",
+    "fit cases.csv -m EXPN --sir --time-unit d --until inf",
+    "fit quakes.csv -m EXP --background --start 2024-01-01 --until 90d",
+    "fit whole-minutes.csv -m PL --resolution 60",
     "fit retweets.csv --kernel log_logistic.py -m LOGLOGISTICN",
 )
 _USUAL_LEVEL = 0.95
@@ -40,6 +42,7 @@ def fit(
         ),
     ],
     until: options.Until = None,
+    resolution: options.Resolution = None,
     output: options.Output = None,
     joint: Annotated[
         bool, option("--joint", help="Fit one set of parameters to all the cascades.")
@@ -78,6 +81,7 @@ def fit(
         ),
     ] = None,
     kernel: options.Kernels = None,
+    seed: options.Seed = 0,
     cores: options.Cores = None,
 ) -> None:
     """Fit models by maximum likelihood.
@@ -86,7 +90,11 @@ def fit(
     status.
     """
     if sir:
-        given = {"--background": background, "--subcritical": subcritical}
+        given = {
+            "--background": background,
+            "--subcritical": subcritical,
+            "--resolution": resolution,
+        }
         options.refuse(given, "does not apply to --sir")
     else:
         options.refuse({"--method": method}, "needs --sir")
@@ -103,6 +111,8 @@ def fit(
 
     request = fit_rows.Request(
         until=until,
+        resolution=resolution,
+        seed=seed,
         joint=joint,
         level=level if intervals else None,
         fixed=fixed,
@@ -118,4 +128,5 @@ def fit(
     table = request.table(cascades, models, cores)
     batch.refuse_if_all_too_large(table, cascades, until)
     batch.report(table)
+    request.explain(table, cascades, models)
     deliver(table, output, fit_rows.show)

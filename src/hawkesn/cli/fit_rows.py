@@ -1,23 +1,31 @@
 """`hawkesn fit`: its table."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hawkesn.cascade import Cascades
-from hawkesn.cli import batch, terminal
+from hawkesn.cli import batch, messages, terminal
+from hawkesn.cli.describe import units_of
 from hawkesn.errors import InputError
+from hawkesn.fitting.advice import Asked, advise_table, quietly
 from hawkesn.fitting.fit import fit, fit_each
 from hawkesn.fitting.result import Fit
+from hawkesn.fitting.space import Options
 from hawkesn.likelihood.observation import observe
 from hawkesn.model import Model, parse_model
 from hawkesn.sir import fit_sir
 from hawkesn.sir.result import SIRFit
+from hawkesn.units import duration
 
 _BEFORE = ("cascade", "model", "method", "events", "until")
 _AFTER = ("loglik", "aic", "bic", "branching_factor", "status", "on_bound")
+# After all the others, which keep their places for programs that count columns.
+_LAST = "branching_factor_seen"
 _UNCERTAINTY = ("se", "lower", "upper")
 
 
@@ -25,7 +33,9 @@ _UNCERTAINTY = ("se", "lower", "upper")
 class Request:
     """What to fit. With a `level`, the rows hold standard errors and intervals too."""
 
-    until: float | None
+    until: str | None
+    resolution: str | None
+    seed: int
     joint: bool
     level: float | None
     fixed: Mapping[str, float]
@@ -47,14 +57,27 @@ class Request:
     def table(self, cascades: Cascades, models: Sequence[Model], cores: int | None) -> pd.DataFrame:
         names = [model.name for model in models]
         # A lone event needs no search, so a fault in the options shows at once, and only once.
-        for name in names:
-            self._fit(cascades[:1].first(1), name, probe=True)
+        with quietly():
+            for name in names:
+                self._fit(cascades[:1].first(1), name, probe=True)
         table = batch.run("Fitting", self._rows, cascades, names, cores, joint=self.joint)
         found = dict.fromkeys(name for model in models for name in self._parameters(model))
         last = [name for name in ("rho", "N", "mu") if name in found]
         parameters = [*(name for name in found if name not in last), *last]
         spreads = [f"{name}_{kind}" for name in parameters for kind in _UNCERTAINTY]
-        return table[[name for name in (*_BEFORE, *parameters, *_AFTER, *spreads) if name in table]]
+        order = (*_BEFORE, *parameters, *_AFTER, *spreads, _LAST)
+        return table[[name for name in order if name in table]]
+
+    def explain(self, table: pd.DataFrame, cascades: Cascades, models: Sequence[Model]) -> None:
+        """Give the units of the estimates, and the likely causes of any that are suspect."""
+        parameters = [(model, name) for model in models for name in self._parameters(model)]
+        if units := units_of(parameters, cascades):
+            messages.note(units)
+        options = Options(self.background, self.fixed, self.bounds, self.subcritical)
+        asked = Asked(self.until, self.resolution, options, self.joint, self.sir)
+        with messages.progress("Checking"):
+            advice = advise_table(cascades, table, asked)
+        messages.advise(advice)
 
     def _parameters(self, model: Model) -> list[str]:
         names = model.parameter_names(self.background)
@@ -69,13 +92,15 @@ class Request:
         }
         if self.sir:
             return {**limits, "method": self.method}
+        limits |= {"resolution": self.resolution, "seed": self.seed}
         return {**limits, "background": self.background, "subcritical": self.subcritical}
 
     def _fit(self, cascades: Cascades, model: str, probe: bool = False) -> Fit | SIRFit:
         if not self.sir:
             return fit(cascades, model, self.until, **self._limits(model))
         # Whether an endless watch is possible depends on the outbreak, and not on the options.
-        until = 1.0 if probe and self.until == float("inf") else self.until
+        endless = self.until is not None and duration(self.until, cascades.unit) == math.inf
+        until = float(cascades.durations.max()) + 1 if probe and endless else self.until
         return fit_sir(cascades, model, until, **self._limits(model))
 
     def _rows(self, cascades: Cascades, model: str) -> pd.DataFrame:
@@ -96,13 +121,13 @@ class Request:
 
     def _row(self, name: str, result: Fit | SIRFit) -> dict[str, Any]:
         row = {"cascade": name, "events": len(result.cascades.times), **result.params}
-        for column in ("model", "method", "until", *_AFTER):
+        for column in ("model", "method", "until", *_AFTER, _LAST):
             if hasattr(result, column):
                 row[column] = getattr(result, column)
         row["on_bound"] = " ".join(result.on_bound)
         if self.level is not None:
             row |= {f"{name}_se": error for name, error in result.standard_errors.items()}
-            if isinstance(result, Fit):
+            if hasattr(result, "intervals"):
                 for parameter, (lower, upper) in result.intervals(self.level).items():
                     row |= {f"{parameter}_lower": lower, f"{parameter}_upper": upper}
         return row
@@ -112,7 +137,7 @@ def show(table: pd.DataFrame) -> None:
     """The fits, and below them a row for each parameter if there are standard errors."""
     unwanted = ["bic", *["until"] * ("until" in table and table["until"].nunique() > 1)]
     table = table.drop(columns=unwanted, errors="ignore")
-    table = table.rename(columns={"branching_factor": "branching"})
+    table = _with_branching_seen_first(table)
     parameters = [name for name in table if f"{name}_se" in table]
     if not parameters:
         terminal.show(table)
@@ -136,3 +161,14 @@ def show(table: pd.DataFrame) -> None:
         terminal.show(pd.DataFrame(rows))
     if "N_upper" in table and (table["N_upper"] == float("inf")).any():
         print("An upper end of inf for N: the data also fit an infinite population.")
+
+
+def _with_branching_seen_first(table: pd.DataFrame) -> pd.DataFrame:
+    """The paper's law for followers is shown too only where it gives another value."""
+    if _LAST not in table:
+        return table.rename(columns={"branching_factor": "branching"})
+    seen, by_law = table[_LAST], table["branching_factor"]
+    table = table.drop(columns=_LAST).rename(columns={"branching_factor": "by_paper_law"})
+    table.insert(list(table).index("by_paper_law"), "branching", seen)
+    same = np.allclose(seen.astype(float), by_law.astype(float), equal_nan=True)
+    return table.drop(columns="by_paper_law") if same else table

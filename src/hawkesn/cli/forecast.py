@@ -27,7 +27,7 @@ def forecast(
     reader: Reader,
     file: options.File,
     until: Annotated[
-        float,
+        str,
         option(
             "--until",
             takes="TIME",
@@ -36,7 +36,7 @@ def forecast(
         ),
     ],
     horizon: Annotated[
-        float | None,
+        str | None,
         option(
             "--horizon",
             takes="TIME",
@@ -76,15 +76,18 @@ def forecast(
     from hawkesn.cli import batch, terminal
     from hawkesn.forecasting.forecast import forecast as forecast_sizes
     from hawkesn.forecasting.simulated import default_model
+    from hawkesn.units import duration
 
     cascades = reader.read(file)
     past = None if train is None else replace(reader, index=train_index, cascade=None).read(train)
     require_marks(models, cascades)
-    end = math.inf if horizon is None else horizon
+    messages.advise(cascades.reading.notes(float(cascades.durations.max()), until))
+    seen = duration(until, cascades.unit)
+    end = math.inf if horizon is None else duration(horizon, cascades.unit, "horizon")
 
     def sizes(some: "Cascades", name: str | None) -> "pd.DataFrame":
         return forecast_sizes(
-            some, until, horizon=end, train=past, level=level, model=name, seed=seed
+            some, seen, horizon=end, train=past, level=level, model=name, seed=seed
         )
 
     if past is None:
@@ -93,7 +96,7 @@ def forecast(
         sizes(cascades[:1].first(1), name)
         table = batch.run("Forecasting", sizes, cascades, [name], cores)
     else:
-        with messages.working(f"Learning from {messages.counted(len(past), 'cascade')}"):
+        with messages.progress(f"Learning from {messages.counted(len(past), 'cascade')}"):
             table = sizes(cascades, model)
     batch.report(table)
     if past is None:
@@ -107,5 +110,5 @@ def forecast(
             "that the upper end is too low; try --horizon or --train"
         )
     target = "Final size" if math.isinf(end) else f"Size at {end:g}"
-    title = f"{target} from the events until {until:g}, {100 * level:g}% interval"
+    title = f"{target} from the events until {until}, {100 * level:g}% interval"
     deliver(table, output, lambda rows: terminal.show(rows, title))

@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from hawkesn.cli import messages, options
+from hawkesn.cli.describe import what_was_read
+from hawkesn.cli.flags import with_flags
 from hawkesn.cli.options import option
 from hawkesn.errors import InputError
 
@@ -39,10 +41,39 @@ class Reader:
         option(
             "--column",
             takes="ROLE=NAME",
-            help="Name the column of a role: cascade, time, followers, recovered or user. "
-            "ROLE= ignores the role. Repeatable.",
+            help="Name the column of a role: cascade, time, followers, recovered, user or count. "
+            "Dots name a nested key, and ROLE= ignores the role. Repeatable.",
         ),
     ] = None
+    time_unit: Annotated[
+        str | None,
+        option(
+            "--time-unit",
+            takes="UNIT",
+            help="The unit of times and rates: ms, s, min, h, d, w, mo or y. Plain numbers are "
+            "taken to be in it, and dates become it. By default dates become seconds.",
+        ),
+    ] = None
+    start: Annotated[
+        str | None,
+        option(
+            "--start",
+            takes="MOMENT",
+            help="When watching began, on the file's clock, such as 200 or 2024-03-05. By "
+            "default, at each cascade's first event.",
+        ),
+    ] = None
+    counts: Annotated[
+        str | None,
+        option("--counts", takes="KIND", help="Whether a table's counts are new or cumulative."),
+    ] = None
+    missing: Annotated[
+        list[str] | None,
+        option("--missing", takes="VALUE", help="A value that stands for a gap. Repeatable."),
+    ] = None
+    drop_rows: Annotated[
+        bool, option("--drop-rows", help="Leave out, and count, the rows that cannot be events.")
+    ] = False
     encoding: Annotated[
         str | None, option("--encoding", takes="NAME", help="The text encoding, such as cp1251.")
     ] = None
@@ -58,16 +89,18 @@ class Reader:
     ] = None
 
     def flags(self) -> dict[str, object]:
-        return {f"--{name.replace('_', '-')}": value for name, value in vars(self).items()}
+        """Those that mean nothing without a file."""
+        given = {name: value for name, value in vars(self).items() if name != "time_unit"}
+        return {f"--{name.replace('_', '-')}": value for name, value in given.items()}
 
     def read(self, file: Path) -> "Cascades":
         if file != STANDARD_INPUT:
-            return _chosen(self._read(file, str(file)), self.cascade, str(file))
+            return self._read(file, str(file))
         with tempfile.TemporaryDirectory() as folder:
             copy = Path(folder, "stdin.csv")
             with copy.open("wb") as spool:
                 shutil.copyfileobj(sys.stdin.buffer, spool)
-            return _chosen(self._read(copy, "standard input"), self.cascade, "standard input")
+            return self._read(copy, "standard input")
 
     def _read(self, file: Path, label: str) -> "Cascades":
         from hawkesn.io.reader import read_cascades
@@ -85,12 +118,20 @@ class Reader:
                         decimal=self.decimal,
                         date_format=self.date_format,
                         sheet=self.sheet,
+                        time_unit=self.time_unit,
+                        start=self.start,
+                        counts=self.counts,
+                        missing=self.missing,
+                        drop_rows=self.drop_rows,
                     )
             except InputError as error:
                 raise InputError(str(error).replace(str(file), label)) from error
+        chosen = _chosen(cascades, self.cascade, label)
+        for line in what_was_read(label, chosen, len(cascades)):
+            messages.note(line)
         for assumption in assumptions:
-            messages.note(messages.with_flags(str(assumption.message)).replace(str(file), label))
-        return cascades
+            messages.note(with_flags(str(assumption.message)).replace(str(file), label))
+        return chosen
 
 
 def reading(command: Callable[..., None]) -> Callable[..., None]:

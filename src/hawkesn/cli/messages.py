@@ -1,22 +1,14 @@
 """All that goes to standard error: errors, notes and progress."""
 
-import re
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from hawkesn.cli.flags import with_flags
 from hawkesn.errors import InputError
-
-_FLAGS = {
-    r"`until`": "--until",
-    r"\bmethod='(\w+)'": r"--method \1",
-    r"\b[Tt]he columns option": "--column",
-    r"\b[Tt]he date format option|(?<=Set )the date format": "--date-format",
-    r"\b[Tt]he (decimal|encoding|sheet) option": r"--\1",
-}
-_compilation_noted = False
 
 
 def error(failure: Exception) -> None:
@@ -49,18 +41,25 @@ def cause(failure: Exception) -> str:
     return f"{type(failure).__name__} in {where}: {failure}"
 
 
-def with_flags(text: str) -> str:
-    """The library's advice names its arguments, and here those are flags."""
-    for argument, flag in _FLAGS.items():
-        text = re.sub(argument, flag, text)
-    return text
+def advise(texts: Iterable[str]) -> None:
+    for text in texts:
+        note(f"warning: {with_flags(text)}")
 
 
 @contextmanager
-def working(task: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
-    """`progress` for work that runs compiled code, with a note if that must be compiled first."""
-    with progress(task, total) as advance, _noting_compilation():
-        yield advance
+def warnings_as_notes() -> Iterator[None]:
+    """Give each of the library's warnings once, in the command's words, from any thread."""
+    given: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if (text := str(message)) not in given:
+            given.add(text)
+            advise([text])
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = show
+        yield
 
 
 @contextmanager
@@ -88,23 +87,3 @@ def progress(task: str, total: int | None = None) -> Iterator[Callable[[int], No
     with bar:
         job = bar.add_task(task, total=total)
         yield lambda amount: bar.advance(job, amount)
-
-
-@contextmanager
-def _noting_compilation() -> Iterator[None]:
-    from numba.core import event
-
-    class FirstCompilation(event.Listener):
-        """Numba sends this event only when its disk cache has no answer."""
-
-        def on_start(self, _: object) -> None:
-            global _compilation_noted
-            if not _compilation_noted:
-                _compilation_noted = True
-                note("compiling for this machine, which can take a minute; later runs skip this")
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", FirstCompilation()):
-        yield

@@ -14,11 +14,16 @@ def option(*flags: str, takes: str | None = None, help: str, **more: Any) -> Any
     return typer.Option(*flags, metavar=takes, help=help, parser=parser, **more)
 
 
-def _time(text: str) -> float:
+def _time(text: str) -> str:
+    """A number or a duration. It stays text, as only the file will tell the unit."""
+    from hawkesn.units import duration
+
     try:
-        return float(text)
-    except ValueError:
-        raise typer.BadParameter(f"a time is a plain number, such as 3600, not {text!r}") from None
+        duration(text, "s")
+    except InputError:
+        forms = "a number, such as 3600, or a duration in ms, s, min, h, d, w, mo or y, such as 10d"
+        raise typer.BadParameter(f"a time is {forms}, not {text!r}") from None
+    return text
 
 
 def examples(*lines: str) -> str:
@@ -27,17 +32,27 @@ def examples(*lines: str) -> str:
 
 
 FILE_HELP = (
-    "Events: CSV, TSV, xlsx, Parquet or Twitter JSON lines, a folder of them, or - for CSV on "
-    "standard input."
+    "Events, or counts for each period: CSV, TSV, xlsx, Parquet, JSON or a social network's "
+    "export; a folder of them; or - for standard input."
 )
 File = Annotated[Path, typer.Argument(metavar="FILE", help=FILE_HELP, show_default=False)]
 Until = Annotated[
-    float | None,
+    str | None,
     option(
         "--until",
         takes="TIME",
-        help="Watch each cascade for this long after its first event, in the file's unit "
-        "(seconds for dates). inf means that it is over. By default, until its last event.",
+        help="Watch each cascade for this long after its first event, or after --start: a number "
+        "in the unit of time, or a duration such as 10d. inf means that it is over. By default, "
+        "until its last event.",
+    ),
+]
+Resolution = Annotated[
+    str | None,
+    option(
+        "--resolution",
+        takes="TIME",
+        help="The tick that each time was rounded down to, such as 1 or 1d. Dates and counts bring "
+        "their own, and 0 takes them as exact.",
     ),
 ]
 Background = Annotated[bool, option("--background", help="Add a constant background rate, mu.")]

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -64,17 +64,19 @@ def plot(
         ),
     ] = None,
     until: Annotated[
-        float | None,
+        str | None,
         option(
             "--until",
             takes="TIME",
             help="Fit the events up to this time. Without a FILE, the end of the time axis.",
         ),
     ] = None,
+    resolution: options.Resolution = None,
     background: options.Background = False,
     unit: Annotated[
-        str, option("--unit", takes="TEXT", help="What the axes call the unit of time.")
-    ] = "s",
+        str | None,
+        option("--unit", takes="TEXT", help="What the axes call the unit of time, if not known."),
+    ] = None,
     kernel: options.Kernels = None,
 ) -> None:
     """Draw a cascade, a fit or a kernel.
@@ -86,12 +88,13 @@ def plot(
     if file is None:
         if kind not in (Kind.kernel, Kind.recovery):
             raise InputError(f"--kind {kind} needs a FILE of events")
-        options.refuse({"--background": background, **reader.flags()}, "needs a FILE")
+        of_fits = {"--background": background, "--resolution": resolution}
+        options.refuse(of_fits | reader.flags(), "needs a FILE")
     if model is None:
         if kind != Kind.events:
             raise InputError(f"a plot of the {kind} needs --model")
         fitting = {"--param": param, "--until": until, "--background": background}
-        options.refuse(fitting, "needs --model")
+        options.refuse(fitting | {"--resolution": resolution}, "needs --model")
     if output.suffix.lower() not in _FORMATS:
         endings = ", ".join(_FORMATS)
         raise InputError(f"cannot tell the format of {output}: end its name in {endings}")
@@ -101,13 +104,17 @@ def plot(
 
     from hawkesn.io.output.atomic import replacing
     from hawkesn.plots import style
+    from hawkesn.units import checked_unit, duration
 
     one = None
     if file is not None:
         one = _largest(reader.read(file))
         require_marks(models, one)
-    with messages.working("Drawing"):
-        figure = _draw(kind, one, model, params, until, background, style.plain(unit))
+    known = checked_unit(reader.time_unit) if one is None else one.unit
+    end = None if until is None else duration(until, known)
+    fitting = {"background": background, "resolution": resolution}
+    with messages.progress("Drawing"):
+        figure = _draw(kind, one, model, params, end, fitting, style.plain(unit or known or "s"))
         with replacing(output) as temporary:
             style.save(figure, temporary)
     messages.note(f"wrote {output}")
@@ -129,7 +136,7 @@ def _draw(
     model: str | None,
     params: dict[str, float],
     until: float | None,
-    background: bool,
+    fitting: dict[str, Any],
     unit: str,
 ) -> "Figure":
     from hawkesn import plots
@@ -143,12 +150,12 @@ def _draw(
 
     from hawkesn.fitting.fit import fit
 
-    result = fit(one, model, until, background=background, fixed=params)
+    result = fit(one, model, until, fixed=params, **fitting)
     messages.note(repr(result))
     if kind == Kind.events:
         return plots.events(one[0], result, unit=unit)
     if kind == Kind.residuals:
         # As in `compare`: times that were rounded would fail the tests by themselves.
         rounded = (result.cascades.times % 1 == 0).all()
-        return plots.residuals(one[0], result, resolution=1.0 if rounded else 0.0)
+        return plots.residuals(one[0], result, resolution=result.resolution or float(rounded))
     return curve(model, result.estimated_params(), unit=unit)

@@ -48,7 +48,7 @@ def simulate(
     ] = None,
     count: Annotated[int, option("--count", takes="N", min=1, help="How many cascades.")] = 1,
     until: Annotated[
-        float | None,
+        str | None,
         option("--until", takes="TIME", help="Stop each run at this time, if it has not ended."),
     ] = None,
     max_events: Annotated[
@@ -78,20 +78,22 @@ def simulate(
     from hawkesn.io.output.tables import events_frame
     from hawkesn.simulation import hawkes
     from hawkesn.simulation.sir import simulate_sir
+    from hawkesn.units import checked_unit, duration
 
     source: Any = model
+    unit = checked_unit(reader.time_unit)
     if file is not None:
         observed = reader.read(file)
         require_marks(models, observed)
-        source, params = _fitted(observed, model, params, sir), {}
+        source, params, unit = _fitted(observed, model, params, sir), {}, observed.unit
     seed = secrets.randbelow(10**9) if seed is None else seed
-    with messages.working("Simulating"):
+    with messages.progress("Simulating"):
         runs = (simulate_sir if sir else hawkes.simulate)(
             source,
             params,
             count=count,
             seed=seed,
-            until=math.inf if until is None else until,
+            until=math.inf if until is None else duration(until, unit),
             max_events=max_events,
         )
     _report(runs, seed, max_events)
@@ -100,15 +102,19 @@ def simulate(
 
 
 def _fitted(cascades: "Cascades", model: str, fixed: dict[str, float], sir: bool) -> object:
+    from hawkesn.fitting.advice import quietly
     from hawkesn.fitting.fit import fit
     from hawkesn.sir import fit_sir
 
-    with messages.working("Fitting"):
+    with messages.progress("Fitting"), quietly():
         if sir:
-            result: object = fit_sir(cascades, model, fixed=fixed)
+            result: Any = fit_sir(cascades, model, fixed=fixed)
         else:
             result = fit(cascades, model, fixed=fixed, background="mu" in fixed)
     messages.note(repr(result))
+    if advice := getattr(result, "advice", ()):
+        messages.advise(advice)
+        messages.note("those flags are for hawkesn fit --joint; give its estimates as --param")
     return result
 
 
