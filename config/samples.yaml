@@ -37,6 +37,8 @@ datasets:
       min_size: 51
       median_size: 144
       max_size: 752
+    # The recovery laws of epidemiology, beside the paper's kernels.
+    more_models: [GAMMA, GAMMAN, LOGNORMAL, LOGNORMALN, WEIBULL, WEIBULLN]
   twitter1516:
     credit: Ma, Gao and Wong (ACL 2017).
     data: twitter1516/source.tar.gz
