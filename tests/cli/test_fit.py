@@ -15,6 +15,7 @@ def test_a_row_for_each_cascade_and_model_equals_the_librarys_fit(command, retwe
     assert list(table) == [
         *("cascade", "model", "events", "until", "kappa", "theta", "c", "rho", "N"),
         *("loglik", "aic", "bic", "branching_factor", "status", "on_bound"),
+        "branching_factor_seen",
     ]
     assert list(table["cascade"]) == list(np.repeat(cascades.names, 3))
     assert list(table["model"]) == ["mPLN", "EXP", "SI"] * len(cascades)
@@ -47,7 +48,7 @@ def test_intervals_only_add_columns(command, plain_file):
     path = plain_file({"a": BURST, "lone": [0]})
     plain = command("fit", path, "-m EXPN,PL").table
     wide = command("fit", path, "-m EXPN,PL --intervals").table
-    pd.testing.assert_frame_equal(wide.iloc[:, : plain.shape[1]], plain)
+    pd.testing.assert_frame_equal(wide.iloc[:, [*range(plain.shape[1] - 1), -1]], plain)
     assert wide["kappa_se"].notna().tolist()[::2] == [True, False]
 
 
