@@ -1,6 +1,5 @@
 """Downloads, from a server on the loopback address, of made-up files in the paper's layouts."""
 
-from hawkesn.study.datasets import download
 import gzip
 import hashlib
 import threading
@@ -11,6 +10,7 @@ import pytest
 
 from hawkesn import Cascade, InputError, read_cascades
 from hawkesn.cascade import as_cascades
+from hawkesn.study.datasets import download
 from hawkesn.study.datasets.download import fetch
 from hawkesn.study.datasets.duplicates import drop_duplicates
 

@@ -32,7 +32,7 @@ def test_followers_are_kept(tmp_path, name, marks):
 
 @pytest.mark.parametrize("name", CONVERTERS)
 def test_another_file_is_refused_by_name(saved, name):
-    with pytest.raises(InputError, match="other.bin"):
+    with pytest.raises(InputError, match=r"other\.bin"):
         convert(name, saved("neither this, nor that,\n", "other.bin"))
 
 

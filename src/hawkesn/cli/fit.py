@@ -37,8 +37,9 @@ def fit(
             "--model",
             "-m",
             takes="NAMES",
-            help="One model, or several with commas: EXP, PL, QEXP, LINEAR, QUAD, GAUSS or SI. "
-            "A leading m uses marks, and a final N a finite population: mPLN.",
+            help="One model, or several with commas: EXP, PL, QEXP, LINEAR, QUAD, GAUSS, GAMMA, "
+            "LOGNORMAL, WEIBULL or SI. A leading m uses marks, and a final N a finite population: "
+            "mPLN.",
         ),
     ],
     until: options.Until = None,
