@@ -96,7 +96,7 @@ def on_one_clock(
     if moments.ndim != 1 or not moments.size or np.isnat(moments).any():
         raise InputError("times must be a flat list of at least one event, with no gap (NaT)")
     # The origin is taken off before the step to floats, which would lose nanoseconds.
-    origin = moments.min() if start is None or not dated else as_moment(start)
+    origin = moments.min() if start is None or not dated else as_moment(start, _zone_of(times))
 
     def counted(values: NDArray[Any]) -> Floats:
         return (values - origin) / np.timedelta64(1, "s") / length
@@ -182,23 +182,30 @@ def _from_objects(array: NDArray[Any], what: str) -> NDArray[Any]:
     return converted
 
 
+def _zone_of(values: Any) -> datetime.tzinfo | None:
+    return getattr(next(iter(values)), "tzinfo", None)
+
+
 def tick_of_dates(values: Any, moments: NDArray[Any]) -> float | None:
     """The `calendar_tick` of date-times, by their own clocks. `moments` is them in UTC."""
-    if getattr(next(iter(values)), "tzinfo", None) is not None:
+    if _zone_of(values) is not None:
         if next(iter(values)).time() != datetime.time():
             return None
         moments = np.array([value.replace(tzinfo=None) for value in values], "M8[us]")
     return calendar_tick((moments - np.datetime64("1970-01-01")) / np.timedelta64(1, "D"))
 
 
-def as_moment(start: Moment) -> np.datetime64:
-    """The `start` of date-times. Without a zone, it is in UTC."""
+def as_moment(start: Moment, zone: datetime.tzinfo | str | None) -> np.datetime64:
+    """The `start` of date-times, in UTC. If it has no zone, it is in `zone`, that of the times."""
     import pandas as pd
 
     try:
         written = isinstance(start, str) and re.match(r"\s*\d{4}[-/]\d", start)
         if written or isinstance(start, datetime.date | np.datetime64):
-            return pd.to_datetime(start, utc=True).tz_localize(None).to_datetime64()
+            moment = pd.Timestamp(start)
+            if moment.tzinfo is None:
+                moment = moment.tz_localize(zone or "UTC", True, "shift_forward")
+            return moment.tz_convert(None).to_datetime64()
     except ValueError:
         pass
     raise InputError(

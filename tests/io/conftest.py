@@ -12,3 +12,11 @@ def no_unexpected_notes():
         warnings.simplefilter("error", InputWarning)
         warnings.filterwarnings("ignore", "the dates became seconds")
         yield
+
+
+@pytest.fixture
+def notes(no_unexpected_notes):
+    """Lets the reader make notes, and gives those so far as one text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield lambda: "\n".join(str(one.message) for one in caught)

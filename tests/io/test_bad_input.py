@@ -1,4 +1,6 @@
 import gzip
+import random
+import re
 
 import pandas as pd
 import pytest
@@ -129,3 +131,17 @@ def test_any_text_gives_sound_cascades_or_an_input_error(saved, start, pieces):
         assert str(path) in str(error)
     else:
         assert all(c.times[0] == 0 and list(c.times) == sorted(c.times) for c in cascades)
+
+
+@pytest.mark.parametrize("opening", ["[", '{"a":', "[1,", '{"time": 1, "a": ['])
+def test_deep_nesting_is_refused(saved, opening):
+    with pytest.raises(InputError, match="nested over 200 levels"):
+        read_cascades(saved(opening * 200_000))
+
+
+@pytest.mark.parametrize("start", [b"", b"GIF89a", b"\x89HDF", b"a,b,c\n" + b"x" * 600 + b"\n"])
+def test_no_message_shows_the_bytes_of_a_binary_file(saved, start):
+    path = saved(start + random.Random(0).randbytes(2000))
+    with pytest.raises(InputError) as caught:
+        read_cascades(path)
+    assert re.fullmatch(r" is [\w ,.:]+", str(caught.value).removeprefix(str(path)), re.ASCII)

@@ -64,6 +64,7 @@ SAMPLES = {
     "tideh": "3 1.5\n" + "".join(f"{time} 20 \n" for time in TIMES),
     "tree": "['ROOT', 'ROOT', '0.0']->['0', '9', '0.0']\n"
     + "".join(f"['0', '9', '0.0']->['{time}', '9', '{time / 60}']\n" for time in TIMES[1:]),
+    "json_arrays": json.dumps(TIMES),
     "json_records": FRAME.to_json(orient="records"),
     "parquet": FRAME.to_parquet(),
     "tweets": each_line(tweet),

@@ -23,6 +23,7 @@ from hawkesn.io.output.atomic import replacing
 from hawkesn.io.output.parquet import write_frame
 from hawkesn.io.output.tables import csv_text, events_frame, write_table
 from hawkesn.study.shared import storage
+from hawkesn.study.shared.saved_tables import load_table
 
 IDS = ["=1+1", "'=1", "@me", "-5", "a_b%", "007", str(2**53 + 1), 'say "a,b"', "a;b\tc", "я"]
 
@@ -168,3 +169,14 @@ def test_a_stored_file_of_another_version_or_kind_is_refused(tmp_path, monkeypat
     pd.DataFrame({"x": [1]}).to_parquet(path)
     with pytest.raises(InputError, match="no format version"):
         storage.load_frame(path)
+
+
+@pytest.mark.parametrize("name", ["a\uffffb", "_xFFFF_"])
+def test_a_sheet_holds_ids_that_xml_cannot(tmp_path, name):
+    write_table(pd.DataFrame({"cascade": [name], "time": [0]}), path := tmp_path / "t.xlsx")
+    assert read_cascades(path).names.tolist() == [name]
+
+
+def test_the_workflow_reads_its_tables_without_the_guard_on_formulas(tmp_path):
+    write_table(pd.DataFrame({"cascade": ["=1+1", "007"]}), path := tmp_path / "t.csv")
+    assert load_table(path).cascade.tolist() == ["=1+1", "007"]

@@ -8,6 +8,7 @@ from hawkesn.errors import InputError
 from hawkesn.units import Moment
 
 DATE_ORDERS = ("day-first", "month-first")
+DROP_ROWS = "Set `drop_rows=True` to leave out such rows"
 _MOST_NOTES = 10
 
 
@@ -23,6 +24,8 @@ class Options:
     missing: tuple[str, ...] = ()
     drop_rows: bool = False
     notes: list[str] = field(default_factory=list)
+    # What was wrong with each line that was dropped before it became a row.
+    broken: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.counts not in (None, "new", "cumulative"):
@@ -41,9 +44,20 @@ class Options:
                 f"unknown encoding {self.encoding!r}: try utf-8, utf-16, cp1252 or cp1251"
             ) from None
 
+    def drop_line(self, fault: str) -> None:
+        """Leave out a line that makes no row if the user asked for that, or else refuse it."""
+        if not self.drop_rows:
+            raise InputError(f"{fault}. {DROP_ROWS}") from None
+        self.broken.append("" if self.broken else fault)
+
+    def note_cut_off(self, origin: str, row: int) -> None:
+        self.notes.append(f"{origin}, row {row}, the last, is cut off, and was passed over")
+
     def warn(self) -> None:
         """Give the notes as warnings, attributed to the reader's caller."""
         notes = list(dict.fromkeys(self.notes))
+        if self.broken:
+            notes.insert(0, f"{self.broken[0]}. Dropped broken lines: {len(self.broken):,}")
         if len(notes) > _MOST_NOTES:
             notes[_MOST_NOTES:] = [f"and {len(notes) - _MOST_NOTES:,} more notes on the input"]
         for note in notes:

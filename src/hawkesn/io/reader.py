@@ -66,8 +66,9 @@ def read_cascades(
     else:
         cascades = _read_one(source, index, layout, options)
     cascades = with_marks_filled(cascades, str(path or "the DataFrame"), options)
+    dropped = cascades.reading.dropped + len(options.broken)
     options.warn()
-    return cascades
+    return replace(cascades, reading=cascades.reading._replace(dropped=dropped))
 
 
 def read_bytes(content: bytes, name: str) -> Cascades:
@@ -87,9 +88,13 @@ def _as_texts(missing: str | float | Iterable[str | float] | None) -> tuple[str,
 def _read_one(source: Source, index: Source | None, layout: Layout, options: Options) -> Cascades:
     ranges = None
     if index is not None:
+        for_index = replace(options, sheet=None, drop_rows=False)
         # The index is small, so its faults are found before the data are read.
-        ranges = Index(read_table(index, INDEX, replace(options, sheet=None), "the index"))
-    return cascades_from(read_table(source, layout, options), ranges)
+        ranges = Index(read_table(index, INDEX, for_index, "the index"))
+    table = read_table(source, layout, options)
+    if ranges and options.broken:
+        raise InputError(f"{options.broken[0]}. Dropping it would shift the rows of the `index`")
+    return cascades_from(table, ranges)
 
 
 def _read_folder(folder: Path, layout: Layout, options: Options) -> Cascades:

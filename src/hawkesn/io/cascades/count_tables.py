@@ -1,8 +1,10 @@
 """Telling a table of counts from one of events, and giving it the columns `time` and `count`."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -12,13 +14,17 @@ from hawkesn.io.columns.roles import COMPARTMENTS, DATES, PARTS, REGIONS
 from hawkesn.io.columns.table import Table, gaps, matching
 from hawkesn.io.files.text import shortened
 from hawkesn.io.values.ids import coded
-from hawkesn.io.values.times import read_times
+from hawkesn.io.values.times import kind_of, read_times
 
 _WHOLE = r"-?\d[\d,' ]*(\.0*)?|-?\d{1,3}(\.\d{3})+"
 _NUMBER = r"-?[\d.,]+([eE][-+]?\d+)?"
 _NO_REGIONS = " ".join(["total sum all index unnamed0", *PARTS.values()])
 # Events are hardly ever this evenly spaced: so many periods, with this share of equal steps.
 _PERIODS, _EVEN = 6, 0.7
+_SAYS_CASES = re.compile(
+    r"cases|incidence|confirm|infections|onsets|^(n|case)$|^freq(uency)?$", re.I
+)
+_SAYS_OTHER = re.compile(r"death|active|current|prev|avg|mean|smooth|rate|per|test|hosp", re.I)
 AS_EVENTS = 'If each row is one event, set `columns={"count": None}`'
 
 
@@ -33,7 +39,7 @@ def turn_dates_down(table: Table) -> Table:
             raise InputError(f"{table.origin} has no column {chosen!r}")
     rows = np.tile(np.arange(len(table)), len(dates))
     columns = {
-        "time": pa.chunked_array([np.repeat(dates, len(table))]),
+        "time": pa.chunked_array([np.repeat(_daily(dates, table), len(table))]),
         "count": pa.chunked_array([part for one in dates for part in texts[one].chunks]),
     }
     titles = {"time": "the header", "count": "the cells"}
@@ -51,6 +57,11 @@ def as_counts(table: Table) -> Table | None:
     if named is None or table.whole or table.rooted:
         table.release("count")
         return None
+    # A column `case` numbers the cases, unless its values repeat.
+    if table.is_called("user", "case") and len(table.columns["user"].unique()) < len(table):
+        counting = "user" not in table.chosen and _holds(table.texts("user"), _WHOLE)
+        if counting and _is_periodic(table):
+            table.release("user")
     if not (named or told) and {"followers", "user"} & table.columns.keys():
         if "count" in table.columns:
             title = table.titles["count"]
@@ -67,10 +78,15 @@ def as_counts(table: Table) -> Table | None:
         titles = _may_be_counts(table)
         if told:
             table = _stacked(table, titles)
-        elif titles and _is_periodic(table):
-            raise _ambiguous(table, titles)
-        else:
+        elif not titles:
             return None
+        elif not _is_periodic(table):
+            _doubt_events(table, titles)
+            return None
+        elif title := _titled_as_cases(titles):
+            table.assign("count", title)
+        else:
+            raise _ambiguous(table, titles)
     for role in ("recovered", "followers", "user", "capped", "id"):
         table.release(role)
     return table
@@ -79,6 +95,37 @@ def as_counts(table: Table) -> Table | None:
 def joined_labels(columns: list[pa.ChunkedArray]) -> pa.ChunkedArray:
     joined = pc.binary_join_element_wise(*columns, ", ")
     return pc.replace_substring_regex(joined, "^(, )+|(, )+$", "")
+
+
+def _daily(dates: list[str], table: Table) -> list[str]:
+    """Titles such as 3/8/20 in ISO form, if only one reading makes them consecutive days."""
+    orders = () if table.options.date_format else ("%m/%d/%y", "%d/%m/%y", "%y/%m/%d")
+    readings = (pd.to_datetime(dates, format=order, errors="coerce") for order in orders)
+    daily = [one for one in readings if (np.diff(one) == np.timedelta64(1, "D")).all()]
+    return list(daily[0].strftime("%Y-%m-%d")) if len(daily) == 1 else dates
+
+
+def _titled_as_cases(titles: list[str]) -> str | None:
+    """The only column that says that it counts cases, or the only one of new cases."""
+    cases = [one for one in titles if _SAYS_CASES.search(one) and not _SAYS_OTHER.search(one)]
+    best = [one for one in cases if "new" in one.lower()] or cases
+    return best[0] if len(best) == 1 else None
+
+
+def _doubt_events(table: Table, titles: list[str]) -> None:
+    """A short or patchy table of counts has too few even steps to be sure of."""
+    texts = table.texts("time")
+    whole = matching(texts[:100], r"\d{1,4}|\d+([-/.])\w+[-/.]\d+( 00:00:00[.0]*)?").all()
+    dated = kind_of(table, "time") == "date" or table.is_called("time", " ".join(PARTS.values()))
+    if not whole or "id" in table.columns or len(texts.unique()) < len(table):
+        return
+    if _titled_as_cases(titles) and (dated or "cascade" not in table.columns):
+        raise _ambiguous(table, [str(_titled_as_cases(titles))])
+    if dated:
+        table.note(
+            f"took each row for one event. If {shortened(titles[0])} counts events, set "
+            f'`columns={{"count": "{titles[0]}"}}`'
+        )
 
 
 def _look_past_infected(table: Table) -> None:
@@ -111,8 +158,7 @@ def _may_be_counts(table: Table) -> list[str]:
 
 def _is_periodic(table: Table) -> bool:
     """Whether there is one row for each period, or for each period and region."""
-    quiet = replace(table.options, notes=[])
-    times = read_times(replace(table, columns={"time": table.columns["time"]}, options=quiet))[1]
+    times = read_times(table.trial())[1]
     known = ~np.isnan(times["time"])
     periods, repeats = np.unique(times["time"][known], return_counts=True)
     if len(periods) < _PERIODS or not np.isfinite(periods[[0, -1]]).all():

@@ -52,7 +52,7 @@ def counted_groups(table: Table, clock: Clock, name: str) -> tuple[Groups, float
 
 def _values(table: Table) -> Floats:
     blank_missing(table, "count")
-    values = read_numbers(table, "count", f"a count. {AS_EVENTS}")
+    values = read_numbers(table, "count", "a count")
     cause = "is not a whole count: rates, shares and averages cannot be read as events"
     table.refuse("count", np.isinf(values) | (values > np.floor(values)), f"{cause}. {AS_EVENTS}")
     return values
@@ -68,12 +68,8 @@ def _regions(table: Table, times: Floats, name: str) -> tuple[NDArray[Any], NDAr
             labels = joined_labels([texts[at] for at in picked])
             table.columns["cascade"] = labels
             table.titles["cascade"] = " + ".join(titles[at] for at in picked)
-            if (
-                not pd.DataFrame({"of": labels.to_pandas(), "at": times})
-                .dropna()
-                .duplicated()
-                .any()
-            ):
+            pairs = pd.DataFrame({"of": labels.to_pandas(), "at": times}).dropna()
+            if not pairs.duplicated().any():
                 break
         for at in picked if titles else ():
             del table.unused[titles[at]]
@@ -83,8 +79,8 @@ def _regions(table: Table, times: Floats, name: str) -> tuple[NDArray[Any], NDAr
 
 
 def _ever_infected(table: Table, rows: Ints, codes: Ints, susceptible: Floats) -> Floats:
-    """Those in any other compartment at first, and all who left the susceptible one since."""
-    others = [found[0] for part in "EIR" if (found := table.spare(COMPARTMENTS[part]))]
+    """Those who are exposed or infectious at first, and all who left the susceptible one since."""
+    others = [found[0] for part in "EI" if (found := table.spare(COMPARTMENTS[part]))]
     people = susceptible + sum(
         read_numbers(table.viewing(title, "count"), "count")[rows] for title in others
     )

@@ -15,12 +15,12 @@ from hawkesn.io.cascades.count_tables import as_counts, turn_dates_down
 from hawkesn.io.cascades.counts import counted_groups
 from hawkesn.io.cascades.grouping import Groups, Index, by_column, without_rows
 from hawkesn.io.columns.roles import PARTS
-from hawkesn.io.columns.table import Table
+from hawkesn.io.columns.table import Table, matching
 from hawkesn.io.options import Options
 from hawkesn.io.values.calendar import complete_time
 from hawkesn.io.values.ids import TotalsError, read_labels, shared_strings
-from hawkesn.io.values.numbers import blank_missing, read_numbers, read_truths
-from hawkesn.io.values.times import Clock, read_clock
+from hawkesn.io.values.numbers import blank_missing, holds_truths, read_numbers, read_truths
+from hawkesn.io.values.times import Clock, kind_of, read_clock
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.units import DAY
 
@@ -88,9 +88,8 @@ def _prepared(table: Table, indexed: bool) -> Table:
     """The table with its time in one column, and with `count` only if it is one of counts."""
     if "time" not in table.columns:
         table = turn_dates_down(table)
+    blank_missing(table, "time")
     complete_time(table)
-    if (named := blank_missing(table, "time")) is not None:
-        table.drop("time", named, "stands for a missing time", asked=True)
     if indexed:
         if table.chosen.get("count") or table.options.counts:
             raise InputError("an `index` goes with a table of events, not one of counts")
@@ -104,7 +103,23 @@ def _prepared(table: Table, indexed: bool) -> Table:
             exports.note_what_is_lacking(table)
     for role in ("recovered", "followers"):
         blank_missing(table, role)
+    _look_past_outcome(table)
     return table
+
+
+def _look_past_outcome(table: Table) -> None:
+    """In some line lists, `recovered` says whether and not when."""
+    if "recovered" not in table.columns or "recovered" in table.chosen:
+        return
+    if not holds_truths(table, "recovered"):
+        return
+    digits = matching(table.texts("recovered"), r"[01.]+").any()
+    if digits and kind_of(table, "time") == "number":
+        early = read_numbers(table, "recovered") < read_numbers(table.trial(), "time")
+        if not early.any():
+            return
+    table.note(f"{table.titles['recovered']!r} holds yes or no, so there are no recovery times")
+    table.release("recovered")
 
 
 def _groups(
@@ -145,6 +160,12 @@ def _marks(table: Table) -> Floats | None:
     marks = read_numbers(table, "followers", f"a number of followers. {advice}")
     if table.left_out is not None:
         marks[table.left_out] = np.nan
+    # The smallest earthquakes of a catalogue have negative magnitudes.
+    guessed = table.is_called("followers", "magnitude") and "followers" not in table.chosen
+    if guessed and (marks < 0).any() and (marks != np.floor(marks))[~np.isnan(marks)].any():
+        table.remark("followers", marks < 0, "is negative, so the magnitudes are not marks")
+        del table.titles["followers"]
+        return None
     table.refuse("followers", marks < 0, f"is a negative number of followers. {advice}")
     table.refuse("followers", np.isinf(marks), "is not a finite number of followers")
     return marks

@@ -23,14 +23,27 @@ def name_originals(table: Table) -> None:
     if not usual and not roots.null_count:
         return
     ids = read_labels(table, "id")
-    if pc.all(pc.starts_with(roots, _SUBMISSION), min_count=0).as_py() and (
-        table.is_called("cascade", "link_id")
-    ):
+    prefixed = pc.all(pc.starts_with(roots, _SUBMISSION), min_count=0).as_py()
+    if prefixed and table.is_called("cascade", "link_id"):
         bare = pc.and_(roots.is_null(), pc.invert(pc.starts_with(ids, _SUBMISSION)))
         ids = pc.if_else(bare, pc.binary_join_element_wise(_SUBMISSION, ids, ""), ids)
     if usual or pc.any(pc.is_in(ids.filter(roots.is_null()), roots.drop_null())).as_py():
         table.columns |= {"cascade": pc.coalesce(roots, ids), "id": ids}
         table.rooted = True
+
+
+def is_from_reddit(table: Table) -> bool:
+    return "id" in table.columns and table.is_called("time", "created_utc")
+
+
+def name_submissions(tables: list[Table]) -> None:
+    """Reddit's dumps keep submissions in files apart from their comments."""
+    if any(table.is_called("cascade", "link_id") for table in tables):
+        for table in filter(is_from_reddit, tables):
+            if "cascade" not in table.columns:
+                table.columns["cascade"] = pa.chunked_array([pa.nulls(len(table), pa.string())])
+                table.titles["cascade"] = "link_id"
+                name_originals(table)
 
 
 def count_once(table: Table) -> None:

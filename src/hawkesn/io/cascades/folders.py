@@ -61,11 +61,13 @@ def read_each(folder: Path, paths: dict[str, Path], layout: Layout, options: Opt
         table = read_table(path, layout, options)
         limits.check_rows(rows := rows + len(table), str(folder))
         exports.name_originals(table)
-        if "time" in table.columns and not table.whole and (pieces or "cascade" in table.columns):
+        linked = pieces or shards.series_of(table) is not None or exports.is_from_reddit(table)
+        if "time" in table.columns and not table.whole and linked:
             held[name] = table
         else:
             parts[name] = cascades_from(table, None, name)
     tables = list(held.values())
+    exports.name_submissions(tables)
     if len(held) > 1 and (pieces or shards.continue_each_other(tables, str(folder))):
         whole = shards.joined(tables, str(folder))
         if not whole.rooted and all(map(shards.has_event_ids, tables)):
@@ -76,6 +78,11 @@ def read_each(folder: Path, paths: dict[str, Path], layout: Layout, options: Opt
     parts |= {name: cascades_from(table, None, name) for name, table in held.items()}
     if list(parts) == [""]:
         return parts[""]
+    if len(parts) > 1 and all(len(part) == 1 and shards.is_period(n) for n, part in parts.items()):
+        options.notes.append(
+            f"{folder}: read each file as a cascade of its own. If they are one stream, call the "
+            "files part-1, part-2 and so on"
+        )
     ordered = {name: parts[name] for name in ("", *paths) if name in parts}
     return _together(ordered, {"": folder, **paths})
 

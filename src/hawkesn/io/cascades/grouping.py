@@ -1,14 +1,17 @@
 """Which rows form which cascade: by an index of row numbers, or by a column of ids."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from hawkesn.cascade import numbered_names, offsets_of
 from hawkesn.errors import InputError
 from hawkesn.io import limits
+from hawkesn.io.columns.roles import DATES, PARTS
 from hawkesn.io.columns.table import Table
 from hawkesn.io.files.text import shortened
 from hawkesn.io.values.ids import coded, read_labels
@@ -19,6 +22,8 @@ from hawkesn.numerics.arrays import Floats, Ints
 _MOST_DISTINCT = 0.9
 # This many restarts at zero, each after a run of this many rows, cannot be a shuffled cascade.
 _RESTARTS = 5
+_LAST_TIME_OF_DAY = 240_000
+_ID_TITLE = re.compile(r"(?i:[\W_](id|uri|url)|^url|hashtag|topic)$|[a-z]Id$")
 
 
 class Groups(NamedTuple):
@@ -87,21 +92,31 @@ def by_column(table: Table, times: Floats, in_folder: bool) -> Groups | None:
         return _grouped(table)
     if "cascade" in table.chosen:
         return None
-    advice = "Set cascade in `columns` to choose otherwise"
     if "id" in table.columns:
-        title, distinct = table.titles["id"], len(table.columns["id"].unique())
-        if distinct <= _MOST_DISTINCT * len(table) and not (in_folder and distinct == 1):
+        title, advice = table.titles["id"], "Set cascade in `columns` to choose otherwise"
+        if ids_repeat(table, in_folder):
             table.note(f"took {title!r} as the cascade column, since its values repeat. {advice}")
             table.columns["cascade"], table.titles["cascade"] = table.columns.pop("id"), title
             return _grouped(table)
         table.unused = {title: table.columns["id"], **table.unused}
     _check_restarts(table, times)
+    _check_time_of_day(table, times)
     # A file in a folder is taken for one cascade, unless a column seems to part it.
     unused = [one for one, column in table.unused.items() if not in_folder or _may_group(column)]
     if unused:
         listed = ", ".join(map(shortened, unused[:10]))
+        if likely := [one for one in unused if _is_repeated_id(one, table.unused[one])]:
+            advice = f'If it holds many, set for example `columns={{"cascade": "{likely[0]}"}}`'
+        else:
+            advice = "`columns` can give a column a role"
         table.note(f"read as one cascade, without use of {listed}. {advice}")
     return None
+
+
+def ids_repeat(table: Table, in_folder: bool) -> bool:
+    """Whether the `id` column names cascades rather than events."""
+    distinct = len(table.columns["id"].unique())
+    return distinct <= _MOST_DISTINCT * len(table) and not (in_folder and distinct == 1)
 
 
 def without_rows(groups: Groups, table: Table) -> Groups:
@@ -147,6 +162,26 @@ def _may_group(column: pa.ChunkedArray | None) -> bool:
     return plain and 1 < len(column.unique()) <= len(column) / 2
 
 
+def _is_repeated_id(title: str, column: pa.ChunkedArray | None) -> bool:
+    return bool(_ID_TITLE.search(title)) and column is not None and _may_group(column)
+
+
+def _check_time_of_day(table: Table, times: Floats) -> None:
+    """A number such as 1430 or 14.5 beside a date would fold all days into one."""
+    days = table.spare(f"{DATES} {PARTS['day']}")
+    if not days or "time" in table.chosen or not table.is_called("time", "time"):
+        return
+    if np.nanmin(times) < 0 or np.nanmax(times) > _LAST_TIME_OF_DAY:
+        return
+    labels = table.viewing(days[0], "time").texts("time").to_numpy()
+    spans = pd.Series(times).groupby(labels).agg(["min", "max"]).sort_values("min").to_numpy()
+    if len(spans) > 1 and (spans[1:, 0] < spans[:-1, 1]).mean() > 0.5:
+        raise InputError(
+            f"{table.origin}: {table.titles['time']!r} starts again with each {days[0]!r}, so it "
+            "seems to be a time of day. Write it as 14:30:00, or name the time in `columns`"
+        )
+
+
 def _check_restarts(table: Table, times: Floats) -> None:
     """A data file without its index would otherwise pass for one cascade in no order."""
     falls = np.concatenate(([False], times[1:] < times[:-1]))
@@ -158,6 +193,8 @@ def _check_restarts(table: Table, times: Floats) -> None:
         "starts again from zero, as if the file held several cascades. If so, give its index file "
         "or its cascade column; if not, sort the rows"
     )
+    if (times == 0).mean() > 0.4:
+        cause += ". If 0 stands for no time, set `missing=0`"
     if _RESTARTS <= count <= len(times) / _RESTARTS:
         table.refuse("time", restarts, cause)
     table.remark("time", restarts, cause)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,16 @@ import pyarrow as pa
 
 from hawkesn.errors import InputError
 from hawkesn.io import limits
+from hawkesn.io.cascades.count_tables import joined_labels
+from hawkesn.io.cascades.grouping import ids_repeat
+from hawkesn.io.columns.roles import REGIONS
 from hawkesn.io.columns.table import Table
+from hawkesn.io.formats import parquet
 from hawkesn.io.values.calendar import complete_time
 from hawkesn.io.values.times import kind_of, read_times
 
 _PIECE = re.compile(r"(.*[/_.-])?(part|shard|chunk)[_.-]?\d.*|.*\d+-of-\d+.*|.*=.*/.*", re.I)
+_PERIOD = re.compile(r"(.*\D)?(20\d\d[-_]?[01]\d[-_]?[0-3]\d|day[-_]?\d+)(\D.*)?", re.I)
 _UNIX_TIME = 1e9
 
 
@@ -23,33 +29,48 @@ def is_piece(name: str) -> bool:
     return bool(_PIECE.fullmatch(name))
 
 
+def is_period(name: str) -> bool:
+    return bool(_PERIOD.fullmatch(name))
+
+
+def series_of(table: Table) -> pa.ChunkedArray | None:
+    """Each row's cascade, if the table names cascades that another file may continue."""
+    if "cascade" in table.columns:
+        return table.texts("cascade")
+    if "cascade" in table.chosen:
+        return None
+    if "count" in table.columns and (regions := table.spare(REGIONS)):
+        return joined_labels([table.viewing(one, "cascade").texts("cascade") for one in regions])
+    return table.texts("id") if "id" in table.columns and ids_repeat(table, True) else None
+
+
 def continue_each_other(tables: list[Table], folder: str) -> bool:
     """Whether cascades of the same name in several files are the same cascade.
 
-    With plain numbers for times, each file may have a cascade "1" of its own. Its times then
-    overlap those in the other files.
+    With plain numbers for times, each file may have a cascade "1" of its own. It then starts
+    when the others do, or overlaps them. Parquet is often split with no regard to time.
     """
-    names = Counter(name for one in tables for name in one.texts("cascade").unique().to_pylist())
+    series: list[Any] = [series_of(table) for table in tables]
+    if any(labels is None for labels in series):
+        return False
+    names = Counter(name for labels in series for name in labels.unique().to_pylist())
     if not (shared := [name for name, files in names.items() if files > 1 and name]):
         return False
     spans = []
-    for table in tables:
-        quiet = replace(table.options, notes=[])
-        copy = replace(table, columns={"time": table.columns["time"]}, options=quiet)
-        copy.unused, copy.titles = dict(table.unused), dict(table.titles)
-        complete_time(copy)
+    for table, labels in zip(tables, series, strict=True):
+        complete_time(copy := table.trial())
         if table.rooted or kind_of(copy, "time") == "date":
             return True
         if ((times := read_times(copy)[1]["time"]) >= _UNIX_TIME).any():
             return True
-        by_name = pd.Series(times).groupby(table.texts("cascade").to_numpy())
+        by_name = pd.Series(times).groupby(labels.to_numpy())
         spans.append(by_name.agg(["min", "max"]).reindex(shared).dropna())
     ordered = pd.concat(spans).sort_values(["min", "max"])
     before = ordered.groupby(level=0).shift().dropna(how="all")
     later = ordered[ordered.index.duplicated()]
-    overlaps = (later["min"].to_numpy() < before["max"]) | (
-        later["min"].to_numpy() == before["min"]
-    )
+    overlaps = later["min"].to_numpy() == before["min"].to_numpy()
+    if tables[0].format != parquet.NAME:
+        overlaps |= later["min"].to_numpy() < before["max"].to_numpy()
     if overlaps.mean() < 0.5:
         return True
     tables[0].options.notes.append(
@@ -105,5 +126,5 @@ def _stacked(parts: list[pa.ChunkedArray | None], sizes: list[int]) -> pa.Chunke
             for part, size in zip(parts, sizes, strict=True)
         ]
     except pa.ArrowException:
-        raise InputError(f"a column holds {' in one file and '.join(map(str, kinds))}") from None
+        raise InputError("a column holds types that differ between the files") from None
     return pa.chunked_array([chunk for some in chunks for chunk in some], kind)

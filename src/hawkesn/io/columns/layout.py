@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -89,7 +89,7 @@ class Layout:
                 )
         return found
 
-    def header_among(self, rows: Iterable[Sequence[str]]) -> int | None:
+    def header_among(self, rows: Sequence[Sequence[str]]) -> int | None:
         """The position of the row that looks most like the header, if any has the needed roles."""
         ranked = []
         for position, cells in enumerate(rows):
@@ -97,6 +97,10 @@ class Layout:
             if all(role in found for role in self.required):
                 # A line such as "Date,2024-03-01" above the table names a role too.
                 wordy = not any(cell.strip()[:1].isdigit() for cell in cells)
+                # So may a value, such as "onset", which then recurs in its column.
+                at = found[self.required[0]][0]
+                if not wordy and sum(list(row[at : at + 1]) == [cells[at]] for row in rows) > 1:
+                    continue
                 named = len({positions[0] for positions in found.values()})
                 ranked.append((named, wordy, -position))
         return -max(ranked)[2] if ranked else None

@@ -10,9 +10,10 @@ _CASCADE = (
 ROOTS = (
     "referenced_tweets.retweeted.id referenced_posts.retweeted.id retweeted_status.id_str "
     "retweeted_status.id retweeted_id retweeted_tweet_id retweet_status_id retweet_tweetid link_id "
-    "commit.record.subject.uri record.subject.uri value.subject.uri subject.uri"
+    "commit.record.subject.uri record.subject.uri value.subject.uri subject.uri reblog.id "
+    "record.reply.root.uri reply.root.uri"
 )
-_ID = "tweet_id post_id status_id id_str id"
+_ID = "tweet_id post_id status_id id_str id uri"
 _USER = "user user_id author_id author screen_name user_name user_screen_name uid account"
 
 # Whole date-times, which a column called `time` may be only a part of.
@@ -20,7 +21,7 @@ STAMPS = (
     "timestamp created_at date_time unix_time unix_timestamp timestamp_utc epoch timestamp_ms "
     "created_utc origin_time"
 )
-DATES = "date dates event_date origin_date"
+DATES = "date dates event_date origin_date date_index"
 PARTS = {
     "year": "year yr iso_year epi_year mmwr_year",
     "month": "month mon mo",
@@ -32,7 +33,9 @@ PARTS = {
 }
 REGIONS = (
     "region location country country_region state province province_state county area area_name "
-    "district city place site jurisdiction entity run simulation sim replicate"
+    "district city place site jurisdiction entity location_name region_name country_name "
+    "state_name county_name countries_and_territories municipality prefecture geo_value run "
+    "simulation sim replicate"
 )
 COMPARTMENTS = {
     "S": "s susceptible susceptibles",
@@ -46,18 +49,18 @@ EVENTS = Layout(
         "cascade": f"{_CASCADE} {ROOTS} submission_id conversation_id seq_idx",
         "time": "time timestamp created_at date_time relative_time_second relative_time t times "
         "event_time retweet_time tweet_time time_s time_sec time_seconds seconds elapsed "
-        "unix_time epoch timestamp_ms created created_utc posted_at infected infected_at "
+        "unix_time epoch timestamp_ms created_utc created posted_at infected infected_at "
         f"infection infection_time date {STAMPS} record.created_at value.created_at time_us "
         "time_ms time_min time_minutes time_h time_hours time_days time_since_start date_onset "
         "onset_date date_of_onset onset symptom_onset onset_day start_illness infection_date "
         f"date_of_infection date_reported report_date date_rep {DATES} week_start week_ending "
-        "year_week day days week epi_week weeks month hour hours minute minutes",
+        "published_at year_week day days week epi_week weeks month hour hours minute minutes",
         "followers": "followers magnitude number_of_followers followers_count follower_count "
         "user_followers user_followers_count author_followers n_followers num_followers "
-        "author_public_metrics_followers_count follower mark marks",
+        "author_public_metrics_followers_count account.followers_count follower mark marks",
         "recovered": "recovered recovery recoveries recovery_time recovered_at removed "
         "removal removal_time recovery_date date_recovered date_of_recovery recovery_day",
-        "user": _USER + " case case_id person did",
+        "user": _USER + " case case_id person did author.did account.id",
         "count": "new_cases cases_new daily_cases weekly_cases new_confirmed new_infections "
         "incidence cases case_count n_cases num_cases number_of_cases count counts n_events "
         "confirmed_cases confirmed infections cumulative_cases cum_cases cases_cumulative "

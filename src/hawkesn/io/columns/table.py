@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from hawkesn.errors import InputError
 from hawkesn.io.columns.layout import name_of, spellings
 from hawkesn.io.files.text import shortened
-from hawkesn.io.options import Options
+from hawkesn.io.options import DROP_ROWS, Options
 
 Mask = NDArray[np.bool_]
 _GAPS = pa.array(["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "-"])
@@ -89,10 +89,20 @@ class Table:
             return
         bad = bad if self.left_out is None else bad & ~self.left_out
         if not (asked or self.options.drop_rows):
-            self.refuse(role, bad, f"{cause}. Set `drop_rows=True` to leave out such rows")
+            self.refuse(role, bad, f"{cause}. {DROP_ROWS}")
         self.dropped += (count := int(bad.sum()))
         self.remark(role, bad, f"{cause}. Dropped {count:,} of {len(self):,} rows for this")
         self.leave_out(bad)
+
+    def unreadable(self, role: str, bad: Mask, cause: str) -> None:
+        """Refuse values that cannot be read. The caller makes gaps of any that are let pass."""
+        if role == "time":
+            self.drop(role, bad, cause)
+        elif role in ("recovered", "count"):
+            ignore = f'`columns={{"{role}": None}}` ignores the column'
+            self.refuse(role, bad, f"{cause}. `missing` can call it a gap, and {ignore}")
+        else:
+            self.refuse(role, bad, cause)
 
     def drop_early(self, early: Mask, before: str) -> None:
         try:
@@ -125,6 +135,16 @@ class Table:
     def viewing(self, title: str, role: str) -> "Table":
         """A table in which an unused column plays a role, for a look at its values."""
         return replace(self, columns={role: self.unused[title]}, titles={role: title})
+
+    def trial(self) -> "Table":
+        """A copy with only the time, whose reading leaves no note and drops no row of this one."""
+        return replace(
+            self,
+            columns={"time": self.columns["time"]},
+            titles=dict(self.titles),
+            unused=dict(self.unused),
+            options=replace(self.options, notes=[]),
+        )
 
     def note_rivals(self, harmless: str = "") -> None:
         """Tell of each choice between columns. `harmless` has names that are no real choice."""

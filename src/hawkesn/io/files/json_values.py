@@ -8,10 +8,12 @@ from typing import Any
 from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.files.text import Text, shortened
+from hawkesn.io.options import Options
 
 Json = dict[str, Any]
 _BETWEEN = re.compile(r"(?:[\s,]+|(?://|```).*)*+")
 _OPENING = re.compile(_BETWEEN.pattern + r'(?:\{\s*["}]|\[\s*(?:[{\[\]]|[\d.]+\s*,))')
+_ONE_A_LINE = re.compile(r"\s*\{.*\n\s*\{")
 # A value that is cut off fails within this many characters of the end, as in an escaped letter.
 _LAST_TOKEN = 8
 
@@ -25,7 +27,7 @@ def as_text(value: Any) -> str:
     return "" if value is None else str(value).encode(errors="replace").decode()
 
 
-def objects(text: Text, notes: list[str]) -> Iterator[tuple[int, Json]]:
+def objects(text: Text, options: Options) -> Iterator[tuple[int, Json]]:
     """Each top-level object, or each object of a top-level array, with the line it starts on."""
     decoder, blocks = json.JSONDecoder(), text.rest()
     held, at, line, open_arrays, found = text.first, 0, 1, 0, False
@@ -53,12 +55,18 @@ def objects(text: Text, notes: list[str]) -> Iterator[tuple[int, Json]]:
                     limits.check_held(len(held), place)
                     continue
                 if found and not open_arrays and _is_cut_off(held[at:], left):
-                    notes.append(f"{place} the last, is cut off, and was passed over")
+                    options.note_cut_off(text.origin, line)
                     return
                 cause = getattr(error, "msg", "a number is too long").removesuffix(" at")
-                raise _invalid(text, line, held, at, f"valid JSON ({cause})") from None
+                fault = _invalid(text, line, held, at, f"valid JSON ({cause})")
+                # Only in a file with an object on each line is it known where the next one starts.
+                if open_arrays or not _ONE_A_LINE.match(text.first):
+                    raise InputError(fault) from None
+                options.drop_line(fault)
+                at = held.index("\n", at)
+                continue
             if not isinstance(value, dict):
-                raise _invalid(text, line, held, at, "a JSON object")
+                raise InputError(_invalid(text, line, held, at, "a JSON object"))
             if open_arrays + held.count("{", at, end) + held.count("[", at, end) > (
                 limits.MOST_NESTING
             ):
@@ -88,15 +96,13 @@ def _depth(value: Any) -> int:
     level, depth = [value], 0
     while level:
         inner = (one.values() if isinstance(one, dict) else one for one in level)
-        level, depth = (
-            [one for part in inner for one in part if type(one) in (dict, list)],
-            depth + 1,
-        )
+        level = [one for part in inner for one in part if type(one) in (dict, list)]
+        depth += 1
     return depth
 
 
-def _invalid(text: Text, line: int, held: str, at: int, wanted: str) -> InputError:
+def _invalid(text: Text, line: int, held: str, at: int, wanted: str) -> str:
     shown = shortened(held[at : at + 100].partition("\n")[0])
     advice = ". The file is not in UTF-8: set `encoding`, such as shift_jis, gbk or big5"
     cause = wanted + (advice if text.guessed_encoding else "")
-    return InputError(f"{text.origin}, row {line}: {shown} is not {cause}")
+    return f"{text.origin}, row {line}: {shown} is not {cause}"

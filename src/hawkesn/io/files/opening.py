@@ -5,20 +5,21 @@ import gzip
 import io
 import lzma
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import Any
 
 from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.files.json_values import Json, is_json, objects
-from hawkesn.io.files.text import Text, first_bytes
+from hawkesn.io.files.text import Text, first_bytes, shortened
 from hawkesn.io.options import Options
 
 _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -62,11 +63,21 @@ class File:
     @cached_property
     def head(self) -> list[tuple[int, Json]]:
         """The first JSON objects, if any, with their lines."""
-        self._later = objects(self.text, self.options.notes) if is_json(self.text) else iter(())
+        self._later = objects(self.text, self.options) if is_json(self.text) else iter(())
         return list(islice(self._later, limits.HEADER_ROWS))
 
     def records(self) -> Iterator[tuple[int, Json]]:
         return chain(self.head, self._later)
+
+    def matches(self, pattern: re.Pattern[str], what: str) -> Iterator[tuple[int, re.Match[str]]]:
+        """Each line, which must match from end to end unless it is the last and is cut off."""
+        for (row, line), after in pairwise(chain(self.text.lines(), [(0, "")])):
+            if found := pattern.fullmatch(line):
+                yield row, found
+            elif self.text.unended and not after[0]:
+                self.options.note_cut_off(self.origin, row)
+            else:
+                self.options.drop_line(f"{self.origin}, row {row}: {shortened(line)} is not {what}")
 
 
 def as_path(source: object) -> Path:

@@ -26,6 +26,8 @@ _WESTERN = {
 # Windows adds letters to these encodings, and its users know the result by the same names.
 _WIDENED = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030", "euc_kr": "cp949"}
 _KANA = re.compile("[\u3041-\u30fa]")
+# Some of its letters end in the byte of a backslash, where JSON could not have one.
+_FALSE_ESCAPE = re.compile(rb'[\x81-\x9f\xe0-\xfc]\\(?:[^"\\/bfnrtu]|"\s*[,:}\]])')
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1e]")
 _SNIFFED_BYTES = 1 << 16
 
@@ -109,7 +111,10 @@ def _is_shift_jis(start: bytes) -> bool:
         except UnicodeError:
             return None
 
-    return decoded("utf-8") is None and len(_KANA.findall(decoded("cp932") or "")) > 1
+    if decoded("utf-8") is not None or (text := decoded("cp932")) is None:
+        return False
+    in_json = start.lstrip().startswith((b"{", b"["))
+    return len(_KANA.findall(text)) > 1 or (in_json and bool(_FALSE_ESCAPE.search(start)))
 
 
 def _unmarked_encoding(start: bytes, origin: str) -> str:

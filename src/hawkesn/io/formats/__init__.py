@@ -16,6 +16,7 @@ from hawkesn.io.formats import (
     deephawkes,
     delimited,
     easytpp,
+    json_arrays,
     json_records,
     numpy_array,
     parquet,
@@ -31,7 +32,7 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 # The first to recognise a file reads it: binary formats, then JSON, then other text.
 FORMATS = (
     *(parquet, workbook, numpy_array),
-    *(bluesky, reddit, easytpp, tweets, json_records),
+    *(json_arrays, bluesky, reddit, easytpp, tweets, json_records),
     *(tree, deephawkes, tideh, delimited),
 )
 

@@ -1,4 +1,4 @@
-"""Bluesky's Jetstream. A cascade is a post and its reposts."""
+"""Bluesky's Jetstream. A cascade is a post and its reposts, or else its replies or its likes."""
 
 from dataclasses import replace
 from typing import Any
@@ -13,20 +13,26 @@ from hawkesn.io.formats.json_records import table_of
 
 NAME = "Bluesky's Jetstream"
 _POST, _REPOST, _LIKE = (f"app.bsky.feed.{kind}" for kind in ("post", "repost", "like"))
-_SUBJECT, _CREATED = "commit.record.subject.uri", "commit.record.createdAt"
-_KEYS = ("id", _SUBJECT, _CREATED, "time_us", "did")
+_SUBJECT, _ROOT = "commit.record.subject.uri", "commit.record.reply.root.uri"
+_CREATED = "commit.record.createdAt"
+# The kinds of record that answer a post, best first, with the key that names the post.
+_ANSWERS = {_REPOST: ("reposts", _SUBJECT), _POST: ("replies", _ROOT), _LIKE: ("likes", _SUBJECT)}
+_KEYS = (_CREATED, "time_us", "did")
 
 
 def recognises(file: File, layout: Layout) -> bool:
     """With other keys named than these, the file is read as plain records."""
-    named = [f".{name}" for name in layout.chosen.values() if name is not None]
-    usual = all(any(f".{key}".endswith(name) for key in _KEYS) for name in named)
+    named = [name for name in layout.chosen.values() if name is not None]
+    usual = all(any(_means(name, key) for key in (*_KEYS, _SUBJECT, _ROOT)) for name in named)
     streamed = any({"did", "time_us", "commit"} <= record.keys() for _, record in file.head)
-    return streamed and usual and "time" in layout.required
+    cascade = layout.chosen.get("cascade", "uri")
+    grouped = cascade is not None and (_means(cascade, _SUBJECT) or _means(cascade, _ROOT))
+    return streamed and usual and grouped and "time" in layout.required
 
 
 def read(file: File, layout: Layout) -> Table:
-    made: dict[str, list[tuple[Any, ...]]] = {_POST: [], _REPOST: [], _LIKE: []}
+    # Each record's line, its own address, that of the post that it answers, and its `_KEYS`.
+    made: dict[str, list[tuple[Any, ...]]] = {kind: [] for kind in _ANSWERS}
     count = 0
     for count, (line, event) in enumerate(file.records(), start=1):
         limits.check_rows(count, file.origin)
@@ -35,22 +41,36 @@ def read(file: File, layout: Layout) -> Table:
             for part in ("collection", "operation", "rkey")
         )
         if kind in made and operation == "create":
-            subject, created = (found_at(event, tuple(k.split("."))) for k in (_SUBJECT, _CREATED))
+            paths = (tuple(one.split(".")) for one in (_ANSWERS[kind][1], *_KEYS))
+            post, *rest = (found_at(event, path) for path in paths)
             address = f"at://{event.get('did')}/{kind}/{key or line}"
-            values = (address, as_text(subject), created, event.get("time_us"), event.get("did"))
-            made[kind].append((line, *values))
-    if not (shares := made[_REPOST] or made[_LIKE]):
-        raise InputError(
-            f"{file.origin} holds no reposts. For threads of replies, name `reply.root.uri` as the "
-            "cascade in `columns`"
-        )
-    shared = {share[2] for share in shares}
-    posts = [(line, own, own, *rest) for line, own, _, *rest in made[_POST] if own in shared]
-    records = ((line, dict(zip(_KEYS, values, strict=True))) for line, *values in posts + shares)
-    table = table_of(records, file, replace(layout, chosen={"time": _CREATED, **layout.chosen}))
+            made[kind].append((line, address, as_text(post), *rest))
+    kind = _kind_of_event(made, file, layout)
+    what, title = _ANSWERS[kind]
+    answers = [one for one in made[kind] if one[2]]
+    answered = {one[2] for one in answers}
+    posts = [(line, own, own, *rest) for line, own, _, *rest in made[_POST] if own in answered]
+    keys = ("id", title, *_KEYS)
+    records = ((line, dict(zip(keys, values, strict=True))) for line, *values in posts + answers)
+    chosen = {"time": _CREATED, "cascade": title, **layout.chosen}
+    table = table_of(records, file, replace(layout, chosen=chosen))
     table.unused.clear()
-    if not made[_REPOST]:
-        table.note("holds no reposts, so the likes are the events")
-    if others := count - len(table):
-        table.note(f"passed over events that are neither a repost nor a reposted post: {others:,}")
+    table.rooted = True
+    if (others := count - len(table)) or kind != _REPOST:
+        table.note(f"read {what} and the posts that have them. Other records: {others:,}")
     return table
+
+
+def _kind_of_event(made: dict[str, list[tuple[Any, ...]]], file: File, layout: Layout) -> str:
+    name = layout.chosen.get("cascade") or "uri"
+    for kind, (_, title) in _ANSWERS.items():
+        if _means(name, title) and any(one[2] for one in made[kind]):
+            return kind
+    raise InputError(
+        f"{file.origin} holds no reposts, replies or likes that would make cascades. To read its "
+        'records as one stream, set `columns={"time": "time_us", "cascade": None}`'
+    )
+
+
+def _means(name: str, key: str) -> bool:
+    return f".{key}".endswith(f".{name}")

@@ -11,29 +11,31 @@ from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.columns import Layout, Table, fixed_table
 from hawkesn.io.files.opening import File
-from hawkesn.io.files.text import shortened
 from hawkesn.io.values.numbers import read_numbers
 
 NAME = "a DeepHawkes or CasFlow file"
 # The cascade, its first user, when it was published, a count, and paths such as `1/7/9:240`.
-_LINE = re.compile(
-    r"(\S+)\s+(\S+)\s+(\d[\d.-]*(?: \d\d:\d\d:\d\d)?)\s+(\d{1,12})\s+(?=[^\s:]+:-?[\d.]+(?:\s|$))"
-)
+_HEAD = r"(\S+)\s+(\S+)\s+(\d[\d.-]*(?: \d\d:\d\d:\d\d)?)\s+(\d{1,12})"
+_PATH = r"\s+[^\s:]+:-?[\d.]+"
+_LINE = re.compile(f"{_HEAD}((?:{_PATH})++)")
+# What CasFlow makes for training: the early paths, with commas, and then a label.
+_SPLIT = re.compile(r"\S+(\t[\d,]+:\d+)++\t\d+\n")
 
 
 def recognises(file: File, layout: Layout) -> bool:
-    return layout.takes_exports and bool(_LINE.match(file.text.first[:2000].lstrip()))
+    first = file.text.first
+    return layout.takes_exports and bool(_LINE.match(first[:2000].lstrip()) or _SPLIT.match(first))
 
 
 def read(file: File, layout: Layout) -> Table:
+    if _SPLIT.match(file.text.first):
+        raise InputError(
+            f"{file.origin} is one of CasFlow's splits, which hold only the start of each cascade: "
+            "read the dataset.txt that it was made from"
+        )
     names, rows, paths, units, events, miscounted = [], [], [], set(), 0, 0
-    for row, line in file.text.lines():
-        if not (head := _LINE.match(line)):
-            raise InputError(
-                f"{file.origin}, row {row}: {shortened(line)} is not an id, a user, a time, a "
-                "count and paths"
-            )
-        steps = line[head.end() :].split()
+    for row, head in file.matches(_LINE, "an id, a user, a time, a count and paths"):
+        steps = head[5].split()
         miscounted += int(head[4]) not in (len(steps), len(steps) - 1)
         if all("/" in step for step in steps):
             steps.insert(0, f"{head[2]}:0")
@@ -42,6 +44,8 @@ def read(file: File, layout: Layout) -> Table:
         paths.append(pa.array(steps))
         units.add(_unit(head[3]))
         limits.check_rows(events := events + len(steps), file.origin)
+    if not paths:
+        raise InputError(f"{file.origin} is cut off within its first cascade")
     sizes, steps = [len(one) for one in paths], pa.concat_arrays(paths)
     uses = Counter(names)
     names = [n if uses[n] == 1 else f"{n} (row {row})" for n, row in zip(names, rows, strict=True)]
@@ -52,7 +56,6 @@ def read(file: File, layout: Layout) -> Table:
     }
     unit = units.pop() if len(units) == 1 else None
     table = fixed_table(file, layout, columns, np.repeat(rows, sizes), unit=unit, whole=True)
-    table.refuse("time", ~np.asarray(pc.match_substring(steps, ":")), "is a path with no time")
     table.drop_early(read_numbers(table, "time") < 0, "the original post")
     if miscounted:
         table.note(f"lines whose count differs from their number of paths: {miscounted:,}")

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, pairwise
 
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
@@ -13,7 +13,7 @@ from hawkesn.io.columns import Gatherer, Layout, Table
 from hawkesn.io.columns.rows import is_blank, note_empty_rows, note_preamble
 from hawkesn.io.columns.table import holds
 from hawkesn.io.files.opening import File
-from hawkesn.io.files.text import Text, shortened
+from hawkesn.io.files.text import Text, is_binary, shortened
 from hawkesn.io.limits import HEADER_ROWS
 
 NAME = "delimited text"
@@ -63,6 +63,8 @@ def _header(lines: list[str], layout: Layout, origin: str) -> tuple[int, str, li
     spaced = [_cells(line.strip(), " ") for line in lines]
     if len(rows[widest]) == 1 and (at := layout.header_among(spaced)) is not None:
         return at + 1, " ", spaced[at]
+    if any(map(is_binary, lines)):
+        raise InputError(f"{origin} is not text, Parquet or an .xlsx workbook")
     # No row will do. The likeliest one lets the layout say which column is missing.
     return widest + 1, separators[widest], rows[widest]
 
@@ -112,35 +114,47 @@ def _irregular(
     lines: Iterable[str] = chain.from_iterable(map(io.StringIO, blocks))
     if separator == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    width, row = len(gatherer.titles), first_row - 1
+    following: str | None = None
+
+    def watched() -> Iterator[str]:
+        nonlocal following
+        for line, following in pairwise(chain(lines, [None])):  # noqa: B007
+            yield str(line)
+
+    reader = csv.reader(watched(), delimiter=separator, skipinitialspace=True, strict=True)
+    width, row, options, lines_read = len(gatherer.titles), first_row - 1, gatherer.options, 0
     # Separators at the end of the header promise no cells.
     titled = max(at for at, title in enumerate(gatherer.titles, start=1) if title)
     try:
         for row, cells in enumerate(reader, start=first_row):
+            lines_read = reader.line_num
             if len(cells) == 1 and cells[0].strip() == "```":
                 cells = []
             if len(cells) != width and not is_blank(cells):
-                if len(cells) < titled and text.unended and next(reader, None) is None:
-                    note = f"{text.origin}, row {row}, the last, is cut off, and was passed over"
-                    gatherer.options.notes.append(note)
+                if len(cells) < titled and text.unended and following is None:
+                    options.note_cut_off(text.origin, row)
                     return
                 if len(cells) < titled or not is_blank(cells[width:]):
-                    raise _uneven(gatherer.origin, row, cells, separator, titled)
+                    options.drop_line(_uneven(gatherer.origin, row, cells, separator, titled))
+                    continue
                 cells += [""] * (width - len(cells))
             yield row, cells
     except csv.Error as error:
+        in_last_line = following is None and reader.line_num == lines_read + 1
+        if in_last_line and text.unended and "end of data" in str(error):
+            options.note_cut_off(text.origin, row + 1)
+            return
         raise InputError(
             f"{gatherer.origin}, row {row + 1}: a quotation mark is misplaced or never closed "
             f"({error})"
         ) from None
 
 
-def _uneven(origin: str, row: int, cells: list[str], separator: str, width: int) -> InputError:
+def _uneven(origin: str, row: int, cells: list[str], separator: str, width: int) -> str:
     place = f"{origin}, row {row}: {shortened(separator.join(cells))}"
     if len(cells) < width:
-        return InputError(f"{place} has only {len(cells)} of the header's {width} cells")
-    return InputError(
+        return f"{place} has only {len(cells)} of the header's {width} cells"
+    return (
         f"{place} has {len(cells)} cells, and the header {width}. Give every column a name, and "
         f"put a value that holds {separator!r} in quotation marks"
     )

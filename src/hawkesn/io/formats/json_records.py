@@ -26,7 +26,9 @@ def read(file: File, layout: Layout) -> Table:
     if not file.head:
         raise InputError(f"{file.origin} is empty")
     records: Records = file.records()
-    if path := _path_in_pages(file, layout):
+    if len(file.head) == 1 and (rows := _from_pandas(file.head[0][1], layout)):
+        records = enumerate(rows, start=1)
+    elif path := _path_in_pages(file, layout):
         records = _unpaged(records, path, file, layout)
     return table_of(records, file, layout)
 
@@ -54,6 +56,19 @@ def table_of(records: Records, file: File, layout: Layout) -> Table:
     if listed:
         table.release("count")
     return table
+
+
+def _from_pandas(value: Json, layout: Layout) -> list[Json]:
+    """The rows of what `DataFrame.to_json` writes by default, or with "split" or "index"."""
+    titles, rows = value.get("columns"), value.get("data")
+    if type(titles) is list and type(rows) is list and all(type(row) is list for row in rows):
+        return [dict(zip(map(str, titles), row, strict=False)) for row in rows]
+    parts = list(value.values())
+    if not parts or not all(type(one) is dict and one.keys() == parts[0].keys() for one in parts):
+        return []
+    if layout.fits(list(value)):
+        return [{title: column[row] for title, column in value.items()} for row in parts[0]]
+    return parts if len(parts) > 1 and layout.fits(list(parts[0])) else []
 
 
 def _unwrapped(titles: list[str], layout: Layout) -> list[str]:

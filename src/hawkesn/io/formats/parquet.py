@@ -29,6 +29,8 @@ def read(file: File, layout: Layout) -> Table:
         limits.check_rows(count, file.origin)
         homes = {title: field.name for field in parts.schema_arrow for title in _titles(field)}
         titles = [title for field in parts.schema_arrow for title in _titles(field)]
+        listed = {} if layout.fits(titles) else _fields_in_lists(parts.schema_arrow, titles)
+        homes, titles = homes | listed, [*titles, *listed]
         named = (
             _partitions(file.origin, layout) if "cascade" not in layout.candidates(titles) else {}
         )
@@ -41,6 +43,10 @@ def read(file: File, layout: Layout) -> Table:
         raise InputError(f"{file.origin} is cut off or damaged ({cause})") from None
     while any(pa.types.is_struct(field.type) for field in stored.schema):
         stored = stored.flatten()
+    for title in listed.keys() & wanted.values():
+        lists = stored[listed[title]].combine_chunks()
+        inner = pc.struct_field(lists.values, [title])
+        stored = stored.append_column(title, type(lists).from_arrays(lists.offsets, inner))
     for title, value in named.items():
         stored = stored.append_column(title, pa.repeat(value, count))
     columns = {at: stored[stored.column_names.index(title)] for at, title in wanted.items()}
@@ -55,6 +61,18 @@ def _titles(field: pa.Field) -> Iterator[str]:
             yield from _titles(inner)
     else:
         yield field.name
+
+
+def _fields_in_lists(schema: pa.Schema, taken: list[str]) -> dict[str, str]:
+    """Where a row holds a list of events, as CasFlow's do: each of their fields, with the list."""
+    lists = (field for field in schema if isinstance(field.type, pa.ListType | pa.LargeListType))
+    return {
+        inner.name: field.name
+        for field in lists
+        if pa.types.is_struct(field.type.value_type)
+        for inner in field.type.value_type
+        if inner.name not in taken
+    }
 
 
 def _partitions(origin: str, layout: Layout) -> dict[str, str]:

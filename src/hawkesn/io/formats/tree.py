@@ -7,7 +7,6 @@ import numpy as np
 from hawkesn.errors import InputError
 from hawkesn.io.columns import Layout, Table, fixed_table
 from hawkesn.io.files.opening import File
-from hawkesn.io.files.text import shortened
 
 NAME = "a Twitter15/16 tree"
 # A user, a tweet, and minutes since the original.
@@ -23,11 +22,7 @@ def read(file: File, layout: Layout) -> Table:
     """An event is a distinct child node: the files repeat some edges."""
     rows: dict[tuple[str, ...], int] = {}
     roots: dict[tuple[str, ...], int] = {}
-    for row, line in file.text.lines():
-        if not (edge := _EDGE.fullmatch(line)):
-            raise InputError(
-                f"{file.origin}, row {row}: {shortened(line)} is not an edge of a tree"
-            )
+    for row, edge in file.matches(_EDGE, "an edge of a tree"):
         (roots if edge[1] == "ROOT" else rows).setdefault(edge.group(4, 5, 6), row)
     if len(roots) > 1:
         raise InputError(f"{file.origin} holds {len(roots)} trees: give each a file of its own")

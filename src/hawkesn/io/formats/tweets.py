@@ -8,6 +8,7 @@ from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.columns import Layout, Table, fixed_table
 from hawkesn.io.files.json_values import Json, as_text
+from hawkesn.io.files.nesting import found_at
 from hawkesn.io.files.opening import File
 from hawkesn.io.files.text import shortened
 
@@ -61,7 +62,7 @@ def _is_tweet(record: Json, layout: Layout, paged: bool) -> bool:
     """Other sites have an `id` and an `author_id` too, but then name the cascade their own way."""
     if any(key.lower().startswith("cascade") for key in record):
         return False
-    if _OWN_KEYS & record.keys():
+    if _OWN_KEYS & record.keys() or {"rest_id", "legacy"} <= record.keys():
         return True
     authored = paged or isinstance(record.get("user"), dict) or "author_id" in record
     keys = [key for key in record if key != "conversation_id"]
@@ -77,10 +78,10 @@ def read(file: File, layout: Layout) -> Table:
             collection.add(record, line)
         except (AttributeError, KeyError, TypeError) as error:
             detail = f" ({error} is missing or unknown)" if isinstance(error, KeyError) else ""
-            raise InputError(
+            file.options.drop_line(
                 f"{origin}, row {line}: {shortened(as_text(record))} is not a tweet of the "
                 f"X or Twitter API{detail}"
-            ) from None
+            )
         limits.check_rows(len(collection.tweets), origin)
     tweets = collection.events()
     if not tweets:
@@ -112,7 +113,7 @@ class _Collection:
             self.remarks["notices passed over, which hold no tweet"] += 1
             return
         for raw in found if isinstance(found, list) else [found or record]:
-            tweet = self._parsed(raw, line)
+            tweet = self._parsed(_from_web(raw) if "legacy" in raw else raw, line)
             if self.tweets.setdefault(tweet.id, tweet) is not tweet:
                 self.remarks["repeated tweets, each counted once"] += 1
 
@@ -149,6 +150,19 @@ class _Collection:
         followers = _followers(author) or self._followers.get(user, "")
         time = as_text(raw.get("created_at"))
         return _Tweet(_id(raw), _id(original or raw), time, followers, user, line)
+
+
+def _from_web(raw: Json) -> Json:
+    """A post as X's own site sends it, and as Zeeschuimer and 4CAT keep it, in the form of v1.1."""
+    post = raw.get("tweet", raw)
+    legacy, author = post["legacy"], found_at(post, ("core", "user_results", "result", "legacy"))
+    original = found_at(legacy, ("retweeted_status_result", "result"))
+    return {
+        "id_str": post["rest_id"],
+        "created_at": legacy.get("created_at"),
+        "user": (author or {}) | {"id_str": legacy.get("user_id_str")},
+        "retweeted_status": original and _from_web(original),
+    }
 
 
 def _id(raw: Json) -> str:

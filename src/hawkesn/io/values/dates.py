@@ -29,6 +29,10 @@ _EPOCH = date(1970, 1, 1).toordinal()
 _NOT_A_DATE = "is not a date and time like 2024-03-05 14:30:00. `date_format` can help"
 
 
+class _AmbiguousError(ValueError):
+    """The date is sound, so its row is not one to drop."""
+
+
 class _Stamp(NamedTuple):
     # Microseconds if the day comes first, and if the month does; NaN where there is no such date.
     day_first: float
@@ -76,7 +80,7 @@ def _by_pattern(table: Table, role: str, texts: pa.ChunkedArray) -> Floats:
     except (ValueError, re.error) as error:
         table.fail(role, 0, f"cannot be read with the date format {pattern!r} ({error})")
     unread = (parsed.isna() & written.notna()).to_numpy()
-    table.refuse(role, unread, f"does not match the date format {pattern!r}")
+    table.unreadable(role, unread, f"does not match the date format {pattern!r}")
     return microseconds(pa.chunked_array([pa.array(parsed)]))
 
 
@@ -84,11 +88,18 @@ def _stamps(table: Table, role: str, texts: pa.ChunkedArray) -> Floats:
     """A `_Stamp` for each row, as three columns, which are NaN for a gap."""
     codes, distinct = coded(texts)
     found = np.full((len(distinct) + 1, 3), np.nan)
+    faults: dict[str, list[int]] = {}
     for code, text in enumerate(distinct):
         try:
             found[code] = _parsed(text.lower(), table.options.date_format is not None)
-        except ValueError as error:
+        except _AmbiguousError as error:
             table.refuse(role, codes == code, str(error))
+        except ValueError as error:
+            faults.setdefault(str(error), []).append(code)
+            if not table.options.drop_rows:
+                break
+    for cause, unread in faults.items():
+        table.unreadable(role, np.isin(codes, unread), cause)
     return found[codes]
 
 
@@ -137,7 +148,7 @@ def _readings(text: str, order_given: bool) -> list[tuple[int, int, int]]:
     year = numbers[-1]
     if len(digits[-1]) != 4:
         if not order_given:
-            raise ValueError(
+            raise _AmbiguousError(
                 "is an ambiguous date, with no four-digit year. Set `date_format` to "
                 "day-first, month-first or a pattern such as '%y/%m/%d %H:%M'"
             )

@@ -35,8 +35,10 @@ def read_numbers(table: Table, role: str, what: str = "a number") -> Floats:
     missing = gaps(texts)
     if (bad := ~missing & ~matching(texts, _pattern(mark))).any():
         other_way = matching(texts, _pattern(_OTHER[mark]))[bad.argmax()]
-        cause = f"does not go with the decimal mark {mark!r}" if other_way else f"is not {what}"
-        table.refuse(role, bad, cause)
+        if other_way:
+            table.refuse(role, bad, f"does not go with the decimal mark {mark!r}")
+        table.unreadable(role, bad, f"is not {what}")
+        missing = missing | bad
     for sign in (_OTHER[mark], " ", "'", "\u2019"):
         texts = pc.replace_substring(texts, sign, "")
     plain = pc.if_else(missing, "nan", pc.replace_substring(texts, ",", "."))
@@ -52,18 +54,28 @@ def read_truths(table: Table, role: str) -> Mask:
     return true
 
 
-def blank_missing(table: Table, role: str) -> Mask | None:
-    """Make gaps of the values that the user calls missing, and say where they were."""
+def holds_truths(table: Table, role: str) -> bool:
+    """Whether a column holds only yes and no. Its first rows spare most columns a full look."""
+    for rows in (100, None):
+        texts = table.texts(role, rows)
+        if not (matching(texts, f"{_TRUE}|{_FALSE}") | gaps(texts)).all():
+            return False
+    return not gaps(texts).all()
+
+
+def blank_missing(table: Table, role: str) -> None:
+    """Make gaps of the values that the user calls missing. A row with no time is dropped."""
     if not table.options.missing or role not in table.columns:
-        return None
+        return
     column, forms = table.columns[role], []
     for value in table.options.missing:
         whole = re.fullmatch(r"(-?\d+)([.,]0*)?", value)
         number = whole and rf"{whole[1]}([.,]0*)?"
         forms.append(number or rf"(?i:\Q{value}\E)( 00:00:00[.0]*Z?)?")
     named = matching(table.texts(role), "|".join(forms))
+    if role == "time":
+        table.drop(role, named, "stands for a missing time", asked=True)
     table.columns[role] = pc.if_else(named, pa.scalar(None, column.type), column)
-    return named
 
 
 def is_numeric(column: pa.ChunkedArray) -> bool:

@@ -18,6 +18,7 @@ from hawkesn.units import DAY, calendar_tick, find_unit, seconds_in, unit_word
 
 _DURATION = r"(?P<hours>\d+):(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d(?:[.,]\d+)?)"
 _DATE_LIKE = r".*(\d:\d|\d[-/.]\d+[-/.]\d|[A-Za-z]{3}.*\d{4}|\d-[A-Za-z]{3}-\d).*"
+_OFFSET = re.compile(r":\d\d(?:[.,]\d+)? ?(?:UTC|GMT)?([-+]\d\d):?(\d\d)?")
 # Ticks in a second, for Unix times. Those from 2001 to 2096 are recognised.
 _UNIX_UNITS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _UNIX_SECONDS = (1e9, 4e9)
@@ -70,7 +71,8 @@ def read_times(table: Table) -> tuple[str | None, dict[str, Floats]]:
     kind = kind_of(table, "time")
     for role in roles[1:]:
         if (other := kind_of(table, role)) not in (kind, None) and kind is not None:
-            table.refuse(role, ~gaps(table.texts(role)), f"is a {other}, but a time is a {kind}")
+            cause = f"is a {other}, but a time is a {kind}"
+            table.unreadable(role, ~gaps(table.texts(role)), cause)
     if kind == "date" and all(_is_dated(table.columns[role]) for role in roles):
         return kind, {role: microseconds(table.columns[role]) for role in roles}
     if kind == "date":
@@ -111,7 +113,8 @@ def _durations(table: Table, role: str) -> Floats:
     if pa.types.is_duration(table.columns[role].type):
         return microseconds(table.columns[role])
     texts = table.texts(role)
-    table.refuse(role, ~matching(texts, _DURATION) & ~gaps(texts), "is not hours:minutes:seconds")
+    unread = ~matching(texts, _DURATION) & ~gaps(texts)
+    table.unreadable(role, unread, "is not hours:minutes:seconds")
     table.note(f"read {table.titles[role]!r} as time elapsed, which does not wrap at midnight")
     parts = pc.extract_regex(pc.replace_substring(texts, ",", "."), _DURATION)
     hours, minutes, seconds = (part.cast(pa.float64()).to_numpy() for part in parts.flatten())
@@ -181,12 +184,21 @@ def _start(
         return None
     bare = re.fullmatch(r"[\d.]+(e\+?\d+)?", str(start).strip())
     if dated and not (bare and kind == "number"):
-        since = (as_moment(start) - np.datetime64("1970-01-01")) / np.timedelta64(1, "us")
+        moment = as_moment(start, _zone(table) if kind == "date" else None)
+        since = (moment - np.datetime64("1970-01-01")) / np.timedelta64(1, "us")
         return float(since) * ticks / 1e6 if ticks != 1e6 else float(since)
     if kind == "duration":
         unit = table.options.time_unit or "s"
         return (plain_start(start, unit) or 0.0) * seconds_in(unit) * ticks
     return plain_start(start, unit)
+
+
+def _zone(table: Table) -> str | None:
+    """The zone of the time column, or the offset that its first value is written with."""
+    if pa.types.is_timestamp(kind := table.columns["time"].type):
+        return kind.tz
+    offsets = (_OFFSET.search(text) for text in table.texts("time", _SAMPLE).to_pylist())
+    return next((f"{found[1]}:{found[2] or '00'}" for found in offsets if found), None)
 
 
 def _tick_of_dates(times: Floats, day: float) -> float | None:
