@@ -13,6 +13,8 @@ from hawkesn.kernels import registry
 from hawkesn.model import parse_model
 from hawkesn.sir.forward import latent_loglik
 
+pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.errors.FitWarning")
+
 CLASSIC = {"beta": 1.5, "gamma": 1.0, "N": 100}
 
 
@@ -122,9 +124,9 @@ def test_an_outbreak_of_over_a_thousand_cases_in_any_unit():
 
 
 @pytest.mark.parametrize("name", ["mEXPN", "PLN", "GAUSSN", "SI"])
-def test_other_models_go_through_hawkesn(name):
+def test_the_hawkesn_method_is_a_plain_fit(name):
     runs = hidden(simulate_sir("mEXPN", CLASSIC | {"rho": 0.1, "N": 30}, count=10, seed=1))
-    found, plain = fit_sir(runs, name), fit(runs, name)
+    found, plain = fit_sir(runs, name, method="hawkesn"), fit(runs, name)
     assert (found.method, found.status) == ("hawkesn", plain.status)
     assert found.params == pytest.approx(parse_model(name).to_sir(plain.params), rel=1e-6)
     assert found.loglik == pytest.approx(plain.loglik)
@@ -139,7 +141,7 @@ def test_errors_through_hawkesn_agree_with_fit():
     )
 
 
-@pytest.mark.parametrize("method", ["observed", "exact", "hawkesn"])
+@pytest.mark.parametrize("method", ["observed", "exact", "filter", "hawkesn"])
 def test_fixed_values_bounds_and_statuses(method):
     runs = simulate_sir("EXPN", CLASSIC, count=20, seed=1)
 

@@ -103,13 +103,13 @@ class Curvature:
         logliks = logliks[np.isfinite(logliks).all(axis=1)]
         if len(logliks) <= len(points):
             return unknown
-        covariance = _with_missing(information, logliks[:, 1:] - logliks[:, :1], self.copies)
+        covariance = with_missing(information, logliks[:, 1:] - logliks[:, :1], self.copies)
         widened = np.diag(jacobian.T @ covariance @ jacobian)
         self.inflation = dict(zip(names, (widened / variances).tolist(), strict=True))
         return np.sqrt(widened)
 
 
-def _with_missing(information: Floats, scores: Floats, copies: int) -> Floats:
+def with_missing(information: Floats, scores: Floats, copies: int) -> Floats:
     """The covariance by Louis's identity, plus the noise of fitting only a few draws.
 
     The information in rounded times is that in exact ones, less the variance of the score over

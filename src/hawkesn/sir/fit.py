@@ -2,72 +2,80 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
 from hawkesn.fitting import status
+from hawkesn.fitting.advice import Asked, Case, quietly, warn
+from hawkesn.fitting.rounding.resolving import unresolved
+from hawkesn.fitting.rounding.ticks import gaps_before, observe_rounded, tick_of
 from hawkesn.fitting.space import Bounds, Options, search_space
-from hawkesn.likelihood.observation import observe
+from hawkesn.likelihood.observation import Observation, Until
 from hawkesn.model import Model, parse_model
-from hawkesn.sir.latent import (
-    ExactLikelihood,
-    HawkesNLikelihood,
-    has_exact_likelihood,
-    with_kappa,
-)
+from hawkesn.sir.advice import advise_sir
+from hawkesn.sir.latent import ExactLikelihood, with_kappa
+from hawkesn.sir.methods import METHODS, Likelihood, default_method, load, require_within_limit
 from hawkesn.sir.observed import ObservedLikelihood
 from hawkesn.sir.result import SIRFit
-from hawkesn.sir.search import Axes, standard_errors
-
-Likelihood = ObservedLikelihood | ExactLikelihood | HawkesNLikelihood
-METHODS: dict[str, type[Likelihood]] = {
-    "observed": ObservedLikelihood,
-    "exact": ExactLikelihood,
-    "hawkesn": HawkesNLikelihood,
-}
+from hawkesn.sir.rounding.estimate import fit_rounded
+from hawkesn.sir.rounding.hidden import with_recoveries_on_ticks
+from hawkesn.sir.search import Axes, Params
+from hawkesn.sir.uncertainty import Uncertainty
+from hawkesn.units import Duration
 
 
 def fit_sir(
     cascades: Cascade | Iterable[Cascade],
     model: str,
-    until: ArrayLike | None = None,
+    until: Until = None,
     *,
     method: str | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
+    resolution: Duration | None = None,
+    seed: int = 0,
 ) -> SIRFit:
     """The maximum-likelihood SIR twin of `model`, for an outbreak or for several jointly.
 
     `method` is "observed" (uses the recoveries), "exact" (sums over unseen exponential recoveries;
-    no marks) or "hawkesn" (any kernel, but biased). The default is the first of these that applies.
-    `until` ends the observation: by default at each outbreak's last event, and infinite for
-    outbreaks that are over. `fixed` and `bounds` are as in `fit`, with SIR's names.
+    no marks), "filter" (any law and marks, but approximate) or "hawkesn" (as in the paper, and
+    biased). The default is the first of these that applies. `until` ends the observation: by
+    default at each outbreak's last event, and infinite for outbreaks that are over.
+
+    `fixed` and `bounds` are as in `fit`, with SIR's names. So are `resolution` and `seed`: the
+    tick applies to infections and recoveries alike, and dates and counts bring their own.
     """
     parsed, outbreaks = parse_model(model), _outbreaks(cascades, method)
-    method = _default_method(parsed, outbreaks) if method is None else method
-    if method not in METHODS:
+    tick, chosen = tick_of(outbreaks, resolution), method or default_method(parsed, outbreaks)
+    if chosen not in METHODS:
         raise InputError(f"unknown method {method!r}; the known ones are {', '.join(METHODS)}")
-    if method == "observed" and until is None and outbreaks.recoveries is not None:
-        latest = np.where(np.isfinite(outbreaks.recoveries), outbreaks.recoveries, outbreaks.times)
-        until = np.maximum.reduceat(latest, outbreaks.offsets[:-1])
-    seen = observe(outbreaks, parsed, until)
-    likelihood = METHODS[method](seen)
-    axes = _axes(likelihood, fixed or {}, bounds or {})
+    watched = _watch(outbreaks, parsed, until, tick, chosen)
+    seen = _from_first_cases(watched)
+    if method is None and chosen == "filter" and load(chosen, seen) > 1:
+        chosen = "hawkesn"
+    require_within_limit(chosen, seen)
+    likelihood = recorded = METHODS[chosen](seen)
+    axes = _axes(recorded, fixed or {}, bounds or {})
     held = [*(fixed or {}), *_own_names(parsed, fixed or {})]
     free = [name for name in axes.low if name not in held]
 
     params, converged, loglik = dict.fromkeys(axes.low, math.nan), False, math.nan
-    scored = int(seen.scored.sum())
+    rounded = None
     if axes.low.get("N", 0) > axes.high.get("N", 0):
         loglik = -math.inf
-    elif scored:
-        found, converged = likelihood.maximise(axes)
-        loglik = -math.inf if math.isnan(found["beta"]) else float(likelihood(found))
+    elif seen.scored.any():
+        if tick:
+            rounded = fit_rounded(seen, chosen, axes, tick, seed)
+            (found, converged), loglik = rounded.optimum, rounded.loglik
+            likelihood = rounded.likelihood
+        else:
+            found, converged = likelihood.maximise(axes)
+            loglik = -math.inf if math.isnan(found["beta"]) else float(likelihood(found))
         params = found if loglik > -math.inf else params
     branching = math.nan
     if math.isfinite(loglik):
@@ -76,34 +84,38 @@ def fit_sir(
         branching = parsed.branching_factor(values)
 
     on_bound = [name for name in free if params[name] in (axes.low[name], axes.high[name])]
-    recoveries = len(likelihood.periods) if isinstance(likelihood, ObservedLikelihood) else 0
-    if loglik == -math.inf:
-        outcome = status.IMPOSSIBLE
-    elif not scored or scored + recoveries < len(free):
-        outcome = status.TOO_FEW_EVENTS
-    elif not converged:
-        outcome = status.NOT_CONVERGED
-    else:
-        outcome = status.ON_BOUND if on_bound else status.OK
-    inside = [name for name in free if name not in on_bound]
+    outcome = _outcome(recorded, loglik, converged, len(free), bool(on_bound))
+    too_fast = _unresolved(recorded, params, free, tick) if outcome in status.USABLE else ()
+    outcome = status.UNRESOLVED if too_fast else outcome
+    inside = [name for name in free if name not in on_bound and outcome in status.CONVERGED]
     sir_names = {name: parsed.kernel.sir_names.get(name, name) for name in params}
-    return SIRFit(
+    asked = Asked(until, resolution, Options(fixed=fixed, bounds=bounds), joint=True, sir=True)
+    case = Case(outbreaks, seen, asked, np.array([outcome], dtype=object), None)
+    uncertainty = Uncertainty(likelihood, axes, inside, params, rounded)
+    result = SIRFit(
         model=model,
-        method=method,
+        method=chosen,
         params={sir_names[name]: value for name, value in params.items()},
         loglik=loglik,
         branching_factor=branching,
         status=outcome,
         on_bound=tuple(sir_names[name] for name in on_bound),
-        cascades=seen.cascades,
-        _errors=partial(standard_errors, likelihood, axes, inside, params),
+        cascades=watched.cascades,
+        until=float(watched.ends.max()),
+        resolution=tick,
+        _uncertainty=uncertainty,
+        _unresolved=too_fast,
+        _advise=partial(advise_sir, case, uncertainty, chosen, asked_for=method is not None),
     )
+    warn(lambda: result.advice)
+    return result
 
 
 def warm_up() -> None:
     """Compile what `fit_sir` runs."""
-    for method in ("exact", "hawkesn"):
-        fit_sir(Cascade([0, 1, 1.5, 2, 4]), "EXPN", method=method)
+    with quietly():
+        for method in ("exact", "filter", "hawkesn"):
+            fit_sir(Cascade([0, 1, 1.5, 2, 4]), "EXPN", method=method)
 
 
 def _outbreaks(data: Cascade | Iterable[Cascade], method: str | None) -> Cascades:
@@ -114,17 +126,62 @@ def _outbreaks(data: Cascade | Iterable[Cascade], method: str | None) -> Cascade
     if method is None and len({one.recoveries is None for one in many}) > 1:
         raise InputError(
             "only some of the outbreaks have recoveries: fit the two kinds apart, or ignore the "
-            "recoveries with method='exact' or method='hawkesn'"
+            'recoveries with `method="exact"` or `method="filter"`'
         )
     return outbreaks
 
 
-def _default_method(model: Model, outbreaks: Cascades) -> str:
-    # In SI nobody recovers, so the HawkesN likelihood is the true one.
-    recovers = model.curve({"kappa": 1.0, **model.kernel.typical_values()}).survival(1e30) < 1
-    if outbreaks.recoveries is not None and recovers:
-        return "observed"
-    return "exact" if has_exact_likelihood(model) else "hawkesn"
+def _watch(
+    outbreaks: Cascades, model: Model, until: Until, tick: float, method: str
+) -> Observation:
+    """A recovery counts as an outbreak's last event only for the method that uses it."""
+    if method != "observed" or outbreaks.recoveries is None:
+        return observe_rounded(outbreaks, model, until, tick, joint=True)
+    if tick:
+        outbreaks = with_recoveries_on_ticks(outbreaks, tick)
+    if until is None and (recoveries := outbreaks.recoveries) is not None:
+        latest = np.where(np.isfinite(recoveries), recoveries, outbreaks.times)
+        until = np.maximum.reduceat(latest, outbreaks.offsets[:-1])
+    return observe_rounded(outbreaks, model, until, tick, joint=True)
+
+
+def _from_first_cases(seen: Observation) -> Observation:
+    """SIR cannot explain an outbreak's first case, so a watch that began before it adds nothing."""
+    if not (firsts := seen.firsts).any():
+        return seen
+    cascades = seen.cascades
+    shifts = np.repeat(firsts, cascades.sizes)
+    recoveries = None if cascades.recoveries is None else cascades.recoveries - shifts
+    moved = replace(cascades, times=cascades.times - shifts, recoveries=recoveries, started=False)
+    return replace(seen, cascades=moved, ends=seen.ends - firsts)
+
+
+def _outcome(
+    recorded: Likelihood, loglik: float, converged: bool, free: int, on_bound: bool
+) -> str:
+    scored = int(recorded.seen.scored.sum())
+    recoveries = len(recorded.periods) if isinstance(recorded, ObservedLikelihood) else 0
+    if loglik == -math.inf:
+        return status.IMPOSSIBLE
+    if not scored or scored + recoveries < free:
+        return status.TOO_FEW_EVENTS
+    if not converged:
+        return status.NOT_CONVERGED
+    return status.ON_BOUND if on_bound else status.OK
+
+
+def _unresolved(
+    recorded: Likelihood, params: Params, free: list[str], tick: float
+) -> tuple[str, ...]:
+    """The rates that the tick hides. A faster recovery goes with a larger beta."""
+    model = recorded.seen.model
+    if not tick or not any(name in model.kernel.parameters for name in free):
+        return ()
+    events = recorded.timeline if isinstance(recorded, ObservedLikelihood) else recorded.seen
+    few_ticks = np.count_nonzero(gaps_before(events.cascades)) < len(free)
+    if few_ticks or unresolved(model, params, tick)[0]:
+        return tuple(name for name in free if name not in ("rho", "N"))
+    return ()
 
 
 def _own_names(model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -141,6 +198,7 @@ def _own_names(model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _axes(likelihood: Likelihood, fixed: Mapping[str, float], bounds: Bounds) -> Axes:
+    """The ranges follow the recorded times, so that no fit chases two draws that fall close."""
     seen = likelihood.seen
     model, together = seen.model, np.array([0, len(seen.cascades)])
     if "beta" in fixed:

@@ -18,8 +18,6 @@ from hawkesn.numerics.arrays import Floats
 from hawkesn.sir.forward import latent_loglik
 from hawkesn.sir.search import Axes, Optimum, Params, climb
 
-# The cost is quadratic, so a joint fit may hold as much work as one outbreak of this size.
-MOST_CASES = 30_000
 # Below this many cases the likelihood can have several peaks, and climbing is cheap.
 _FEW_CASES = 150
 
@@ -36,13 +34,7 @@ class ExactLikelihood:
         if not has_exact_likelihood(seen.model):
             raise InputError(
                 f"the exact likelihood needs exponential recovery and no marks, and "
-                f"{seen.model.name} is not such a model: use method='hawkesn'"
-            )
-        if np.square(seen.cascades.sizes, dtype=float).sum() > MOST_CASES**2:
-            raise InputError(
-                f"{len(seen.cascades.times):,} cases are too many for the exact likelihood, whose "
-                f"cost is quadratic: it takes up to the work of one outbreak of {MOST_CASES:,}. "
-                "Set an earlier `until`, or use method='hawkesn'"
+                f'{seen.model.name} is not such a model: use `method="filter"`'
             )
         self.seen = seen
         (self.rate,) = seen.model.kernel.parameters
@@ -66,6 +58,9 @@ class ExactLikelihood:
         ends = [climb(self.with_slopes, axes, names, start, slopes=True) for start in starts]
         return max(ends, key=lambda end: end[0])[1]
 
+    def refine(self, axes: Axes, start: Params) -> Optimum:
+        return climb(self.with_slopes, axes, axes.free(start), start, slopes=True)[1]
+
     def _starts(self, axes: Axes) -> list[Params]:
         """Slow to fast recovery, each with the beta that roughly explains the number of cases."""
         cascades = self.seen.cascades
@@ -87,7 +82,6 @@ class HawkesNLikelihood:
     """The paper's stand-in: the HawkesN likelihood of the infections, with beta = phi(0)."""
 
     def __init__(self, seen: Observation) -> None:
-        seen.require_within_limit()
         self.seen = seen
 
     def __call__(self, params: Params) -> float:
@@ -105,6 +99,9 @@ class HawkesNLikelihood:
         # A limit on beta is no box in kappa and the shape, so the search goes on in SIR's terms.
         params["beta"] = axes.clip("beta", beta)
         return climb(self, axes, axes.free(params), params)[1]
+
+    def refine(self, axes: Axes, start: Params) -> Optimum:
+        return self.maximise(axes)
 
 
 def with_kappa(model: Model, params: Params) -> Params:

@@ -23,7 +23,7 @@ class ObservedLikelihood:
         self.seen, self.model = seen, seen.model
         cascades = seen.cascades
         if cascades.recoveries is None:
-            raise InputError("method='observed' needs the recoveries of every outbreak")
+            raise InputError('`method="observed"` needs the recoveries of every outbreak')
         cases = len(cascades.times)
         self.outbreak = np.repeat(np.arange(len(cascades)), cascades.sizes)
         self.rank = np.arange(cases) - cascades.offsets[self.outbreak]
@@ -78,6 +78,9 @@ class ObservedLikelihood:
         return Optimum(
             law.params | {"beta": profile(law.params)[1]}, spread.converged and law.converged
         )
+
+    def refine(self, axes: Axes, start: Params) -> Optimum:
+        return self.maximise(axes)
 
     def _infections(self, params: Params, least: float, most: float) -> tuple[float, float]:
         """The infections' part at the best beta between two limits, and that beta."""

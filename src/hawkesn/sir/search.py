@@ -1,4 +1,4 @@
-"""A small bounded search, and the standard errors at its end."""
+"""A small bounded search."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -12,7 +12,7 @@ from hawkesn.numerics.arrays import Floats
 Params = dict[str, float]
 Loglik = Callable[[Params], float]
 
-_STEP = 1e-3
+_STEP, _CLIFF = 1e-6, 1.0
 # Stands in for an infinite cost, which SciPy's arithmetic cannot take.
 _WORST = 1e100
 
@@ -45,7 +45,9 @@ class Axes:
 
     def value(self, name: str, position: float) -> float:
         floor = self.floors[name]
-        return floor / -math.expm1(-position) if name == "N" else floor + math.exp(position)
+        if name == "N":
+            return floor / -math.expm1(-position) if position > 0 else math.inf
+        return floor + math.exp(position)
 
     def slope(self, name: str, value: float) -> float:
         """The derivative of the value in its position."""
@@ -113,26 +115,24 @@ def climb(
     return -end.fun, Optimum(found, bool(converged))
 
 
-def standard_errors(loglik: Loglik, axes: Axes, names: list[str], params: Params) -> Params:
-    """From the observed information in `names`; NaN where the likelihood has no smooth peak."""
-    errors = dict.fromkeys(params, math.nan)
-    centre = np.array([axes.position(name, params[name]) for name in names])
-    room = [
-        np.abs(np.subtract(axes.ends(name), at)).min()
-        for name, at in zip(names, centre, strict=True)
-    ]
-    widths = np.minimum(_STEP, np.array(room) / 3)
-    steps = np.diag(widths)
+def climb_by_differences(
+    loglik: Loglik, axes: Axes, names: list[str], start: Params
+) -> tuple[float, Optimum]:
+    """`climb` for a smooth likelihood that has no derivatives, from a start that is possible."""
+    first = loglik(start)
+    if not math.isfinite(first):
+        return first, Optimum(start, False)
 
-    def at(shift: Floats) -> float:
-        return loglik(axes.moved(params, names, centre + shift))
+    def with_slopes(params: Params) -> tuple[float, Params]:
+        value, slopes = loglik(params), dict.fromkeys(names, 0.0)
+        # A cliff of a moderate height lets the line search step back by a moderate share.
+        if value < first - _CLIFF * (1 + abs(first)):
+            return first - _CLIFF * (1 + abs(first)), slopes
+        for name in names:
+            at, ends = axes.position(name, params[name]), axes.ends(name)
+            step = _STEP if at + _STEP < ends[1] else -_STEP
+            rise = loglik(params | {name: axes.value(name, at + step)}) - value
+            slopes[name] = max(rise, -1.0) / step / axes.slope(name, params[name])
+        return value, slopes
 
-    information = np.zeros_like(steps)
-    for i, a in enumerate(steps):
-        for j, b in enumerate(steps[: i + 1]):
-            information[i, j] = information[j, i] = at(a - b) + at(b - a) - at(a + b) - at(-a - b)
-    if names and np.isfinite(information).all() and np.linalg.eigvalsh(information)[0] > 0:
-        spreads = 2 * widths * np.sqrt(np.diag(np.linalg.inv(information)))
-        for name, spread in zip(names, spreads, strict=True):
-            errors[name] = float(spread * abs(axes.slope(name, params[name])))
-    return errors
+    return climb(with_slopes, axes, names, start, slopes=True)

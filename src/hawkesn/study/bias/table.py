@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hawkesn.fitting.advice import quietly
 from hawkesn.fitting.status import CONVERGED, ON_BOUND
 from hawkesn.model import parse_model
 from hawkesn.numerics.seeds import stream
@@ -78,7 +79,8 @@ def _estimates(
     for start, method in product(range(0, len(runs), settings["batch"]), law.methods):
         # Neither method reads the recoveries.
         batch = runs[start : start + settings["batch"]]
-        fit = fit_sir(batch, law.model, math.inf, method=method, fixed=fixed)
+        with quietly():
+            fit = fit_sir(batch, law.model, math.inf, method=method, fixed=fixed)
         for parameter, value in truth.items():
             yield {
                 **dict(zip(_CELL, (name, method, parameter, beta, pace), strict=True)),

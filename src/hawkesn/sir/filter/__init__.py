@@ -1,0 +1,1 @@
+"""SIR from infections alone, for any recovery law: an approximate filter."""

@@ -1,0 +1,147 @@
+"""The exact times that rounding hid, as seeded draws under SIR."""
+
+import copy
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from hawkesn.cascade import Cascades, offsets_of
+from hawkesn.fitting.rounding.ticks import gaps_before, on_ticks
+from hawkesn.likelihood.observation import Observation
+from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.seeds import stream
+from hawkesn.sir.recovery_table import recovery_table
+from hawkesn.sir.rounding import gibbs
+from hawkesn.sir.rounding.gibbs import EARLIEST, LAST, LATEST, RECOVERY, SOONEST, TIME, WEIGHT
+
+# Sweeps between two draws, and further ones to forget an even spread.
+_SWEEPS, _SETTLING = 2, 4
+# An endless watch stops after this many spans of the data.
+_ENDLESS = 1e7
+# Periods of whole months are off whole mean months by less than this share of one.
+_UNEVEN = 0.15
+
+
+def with_recoveries_on_ticks(outbreaks: Cascades, tick: float) -> Cascades:
+    """`on_ticks`, which also rounds down the recoveries that are finer than their infections."""
+    outbreaks = on_ticks(outbreaks, tick)
+    assert outbreaks.recoveries is not None
+    periods = np.where(np.isfinite(outbreaks.recoveries), outbreaks.recoveries - outbreaks.times, 0)
+    finer = np.abs(periods / tick - np.rint(periods / tick)) > _UNEVEN
+    rounded = outbreaks.times + tick * np.floor(periods / tick)
+    return replace(outbreaks, recoveries=np.where(finer, rounded, outbreaks.recoveries))
+
+
+class HiddenOutbreaks:
+    """`HiddenTimes` for SIR. Recoveries are drawn too: within their ticks if `observed`."""
+
+    def __init__(self, seen: Observation, tick: float, seed: int, observed: bool) -> None:
+        self.seen, self.tick, self.observed = seen, tick, observed
+        self._rng = stream(seed, "rounding", "sir")
+        stamps, _, self._offsets, ends = seen.arrays
+        self._outbreak = np.repeat(np.arange(len(ends)), seen.cascades.sizes)
+        span = float(seen.cascades.durations.max()) + tick
+        self._ends = np.where(np.isfinite(ends), ends, _ENDLESS * span)
+        # The recorded case in each column of the state.
+        self._source = np.arange(len(stamps))
+        self._state = state = np.ones((7, len(stamps)))
+        end = self._ends[self._outbreak]
+        state[EARLIEST], state[LATEST] = stamps, np.minimum(stamps + self._widths(), end)
+        state[SOONEST], state[LAST] = 0.0, math.inf
+        if observed and (recoveries := seen.cascades.recoveries) is not None:
+            inside = recoveries < end - 1e-6 * tick
+            state[SOONEST] = np.where(inside, recoveries, end)
+            state[LAST] = np.where(inside, np.minimum(recoveries + tick, end), math.inf)
+        self._settled = False
+
+    def spread(self, count: int = 1) -> Observation:
+        """Each time anywhere in its tick, but so that someone is infectious at every infection."""
+        state, draws = self._state, []
+        for _ in range(count):
+            early, late = self._rng.random((2, len(self._source)))
+            state[TIME] = state[EARLIEST] + early * (state[LATEST] - state[EARLIEST])
+            soonest = np.maximum(state[SOONEST], state[TIME])
+            state[RECOVERY] = soonest + (1 - late) * (state[LAST] - soonest)
+            self._sort()
+            if self.observed:
+                gibbs.adopt(state, self._offsets, self._dice())
+            draws.append(self._draw())
+        self._settled = False
+        return self._observation(draws)
+
+    def redraw(self, params: Mapping[str, float], count: int = 1) -> Observation:
+        """The next draws under the SIR twin of a kernel at `params`, in a row."""
+        model, state = self.seen.model, self._state
+        curve = model.curve(params)
+        law = recovery_table(
+            model.curve({**params, "kappa": 1.0}), 1e-4 * self.tick, float(self._ends.max())
+        )
+        epidemic = gibbs.Epidemic(curve.beta, 1 / params.get("N", math.inf), law)
+        state[WEIGHT] = np.exp(params.get("rho", 0.0) * self.seen.log_marks[self._source])
+        if not self._settled and not self.observed:
+            hazards = self._rng.standard_exponential(len(self._source))
+            state[RECOVERY] = state[TIME] + np.interp(hazards, law.hazards, law.ages)
+        draws = []
+        for _ in range(count):
+            for _ in range(_SWEEPS if self._settled else _SWEEPS + _SETTLING):
+                self._sweep(epidemic)
+            self._settled = True
+            draws.append(self._draw())
+        return self._observation(draws)
+
+    def further(self, params: Mapping[str, float], count: int) -> Iterator[Observation]:
+        """`count` single draws from a copy of the chain, so that asking twice gives the same."""
+        twin = copy.copy(self)
+        twin._state, twin._rng = self._state.copy(), copy.deepcopy(self._rng)
+        return (twin.redraw(params) for _ in range(count))
+
+    def _widths(self) -> Floats:
+        """Months, and days when the clocks change, are not all of one length."""
+        gaps = gaps_before(self.seen.cascades)
+        opens = gaps > 0
+        opens[self._offsets[:-1]] = True
+        ahead = np.append(gaps[opens][1:], 0.0)[np.cumsum(opens) - 1]
+        return np.where((ahead > 0) & (ahead < 1.1 * self.tick), ahead, self.tick)
+
+    def _dice(self) -> Floats:
+        return self._rng.random((gibbs.DICE, len(self._source)))
+
+    def _sweep(self, epidemic: gibbs.Epidemic) -> None:
+        state, offsets, ends, dice = self._state, self._offsets, self._ends, self._dice()
+        parents, pressures = gibbs.adopt(state, offsets, dice)
+        gibbs.move(state, offsets, ends, parents, pressures, epidemic, dice)
+        self._sort()
+        if self.observed or self.seen.model.marked:
+            gibbs.swap_first_two(state, offsets, ends, epidemic, self._rng.random(len(ends)))
+            self._sort()
+
+    def _sort(self) -> None:
+        order = np.lexsort((self._state[TIME], self._outbreak))
+        self._state[:], self._source = self._state[:, order], self._source[order]
+
+    def _draw(self) -> tuple[Floats, Floats, Ints]:
+        return self._state[TIME].copy(), self._state[RECOVERY].copy(), self._source
+
+    def _observation(self, draws: list[tuple[Floats, Floats, Ints]]) -> Observation:
+        """Each outbreak of each draw counts from its first case."""
+        seen, recorded = self.seen, self.seen.cascades
+        times, recoveries, source = map(np.concatenate, zip(*draws, strict=True))
+        sizes = np.tile(recorded.sizes, len(draws))
+        offsets = offsets_of(sizes)
+        shifts = times[offsets[:-1]]
+        cascades = replace(
+            recorded,
+            times=times - np.repeat(shifts, sizes),
+            offsets=offsets,
+            names=np.tile(recorded.names, len(draws)),
+            marks=None if recorded.marks is None else recorded.marks[source],
+            recoveries=recoveries - np.repeat(shifts, sizes) if self.observed else None,
+            users=None if recorded.users is None else recorded.users[source],
+            capped=None,
+            resolution=None,
+            started=False,
+        )
+        ends = np.tile(seen.ends, len(draws)) - shifts
+        return Observation(seen.model, cascades, ends, seen.log_marks[source])
