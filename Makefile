@@ -57,8 +57,9 @@ paper: CONFIG = config/paper.yaml
 report: run
 	$(SNAKEMAKE) $(ARGS) --report "results/$$($(BIN)python -c '$(RUN_NAME)' "$(CONFIG)")/report.html"
 
+# The tests of a file share their costly fixtures, so each file stays with one worker.
 test: $(INSTALLED)
-	$(BIN)python -m pytest $(ARGS)
+	$(BIN)python -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-cluster: $(INSTALLED)
 	$(BIN)python -m pytest -m cluster tests/workflow/test_real_clusters.py $(ARGS)

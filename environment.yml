@@ -36,6 +36,6 @@ dependencies:
   - mypy>=1.11
   - packaging>=24
   - pytest>=8
-  - pytest-xdist>=3.6.1
+  - pytest-xdist>=3.8
   - ruff>=0.6
   - snakefmt>=0.11

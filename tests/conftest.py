@@ -15,6 +15,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """While one worker's workflow fills Numba's cache, the others have tests that need none."""
+    first = ("workflow/test_faults", "io/", "workflow/test_lock", "workflow/test_config")
+    first += ("workflow/test_downloads", "workflow/test_leftovers", "workflow/")
+    places = [f"tests/{start}" for start in first] + [""]
+    items.sort(key=lambda item: [item.nodeid.startswith(place) for place in places].index(True))
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder with the real samples (data/) and the values to match (reference/)."""

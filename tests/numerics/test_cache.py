@@ -139,6 +139,33 @@ def test_a_read_only_install_saves_in_the_home_and_else_works_with_one_note(tmp_
     assert len(list(tmp_path.glob("home/.cache/hawkesn-*/*.nbc"))) == 2
 
 
+def test_jobs_that_start_together_on_a_cold_cache_leave_it_sound(tmp_path, folder):
+    (tmp_path / "job.py").write_text(
+        "import sys; from hawkesn.numerics.compiled import compiled\n"
+        "total = compiled(lambda x: sum([x * step for step in range(5)]))\n"
+        "print(flush=True); sys.stdin.read(); print(total(1.5), total(2))\n"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder), "NUMBA_DEBUG_CACHE": "1"}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+
+    def together(count):
+        command = [sys.executable, tmp_path / "job.py"]
+        jobs = [subprocess.Popen(command, env=environment, **pipes) for _ in range(count)]
+        # Each waits, with its imports done, until all are let go at once.
+        assert [job.stdout.readline() for job in jobs] == ["\n"] * count
+        for job in jobs:
+            job.stdin.close()
+        printed = [job.stdout.read() for job in jobs]
+        assert [job.wait() for job in jobs] == [0] * count
+        return printed
+
+    printed, [later] = together(4), together(1)
+    assert sum("data saved" in text for text in printed) > 1
+    assert "data loaded" in later
+    assert "data saved" not in later
+    assert {text.splitlines()[-1] for text in [*printed, later]} == {"15.0 20"}
+
+
 def test_an_inner_function_is_loaded_by_a_caller_that_is_compiled_later():
     for loads in (0, 1):
         compiled._cache_folders.cache_clear()

@@ -1,10 +1,8 @@
 """A run that is killed, or whose files fail it, gives the right tables or none."""
 
 import fcntl
-import os
 import shutil
 import subprocess
-import sys
 import time
 
 import pytest
@@ -21,7 +19,8 @@ def broken_run(tiny, tmp_path_factory):
     """The tiny run again, as unlike the first as may be, since a run is dear.
 
     It has one core and other shards, starts over wrong committed results, and is killed while it
-    fits. With it come the times of the shards that it had finished by then.
+    fits. With it come the times of the shards that it had finished by then. It stops short of the
+    figures, which take as long as all the rest.
     """
     config = tiny.config | {"shard_work": tiny.config["shard_work"] // 2}
     run = Run(tmp_path_factory.mktemp("broken"), config, tiny.environment)
@@ -41,7 +40,8 @@ def broken_run(tiny, tmp_path_factory):
     shards = sorted(run.results.glob(f"{SHARDS}/[!.]*"), key=lambda path: path.stat().st_mtime_ns)
     finished = {shards[0]: shards[0].stat().st_mtime_ns}
     assert not (run.results / "work/fits/simulated.parquet").exists()
-    run.snakemake(cores=1)
+    drawing = [log.stem for log in tiny.results.glob("logs/*_figure*")]
+    run.snakemake("--omit-from", *drawing, cores=1)
     return run, finished
 
 
@@ -60,7 +60,11 @@ def test_a_run_over_committed_results_recomputes_them_all(broken_run):
     run, _ = broken_run
     results = [*run.results.glob("[tf]*/*"), run.results / "manifest.json"]
     assert len(results) > 30
-    assert [path.name for path in results if path.read_bytes() == b"stale"] == []
+    stale = [str(path.relative_to(run.folder)) for path in results if path.read_bytes() == b"stale"]
+    assert [name for name in stale if "/tables/" in name] == []
+    lines = run.snakemake("--dry-run").splitlines()
+    to_do = "".join(line for line in lines if line.strip().startswith("output:"))
+    assert [name for name in stale if name not in to_do] == []
 
 
 def cut_short(shard):
@@ -113,23 +117,3 @@ def test_a_second_snakemake_is_refused_while_one_runs(tiny_copy):
         printed = tiny_copy.snakemake("--forcerun", "manifest", succeeds=False)
     assert "Another run is writing" in printed
     assert rules_run(printed) == []
-
-
-def test_jobs_that_start_together_on_a_cold_numba_cache_leave_it_sound(tmp_path):
-    code = (
-        "import hawkesn; params = {'kappa': 3, 'theta': 1, 'N': 50};"
-        "print(hawkesn.simulate('EXPN', params, count=5, seed=1).times.sum())"
-    )
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DEBUG_CACHE": "1"}
-
-    def start():
-        command = [sys.executable, "-c", code]
-        return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True)
-
-    together = [start() for _ in range(4)]
-    printed = [process.communicate()[0] for process in together]
-    later = start().communicate()[0]
-    assert sum("data saved" in text for text in printed) > 1
-    assert "data loaded" in later
-    assert "data saved" not in later
-    assert {float(text.split()[-1]) for text in printed} == {float(later.split()[-1])}

@@ -17,7 +17,7 @@ def borrowing(snakefile, run):
 
 
 def test_another_snakefile_runs_the_study(tiny, tiny_copy):
-    (tiny_copy.results / "work/shards/simulated.json").unlink()
+    (tiny_copy.results / "work/shards/simulated/0.parquet").unlink()
     (tiny_copy.results / "work/fits/simulated.parquet").unlink()
     target = tiny_copy.target("figures/best_fit_simulated.png")
     printed = borrowing("workflow/Snakefile", tiny_copy).snakemake(target, "-R", "plan_shards")

@@ -16,7 +16,7 @@ def rerun_after_editing(tiny_copy, tmp_path):
         with (library / "hawkesn" / module).open("a") as file:
             file.write("EDITED = True\n")
         tiny_copy.environment["PYTHONPATH"] = str(library)
-        return set(rules_run(tiny_copy.snakemake("--dry-run"))) - {"all", "manifest"}
+        return set(rules_run(tiny_copy.snakemake("--dry-run"))) - {"all", "everything", "manifest"}
 
     return rules
 
@@ -32,7 +32,7 @@ def test_editing_a_kernel_refits(rerun_after_editing):
 
 
 def test_editing_the_search_refits_but_reads_no_data_again(rerun_after_editing):
-    rules = rerun_after_editing("fitting/searches/multistart.py")
+    rules = rerun_after_editing("fitting/searches/groups.py")
     assert {"fit_shard", "merge_shards", "holdout_table"} <= rules
     assert "prepare" not in rules
 

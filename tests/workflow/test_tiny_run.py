@@ -87,15 +87,14 @@ def test_the_manifest_has_the_checksum_of_every_input_and_output(tiny):
     assert str(ROOT) not in text
 
 
-def test_each_function_is_compiled_by_one_job_only(tiny):
-    saves = [
-        (line, log.relative_to(tiny.results / "logs").as_posix())
-        for log in tiny.results.glob("logs/**/*.log")
-        for line in log.read_text().splitlines()
-        if line.startswith("[cache] data saved")
-    ]
-    assert saves
-    assert [save for save in saves if not save[1].startswith("compile/")] == []
+def test_the_compiling_jobs_leave_nothing_for_others_to_compile(tiny):
+    """On a warm cache, a job loads what on a cold one it would compile."""
+    used = {True: set(), False: set()}
+    for log in tiny.results.glob("logs/**/*.log"):
+        lines = [line for line in log.read_text().splitlines() if line.startswith("[cache] data")]
+        used[log.parent.name == "compile"] |= {line.split("'")[1] for line in lines}
+    assert used[False]
+    assert used[False] - used[True] == set()
 
 
 def test_the_use_of_time_and_memory_is_summed_by_rule(tiny):
