@@ -52,7 +52,9 @@ def test_an_outside_kernel_joins_the_default_models(command, plain_file, kernel_
 
 def test_from_an_export_of_tweets_to_a_comparison(command, shared):
     tweets = shared / "data" / "tweets-v1.jsonl.gz"
-    table = command("compare", tweets).table
+    outcome = command("compare", tweets)
+    table = outcome.table
+    assert "could not be checked" not in outcome.err
     assert list(table["cascade"].unique()) == list(hawkesn.read_cascades(tweets).names)
     assert table["model"].nunique() == 7
     assert table["ks_p"].notna().any()

@@ -46,7 +46,7 @@ def test_it_first_says_what_it_read(command, tmp_path):
     name = saved(tmp_path, thread=list("aaabb"), created_at=dated([0.5, 0.75, 2.5, 1.25, 1.5]))
     first, second, *_ = command("fit", name, "-m EXP").err.splitlines()
     assert "2 cascades, 5 events, the longest over 2 days" in first
-    assert "cascade from 'thread', time from 'created_at'; date-times became seconds" in second
+    assert "cascade from [thread], time from [created_at]; date-times became seconds" in second
     assert "1 of 2 cascades, 2 events, over 6 hours" in command("compare", name, "--cascade b").err
 
 
@@ -118,3 +118,10 @@ def test_counts_are_read_as_events(command, tmp_path):
         outcome = command("fit", name, "-m EXPN --time-unit d --counts", kind)
         assert outcome.table["events"][0] == events
         assert "in ticks of 1 day" in outcome.err
+
+
+def test_a_check_that_fails_says_so_and_loses_no_result(command, plain_file, monkeypatch):
+    monkeypatch.setattr("hawkesn.cli.batch.advise_table", lambda *_: 1 / 0)
+    outcome = command("fit", plain_file({"a": [0, 1.5, 2.25, 7]}), "-m EXP")
+    assert outcome.table["events"].tolist() == [4]
+    assert "could not be checked" in outcome.err

@@ -12,7 +12,7 @@ import pandas as pd
 from hawkesn.cascade import Cascades
 from hawkesn.cli import messages
 from hawkesn.fitting import status
-from hawkesn.fitting.advice import quietly
+from hawkesn.fitting.advice import Asked, advise_table, quietly
 from hawkesn.likelihood.observation import Until, observe
 from hawkesn.model import parse_model
 
@@ -93,6 +93,16 @@ def report(table: pd.DataFrame) -> None:
         if outcome in _MEANINGS:
             rows = messages.counted(len(table), "row")
             messages.note(f"{outcome} in {count:,} of {rows}: {_MEANINGS[outcome]}")
+
+
+def advise(table: pd.DataFrame, cascades: Cascades, asked: Asked) -> None:
+    """Name the likely causes of suspect fits. A check that fails must not lose the results."""
+    try:
+        with messages.progress("Checking"):
+            advice = advise_table(cascades, table, asked)
+    except Exception as error:
+        advice = [f"these fits could not be checked for the usual faults: {messages.cause(error)}"]
+    messages.advise(advice)
 
 
 def _available_cores() -> int:

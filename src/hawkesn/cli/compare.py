@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-from hawkesn.cli import messages, options
+from hawkesn.cli import options
 from hawkesn.cli.inputs import Reader, load_models, reading, require_marks
 from hawkesn.cli.options import option
 from hawkesn.cli.output import check_table, deliver
@@ -58,7 +58,7 @@ def compare(
     """
     from hawkesn.cli import batch
     from hawkesn.evaluation import comparison
-    from hawkesn.fitting.advice import Asked, advise_table, quietly
+    from hawkesn.fitting.advice import Asked, quietly
     from hawkesn.fitting.fit import fit
     from hawkesn.fitting.space import Options
     from hawkesn.kernels import load_kernels
@@ -92,9 +92,7 @@ def compare(
     table = table.sort_values("aic", kind="stable").sort_index(kind="stable")
     batch.refuse_if_all_too_large(table, cascades, until)
     batch.report(table)
-    with messages.progress("Checking"):
-        advice = advise_table(cascades, table, Asked(until, resolution, Options(background)))
-    messages.advise(advice)
+    batch.advise(table, cascades, Asked(until, resolution, Options(background)))
     if summary:
         deliver(_summary(table), output, _show_summary)
     else:
@@ -153,7 +151,7 @@ def _show(table: "pd.DataFrame") -> None:
 
 
 def _show_summary(summary: "pd.DataFrame") -> None:
-    from hawkesn.cli import terminal
+    from hawkesn.cli import messages, terminal
 
     count = messages.counted(int(summary["cascades"].iloc[0]), "cascade")
     terminal.show(summary.drop(columns="cascades"), f"Over the {count} that every model could fit")

@@ -32,7 +32,7 @@ def what_was_read(label: str, cascades: "Cascades", in_file: int) -> Iterator[st
     elif reading.moved:
         clock += f", from {'the' if len(cascades) == 1 else 'each'} first event"
         clock += f" (the clock was moved by {'up to ' * (len(cascades) > 1)}{reading.moved:.10g})"
-    roles = ", ".join(f"{role} from {title!r}" for role, title in reading.roles)
+    roles = ", ".join(f"{role} from [{title}]" for role, title in reading.roles)
     yield "; ".join(filter(None, [roles, clock]))
 
 

@@ -12,7 +12,7 @@ from hawkesn.cascade import Cascades
 from hawkesn.cli import batch, messages, terminal
 from hawkesn.cli.describe import units_of
 from hawkesn.errors import InputError
-from hawkesn.fitting.advice import Asked, advise_table, quietly
+from hawkesn.fitting.advice import Asked, quietly
 from hawkesn.fitting.fit import fit, fit_each
 from hawkesn.fitting.result import Fit
 from hawkesn.fitting.space import Options
@@ -75,9 +75,7 @@ class Request:
             messages.note(units)
         options = Options(self.background, self.fixed, self.bounds, self.subcritical)
         asked = Asked(self.until, self.resolution, options, self.joint, self.sir)
-        with messages.progress("Checking"):
-            advice = advise_table(cascades, table, asked)
-        messages.advise(advice)
+        batch.advise(table, cascades, asked)
 
     def _parameters(self, model: Model) -> list[str]:
         names = model.parameter_names(self.background)
