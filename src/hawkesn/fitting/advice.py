@@ -23,7 +23,12 @@ from hawkesn.fitting.estimates import estimate_within
 from hawkesn.fitting.rounding.risk import guess_tick, moved_by_rounding
 from hawkesn.fitting.rounding.ticks import finer_than, gaps_before, observe_rounded, tick_of
 from hawkesn.fitting.space import Options, search_space
-from hawkesn.fitting.symptoms import marks_unlike_followers, needs_background, silent_at_the_end
+from hawkesn.fitting.symptoms import (
+    marks_unlike_followers,
+    needs_background,
+    silent_at_the_end,
+    steady_cascades,
+)
 from hawkesn.likelihood.observation import Observation, Until, observe
 from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats, Ints
@@ -145,7 +150,7 @@ class Case:
         if len(self.groups) == 2:
             return ""
         name = self.seen.cascades.names[groups[0]]
-        others = f" and {len(groups) - 1:,} more" if len(groups) > 1 else ""
+        others = f" and at least {len(groups) - 1:,} more" if len(groups) > 1 else ""
         return f" (cascade {name}{others}, of {len(self.statuses):,})"
 
     def length(self, time: float) -> str:
@@ -169,12 +174,12 @@ def _seconds(case: Case) -> str | None:
 def _rounding(case: Case) -> str | None:
     if case.tick or case.asked.resolution is not None or not case.usable.any():
         return None
-    if not (moved := moved_by_rounding(case.seen, case.groups, case.options, case.fitted)):
+    if not len(moved := moved_by_rounding(case.seen, case.groups, case.options, case.fitted)):
         return None
-    at_least = case.where(moved.groups).replace(" and ", " and at least ")
+    tick = case.length(guess_tick(case.seen.cascades))
     return (
-        f"the times look rounded to ticks of {case.length(moved.tick)}, and taking them as exact "
-        f"moves an estimate by more than its standard error{at_least}. Give that tick as "
+        f"the times look rounded to ticks of {tick}, and taking them as exact "
+        f"can move an estimate by more than its standard error{case.where(moved)}. Give that tick as "
         "`resolution`; or if the ties are repeated rows, remove them"
     )
 
@@ -211,7 +216,11 @@ def _unresolved(case: Case) -> str | None:
 def _steady(case: Case) -> str | None:
     if case.asked.options.background or case.asked.sir or not case.usable.any():
         return None
-    if not len(groups := needs_background(case.seen, case.groups, case.options, case.tick)):
+    # The start of a cascade often looks steady, so the events past `until` have their say.
+    if not len(steady := steady_cascades(case.data)):
+        return None
+    groups = needs_background(case.seen, steady, case.options, case.tick, case.asked.joint)
+    if not len(groups):
         return None
     finite = ", with a finite `until`" if np.isinf(case.seen.ends).any() else ""
     return (

@@ -4,34 +4,51 @@ from dataclasses import replace
 
 import numpy as np
 
+from hawkesn.cascade import Cascades
 from hawkesn.fitting.estimates import estimate_within
 from hawkesn.fitting.rounding.hidden import HiddenTimes
 from hawkesn.fitting.rounding.ticks import gaps_before
 from hawkesn.fitting.space import Options, search_space
 from hawkesn.likelihood.observation import Observation
-from hawkesn.numerics.arrays import Ints
+from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.compiled import compiled
 
 _FEWEST_EVENTS = 20
-# In a steady stream, these shares of the events have come between these shares of the span.
-_SHARES, _EARLIEST, _LATEST = np.array([[0.05, 0.5, 0.95], [0, 0.2, 0.8], [0.2, 0.8, 1]])
 _MOST_TRIED = 8
 # A cascade with no background gains this much log-likelihood from one about once in 80 times.
 _CLEAR_GAIN = 2.5
 _NONE = np.zeros(0, dtype=np.int64)
 
 
-def needs_background(seen: Observation, groups: Ints, options: Options, tick: float) -> Ints:
-    """Groups whose events are evenly spread, and fit clearly better with a background rate."""
-    cascades, firsts = seen.cascades, seen.firsts[:, None]
-    sizes, spans = cascades.sizes, cascades.durations[:, None] - firsts
-    places = cascades.offsets[:-1, None] + (sizes[:, None] * _SHARES).astype(np.int64)
-    reached = cascades.times[places] - firsts
-    even = ((reached >= _EARLIEST * spans) & (reached <= _LATEST * spans)).all(axis=1)
-    steady = np.flatnonzero(even & (sizes >= _FEWEST_EVENTS) & (spans[:, 0] > 0))
+def steady_cascades(cascades: Cascades) -> Ints:
+    """Those whose events are spread over their whole span, if they hold most of the events."""
+    return _steady(
+        np.require(cascades.times, np.float64, "CW"), np.require(cascades.offsets, np.int64, "CW")
+    )
+
+
+@compiled
+def _steady(times: Floats, offsets: Ints) -> Ints:
+    found, count, events = np.empty(len(offsets) - 1, np.int64), 0, 0
+    for cascade in range(len(found)):
+        own = times[offsets[cascade] : offsets[cascade + 1]]
+        size, fifth = len(own), (own[-1] - own[0]) / 5
+        early, late = own[0] + fifth, own[-1] - fifth
+        # The first and the last fifth each hold a twentieth of the events, and neither holds half.
+        if (
+            size >= _FEWEST_EVENTS
+            and own[size // 20] < early < own[size // 2] < late < own[size - 1 - size // 20]
+        ):
+            found[count], count, events = cascade, count + 1, events + size
     # Among many cascades a few are even by chance.
-    if 2 * sizes[steady].sum() < len(cascades.times):
-        return _NONE
-    joint = len(groups) == 2
+    return found[: count if 2 * events > len(times) else 0]
+
+
+def needs_background(
+    seen: Observation, steady: Ints, options: Options, tick: float, joint: bool
+) -> Ints:
+    """The groups of the `steady` cascades that fit clearly better with a background rate."""
+    sizes = seen.cascades.sizes
     tried = np.sort(steady[np.argsort(-sizes[steady], kind="stable")[:_MOST_TRIED]])
     some, parts = (
         seen.take(tried),
@@ -42,10 +59,13 @@ def needs_background(seen: Observation, groups: Ints, options: Options, tick: fl
     # Both fits must score the same events, so the watch begins at the first.
     exact = _from_first_events(exact)
     plain, with_rate = (
-        estimate_within(exact, parts, search_space(some, parts, way), way).loglik
+        estimate_within(exact, parts, search_space(some, parts, way), way)
         for way in (options, replace(options, background=True))
     )
-    gained = with_rate > plain + _CLEAR_GAIN
+    gained = with_rate.loglik > plain.loglik + _CLEAR_GAIN
+    if seen.model.finite:
+        # An outbreak that uses up its population is no stream, however even it looks.
+        gained &= plain.params["N"] > 2 * np.maximum.reduceat(sizes[tried], parts[:-1])
     if 2 * gained.sum() < len(gained):
         return _NONE
     return np.array([0]) if joint else tried[gained]

@@ -1,12 +1,11 @@
 """Whether times that were fitted as exact are rounded enough to move the estimates.
 
-One pass over the events clears most fits. Those that it leaves at risk are fitted again with their
-times spread, and the two fits are compared.
+One pass over the events forecasts the shift, and settles most fits. Those that it leaves in doubt
+are fitted again with their times spread, and the two fits are compared.
 """
 
 import math
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,36 +19,35 @@ from hawkesn.likelihood.observation import Observation
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled
 
-# A fit is at risk from this forecast of its shift, in standard errors, or from this z-score of
-# the ties' excess over what neighbouring ticks suggest.
-_SHIFT, _EXCESS = 0.4, 3.0
-# Of a batch, only so many of the fits most at risk are tried again.
+# Forecast shifts, in standard errors: a fit is cleared below the first, and is moved above the
+# second. Past this z-score, the ties' excess over neighbouring ticks leaves any fit in doubt.
+_HARMLESS, _SURE, _EXCESS = 0.6, 1.4, 3.0
+# Of a batch, only so many of the fits most in doubt are tried again.
 _MOST_TRIED = 12
-
-
-class Moved(NamedTuple):
-    """The groups whose estimates the rounding moves, of those `tried`."""
-
-    groups: Ints
-    tried: int
-    tick: float
+_NONE = np.zeros(0, dtype=np.int64)
 
 
 def moved_by_rounding(
     seen: Observation, groups: Ints, options: Options, fitted: Callable[[], Mapping[str, Floats]]
-) -> Moved | None:
-    """`fitted` gives the estimates, with NaN for a group that has none to judge."""
+) -> Ints:
+    """Some of the groups that are moved, if any is.
+
+    `fitted` gives the estimates, with NaN for a group that has none to judge.
+    """
     times, _, offsets, _ = seen.arrays
     ties, smallest, longest = _survey(times, offsets)
     if not ties or smallest == math.inf:
-        return None
+        return _NONE
     params = fitted()
-    areas = tabulate(seen.model.kernel, "integral", np.array([smallest, longest]), params)
-    risks = _risks(times, offsets, groups, smallest, areas)
-    if not risks.max() > 1:
-        return None
-    tried = np.sort(np.argsort(-risks, kind="stable")[: min((risks > 1).sum(), _MOST_TRIED)])
+    lags = np.array([smallest, 2 * smallest, longest + smallest])
+    areas = tabulate(seen.model.kernel, "integral", lags, params)
+    shifts, doubts = _forecast(times, offsets, groups, smallest, areas)
+    if doubts.max() <= 1:
+        return _NONE
     joint, tick = len(groups) == 2, guess_tick(seen.cascades)
+    if tick > 0.99 * smallest and shifts.max() > _SURE and not (options.fixed or options.bounds):
+        return np.flatnonzero(shifts > _SURE)
+    tried = np.sort(np.argsort(-doubts, kind="stable")[: min((doubts > 1).sum(), _MOST_TRIED)])
     if not joint:
         seen, groups = seen.take(tried), np.arange(len(tried) + 1)
     rounded = observe_rounded(seen.cascades, seen.model, seen.ends, tick, joint=joint)
@@ -57,8 +55,7 @@ def moved_by_rounding(
     best = estimate_within(spread, groups, search_space(seen, groups, options), options).loglik
     before = loglik_at(spread, groups, {name: values[tried] for name, values in params.items()})
     # Twice the loss is the squared distance between the two fits, in standard errors.
-    moved = tried[before < best - 0.5]
-    return Moved(moved, len(tried), tick) if len(moved) else None
+    return tried[before < best - 0.5]
 
 
 def guess_tick(cascades: Cascades) -> float:
@@ -67,6 +64,8 @@ def guess_tick(cascades: Cascades) -> float:
     if not len(gaps := gaps[gaps > 0]):
         return math.nan
     smallest = float(gaps.min())
+    if smallest == 1 and (gaps == np.rint(gaps)).all():
+        return smallest
     if not (gaps % 1).any() and gaps.max() < 2**53:
         whole = float(np.gcd.reduce(gaps.astype(np.int64)))
         # Months are whole days, yet their gaps show that they are not daily.
@@ -94,17 +93,22 @@ def _survey(times: Floats, offsets: Ints) -> tuple[int, float, float]:
 
 
 @compiled
-def _risks(times: Floats, offsets: Ints, groups: Ints, tick: float, areas: Floats) -> Floats:
-    """Above 1 for a group at risk. `areas` are the kernel's over one tick, and over the span.
+def _forecast(
+    times: Floats, offsets: Ints, groups: Ints, tick: float, areas: Floats
+) -> tuple[Floats, Floats]:
+    """Each group's shift, and a doubt that is above 1 unless the group is cleared.
+
+    `areas` are the kernel's over one tick, over two, and over the span.
 
     The rule for ties denies their parents to the events that share a tick with them. Each such
     event pulls the log of the kernel's rate by 1, against an information of about a half for each
     mean delay that holds events. A fit that rounding has ruined finds too slow a kernel to show
     that, but then ties are more common than neighbouring ticks explain.
     """
-    risks = np.zeros(len(groups) - 1)
-    for group in range(len(risks)):
-        share = areas[group, 0] / areas[group, 1]
+    shifts, doubts = np.zeros(len(groups) - 1), np.zeros(len(groups) - 1)
+    for group in range(len(shifts)):
+        # The kernel's rate, per tick. One with a long tail starts faster than its area shows.
+        share = max(areas[group, 0] / areas[group, 2], 2 - areas[group, 1] / areas[group, 0])
         events = ties = opening = information = excess = variance = 0.0
         for cascade in range(groups[group], groups[group + 1]):
             own = times[offsets[cascade] : offsets[cascade + 1]]
@@ -125,7 +129,8 @@ def _risks(times: Floats, offsets: Ints, groups: Ints, tick: float, areas: Float
                 information += min(gap * (share / tick), 1.0) / 2
                 run, before, first = 1.0, run if gap < 1.5 * tick else 0.0, False
         if ties and share >= 0:
-            orphans = max(min(events * share / 2, ties), opening)
-            shift = orphans / math.sqrt(information)
-            risks[group] = max(shift / _SHIFT, excess / math.sqrt(variance) / _EXCESS)
-    return risks
+            shifts[group] = min(events * share / 2, ties) / math.sqrt(information)
+            # Events that tie with the first are not scored at all.
+            most = max(shifts[group], opening / math.sqrt(information))
+            doubts[group] = max(most / _HARMLESS, excess / math.sqrt(variance) / _EXCESS)
+    return shifts, doubts
