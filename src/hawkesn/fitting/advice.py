@@ -172,15 +172,15 @@ def _seconds(case: Case) -> str | None:
 
 
 def _rounding(case: Case) -> str | None:
-    if case.tick or case.asked.resolution is not None or not case.usable.any():
+    if case.tick or case.asked.resolution is not None:
         return None
     if not len(moved := moved_by_rounding(case.seen, case.groups, case.options, case.fitted)):
         return None
     tick = case.length(guess_tick(case.seen.cascades))
     return (
-        f"the times look rounded to ticks of {tick}, and taking them as exact "
-        f"can move an estimate by more than its standard error{case.where(moved)}. Give that tick as "
-        "`resolution`; or if the ties are repeated rows, remove them"
+        f"the times look rounded to ticks of {tick}, and taking them as exact can move an estimate "
+        f"by more than its standard error{case.where(moved)}. Give that tick as `resolution`; or "
+        "if the ties are repeated rows, remove them"
     )
 
 
@@ -214,7 +214,7 @@ def _unresolved(case: Case) -> str | None:
 
 
 def _steady(case: Case) -> str | None:
-    if case.asked.options.background or case.asked.sir or not case.usable.any():
+    if case.asked.options.background or case.asked.sir:
         return None
     # The start of a cascade often looks steady, so the events past `until` have their say.
     if not len(steady := steady_cascades(case.data)):

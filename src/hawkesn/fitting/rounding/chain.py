@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.numerics.compiled import compiled_in_order as compiled
+from hawkesn.numerics.compiled import compiled, compiled_inner
 
 Words = NDArray[np.uint64]
 
@@ -36,7 +36,7 @@ class Draws(NamedTuple):
     copied: Ints  # the recorded cascade behind each
 
 
-@compiled
+@compiled_inner
 def _mixed(word: np.uint64) -> np.uint64:
     """The output function of SplitMix64."""
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -44,7 +44,7 @@ def _mixed(word: np.uint64) -> np.uint64:
     return word ^ (word >> np.uint64(31))
 
 
-@compiled
+@compiled_inner
 def uniform(state: np.uint64) -> tuple[float, np.uint64]:
     """A number strictly between 0 and 1, and the next state."""
     state += np.uint64(0x9E3779B97F4A7C15)
@@ -92,7 +92,7 @@ def spread(chain: Chain, groups: Ints, count: int, draws: Draws) -> None:
                 copy += 1
 
 
-@compiled
+@compiled_inner
 def record(chain: Chain, cascade: int, draws: Draws, copy: np.int64) -> None:
     first, last, place = chain.offsets[cascade], chain.offsets[cascade + 1], draws.offsets[copy]
     shift = 0.0 if chain.started else chain.times[first]

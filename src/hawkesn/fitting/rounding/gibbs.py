@@ -9,13 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hawkesn.fitting.rounding.chain import Chain, Draws, record, sort, spread_one, uniform
+from hawkesn.fitting.rounding.chain import Chain, Draws, Words, record, sort, spread_one, uniform
 from hawkesn.fitting.rounding.kernel_table import Bands, look_up, prepare
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.numerics.compiled import compiled_in_order as compiled
+from hawkesn.numerics.compiled import compiled, compiled_inner
 
 _MOST_TRIES = 30
 _BACKGROUND = -1
+_LITTLE = 0.3
+# Unsigned indices spare compiled code its check for negative ones.
+_ZERO, _ONE = np.uint64(0), np.uint64(1)
 
 
 class Laws(NamedTuple):
@@ -29,7 +32,7 @@ class Laws(NamedTuple):
 
 
 class Work(NamedTuple):
-    """Scratch arrays, with an entry for each event of one cascade."""
+    """Scratch arrays, for the events of one cascade and for the bands."""
 
     weight_before: Floats
     pull: Floats  # the slope of the compensator in the event's time
@@ -37,6 +40,9 @@ class Work(NamedTuple):
     parent: Ints
     child: Ints  # the first, and `sibling` leads to the others
     sibling: Ints
+    # Band b holds the events from `edge[b + 1]` up to `edge[b]`; its mass ends at `mass[b + 1]`.
+    edge: Words
+    mass: Floats
 
 
 @compiled
@@ -45,12 +51,9 @@ def redraw(chain: Chain, groups: Ints, laws: Laws, count: int, draws: Draws) -> 
     offsets, lags, weights, most = chain.offsets, laws.lags, laws.weights, 0
     for cascade in range(len(chain.ends)):
         most = max(most, offsets[cascade + 1] - offsets[cascade] + 1)
-    floats, ints, room = (
-        np.empty((3, most)),
-        np.empty((3, most), np.int64),
-        np.empty((5, len(lags))),
-    )
-    work = Work(floats[0], floats[1], floats[2], ints[0], ints[1], ints[2])
+    floats, ints = np.empty((3, most)), np.empty((3, most), np.int64)
+    room, edges = np.empty((6, len(lags) + 1)), np.empty(len(lags) + 1, np.uint64)
+    work = Work(floats[0], floats[1], floats[2], ints[0], ints[1], ints[2], edges, room[5])
     bands, copy = Bands(room[0], room[1], room[2], room[3]), np.int64(0)
     for group in range(len(groups) - 1):
         # Only the group's own span sets its table's length, so that other groups change nothing.
@@ -75,7 +78,7 @@ def redraw(chain: Chain, groups: Ints, laws: Laws, count: int, draws: Draws) -> 
                 copy += 1
 
 
-@compiled
+@compiled_inner
 def _choose_parents(
     chain: Chain, cascade: int, work: Work, weights: Floats, table: Floats, bands: Bands, mu: float
 ) -> None:
@@ -85,63 +88,65 @@ def _choose_parents(
     kernel's sum over each event's successors; both by the bands' means.
     """
     first, last, state = chain.offsets[cascade], chain.offsets[cascade + 1], chain.states[cascade]
-    times, before, size = chain.times[first:last], work.weight_before, last - first
+    times, source, per_tick = chain.times[first:last], chain.source[first:last], 1 / chain.tick
+    before, pull, reach, parents, child, sibling, edge, mass = work
+    ends, tops, means, tops_beyond = bands
     before[0] = 0.0
-    for i in range(size):
-        before[i + 1] = before[i] + weights[chain.source[first + i]]
-        work.child[i], work.reach[i] = -1, 0.0
-    # Band b holds the events from `oldest[b]` up to the oldest of the band before.
-    oldest, mass = np.zeros(len(table) + 1, np.int64), np.empty(len(table) + 1)
-    work.parent[0], work.pull[0], per_tick = (
-        _BACKGROUND,
-        mu if chain.started else 0.0,
-        1 / chain.tick,
-    )
-    for i in range(1, size):
-        newest, used, total, rate = i, 0, mu, mu
+    for i in range(len(times)):
+        before[i + 1] = before[i] + weights[source[i]]
+        child[i], reach[i] = -1, 0.0
+    for k in range(len(table) + 1):
+        edge[k] = 0
+    mass[0] = mu
+    parents[0], pull[0] = _BACKGROUND, mu if chain.started else 0.0
+    for i in range(1, len(times)):
+        newest, used, total, rate = np.uint64(i), _ZERO, mu, mu
+        edge[0] = newest
         # Once all the older events together matter little, they share one last band.
-        while bands.top_beyond[used] * before[newest] > 0.3 * total:
-            j, limit = oldest[used], times[i] - bands.ends[used]
-            while j < newest and times[j] < limit:
-                j += 1
-            oldest[used] = j
+        while tops_beyond[used] * before[newest] > _LITTLE * total:
+            j, limit = edge[used + _ONE], times[i] - ends[used]
+            # An edge moves one event on average, and these steps need no guess at a branch.
+            j += np.uint64(times[j] < limit)
+            j += np.uint64(times[j] < limit)
+            while times[j] < limit:
+                j += _ONE
             weight = before[newest] - before[j]
-            total += bands.top[used] * weight
-            rate += bands.mean[used] * weight
-            work.reach[j] += bands.mean[used]
-            work.reach[newest] -= bands.mean[used]
-            mass[used], newest, used = total, j, used + 1
-        mass[used] = total + bands.top_beyond[used] * before[newest]
+            total += tops[used] * weight
+            rate += means[used] * weight
+            reach[j] += means[used]
+            reach[newest] -= means[used]
+            used += _ONE
+            edge[used], mass[used], newest = j, total, j
+        whole = total + tops_beyond[used] * before[newest]
 
         parent = _BACKGROUND if mu > 0 else i - 1
-        for _ in range(_MOST_TRIES if mass[used] > 0 else 0):
+        for _ in range(_MOST_TRIES if whole > 0 else 0):
             share, state = uniform(state)
-            target = share * mass[used]
+            target = share * whole
             if target < mu:
                 parent = _BACKGROUND
                 break
-            band = 0
-            for b in range(used):
-                band += mass[b] <= target
-            top = bands.top[band] if band < used else bands.top_beyond[band]
-            low, high = oldest[band] if band < used else 0, oldest[band - 1] if band else i
-            wanted = before[low] + (target - (mass[band - 1] if band else mu)) / top
-            span = high - low
-            while span > 1:
-                half = span >> 1
-                low += half * (before[low + half] <= wanted)
+            band = _ZERO
+            while band < used and mass[band + _ONE] <= target:
+                band += _ONE
+            top = tops[band] if band < used else tops_beyond[band]
+            low = edge[band + _ONE] if band < used else _ZERO
+            wanted, span = before[low] + (target - mass[band]) / top, edge[band] - low
+            while span > _ONE:
+                half = span >> _ONE
+                low += half if before[low + half] <= wanted else _ZERO
                 span -= half
             share, state = uniform(state)
             if share * top < math.exp(look_up(table, (times[i] - times[low]) * per_tick)):
-                parent = low
+                parent = int(np.int64(low))
                 break
-        work.parent[i], work.pull[i] = parent, rate
+        parents[i], pull[i] = parent, rate
         if parent != _BACKGROUND:
-            work.sibling[i], work.child[parent] = work.child[parent], i
+            sibling[i], child[parent] = child[parent], i
     chain.states[cascade] = state
 
 
-@compiled
+@compiled_inner
 def _pulls(
     chain: Chain,
     cascade: int,
@@ -153,45 +158,52 @@ def _pulls(
 ) -> None:
     """A later event leaves a susceptible for longer, and has less time to excite."""
     first, last, end = chain.offsets[cascade], chain.offsets[cascade + 1], chain.ends[cascade]
-    left, reach = max(1 - (last - first) / population, 0.0), 0.0
-    for i in range(last - first):
-        reach += work.reach[i]
-        own = reach / population
-        if end < math.inf:
-            middle = chain.stamps[first + i] + chain.widths[first + i] / 2
-            log_height = look_up(table, (end - middle) / chain.tick)
-            if log_height > -20:
-                own += left * math.exp(log_height)
-        work.pull[i] = peak * (work.pull[i] / population - weights[chain.source[first + i]] * own)
+    stamps, widths, source = (
+        chain.stamps[first:last],
+        chain.widths[first:last],
+        chain.source[first:last],
+    )
+    pull, reach, per_member = work.pull, work.reach, 1 / population
+    left, successors, to_end = max(1 - len(stamps) * per_member, 0.0), 0.0, 0.0
+    for i in range(len(stamps)):
+        if end < math.inf and (i == 0 or stamps[i] > stamps[i - 1]):
+            log_height = look_up(table, (end - stamps[i] - widths[i] / 2) / chain.tick)
+            to_end = left * math.exp(log_height) if log_height > -20 else 0.0
+        successors += reach[i]
+        own = weights[source[i]] * (successors * per_member + to_end)
+        pull[i] = peak * (pull[i] * per_member - own)
 
 
-@compiled
+@compiled_inner
 def _move(chain: Chain, cascade: int, work: Work, table: Floats) -> None:
-    """A Metropolis step for each time, from an even proposal over the times that it may take."""
+    """A Metropolis step for each time, from an even proposal over its tick."""
     first, last, state = chain.offsets[cascade], chain.offsets[cascade + 1], chain.states[cascade]
-    times, per_tick = chain.times[first:last], 1 / chain.tick
-    for i in range(last - first):
-        parent, now, low = work.parent[i], times[i], chain.stamps[first + i]
-        high = low + chain.widths[first + i]
+    times, stamps, widths = (
+        chain.times[first:last],
+        chain.stamps[first:last],
+        chain.widths[first:last],
+    )
+    _, pull, _, parents, first_child, sibling, _, _ = work
+    per_tick = 1 / chain.tick
+    for i in range(len(times)):
+        parent, now, low, high = parents[i], times[i], stamps[i], stamps[i] + widths[i]
+        # An event stays after its parent, and the first stays first.
         if i:
             low = max(low, times[max(parent, 0)])
-        elif last - first > 1:
+        elif len(times) > 1:
             high = min(high, times[1])
-        child = work.child[i]
-        while child >= 0:
-            high, child = min(high, times[child]), work.sibling[child]
         share, state = uniform(state)
         new = low + share * (high - low)
-        gain = work.pull[i] * (now - new)
+        gain = pull[i] * (now - new)
         if parent != _BACKGROUND:
             gain += look_up(table, (new - times[parent]) * per_tick)
             gain -= look_up(table, (now - times[parent]) * per_tick)
-        child = work.child[i]
+        child = first_child[i]
         while child >= 0:
             gain += look_up(table, (times[child] - new) * per_tick)
             gain -= look_up(table, (times[child] - now) * per_tick)
-            child = work.sibling[child]
+            gain = gain if new < times[child] else -math.inf
+            child = sibling[child]
         share, state = uniform(state)
-        if share < 1 + gain or share < math.exp(gain):
-            times[i] = new
+        times[i] = new if share < math.exp(gain) else now
     chain.states[cascade] = state

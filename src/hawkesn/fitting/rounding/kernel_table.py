@@ -8,7 +8,7 @@ import numpy as np
 
 from hawkesn.kernels import Kernel
 from hawkesn.numerics.arrays import Floats
-from hawkesn.numerics.compiled import compiled_in_order as compiled
+from hawkesn.numerics.compiled import compiled_inner
 
 # The table has four nodes in each doubling of 1 + _FINE * lag / tick. A float's exponent and its
 # two leading bits then name the cell of a lag, at no cost.
@@ -38,22 +38,22 @@ def tabulate(
     lags: Floats,
     params: Mapping[str, Floats],
 ) -> Floats:
-    """A row for each set of parameters, and NaN where there is none. `lags` may have such rows."""
-    function, known = getattr(kernel, method), ~np.isnan(params["kappa"])
-    table = np.full((len(known), lags.shape[-1]), np.nan)
+    """A row for each set of parameters, and NaN where there is none."""
+    function, known = getattr(kernel, method), params["kappa"] >= 0
+    table = np.full((len(known), len(lags)), np.nan)
     with np.errstate(all="ignore"):
         if kernel.form and len(known) > 1:
             # These are closed forms, which broadcast. Any other kernel is promised numbers.
             shape = {name: params[name][:, None] for name in kernel.parameters}
             table[known] = np.broadcast_to(function(lags, **shape), table.shape)[known]
         else:
-            for row in np.flatnonzero(known):
+            for row in known.nonzero()[0]:
                 values = {name: float(params[name][row]) for name in kernel.parameters}
-                table[row] = function(lags[row] if lags.ndim > 1 else lags, **values)
+                table[row] = function(lags, **values)
     return table
 
 
-@compiled
+@compiled_inner
 def prepare(row: Floats, lags: Floats, table: Floats, bands: Bands) -> float:
     """Fill `table` with the log kernel less its peak, cut it into bands, and return the peak."""
     nodes, peak = len(row), -math.inf
@@ -83,7 +83,7 @@ def prepare(row: Floats, lags: Floats, table: Floats, bands: Bands) -> float:
     return math.exp(peak)
 
 
-@compiled
+@compiled_inner
 def look_up(table: Floats, ticks: float) -> float:
     """The table at a lag in ticks, by straight lines between its nodes."""
     bits = np.float64(1 + _FINE * max(ticks, 0.0)).view(np.int64)
