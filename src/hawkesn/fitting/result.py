@@ -166,6 +166,12 @@ class Fit:
         shape = self._seen.model.kernel.parameters if self.status == status.UNRESOLVED else ()
         return [name for name in self._free if name in shape]
 
+    @property
+    def _all_reached(self) -> bool:
+        """One cascade's end is likeliest if nobody was left, whatever really ended it."""
+        decays = any(name in self._free for name in self._seen.model.kernel.parameters)
+        return decays and len(self.cascades) == 1 and self.params["N"] < self.events + 1
+
     def _profile(self, population: float) -> float:
         """The log-likelihood at a given N, with the other parameters refitted."""
         held = replace(self._options, fixed={**(self._options.fixed or {}), "N": population})
@@ -182,6 +188,8 @@ class Fit:
             notes.append("cannot be resolved at this tick")
         elif name == "N" and upper == math.inf:
             notes.append("unbounded: the data also fit an infinite population")
+        elif name == "N" and self._all_reached:
+            notes.append("if N is in fact larger, the branching factor is too high")
         elif self.converged and not notes and math.isnan(upper):
             notes.append("not determined by these data")
         return "; ".join(notes)

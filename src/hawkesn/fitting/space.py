@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,14 @@ class Options:
     fixed: Mapping[str, float] | None = None
     bounds: Bounds | None = None
     subcritical: bool = False
+
+    def take(self, groups: Ints) -> "Options":
+        """The options of some groups, since a bound may have an end for each."""
+        bounds = {
+            name: [np.asarray(end)[groups] if np.asarray(end).size > 1 else end for end in ends]
+            for name, ends in (self.bounds or {}).items()
+        }
+        return replace(self, bounds=bounds)
 
 
 @dataclass(frozen=True)

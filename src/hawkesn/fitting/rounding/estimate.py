@@ -54,15 +54,14 @@ def fit_each_rounded(
     batches = seen.cascades.offsets[:-1] // (_MOST_DRAWN // max(_ROUNDS))
     cuts = np.flatnonzero((np.diff(batches) != 0) | (np.diff(draws) != 0)) + 1
     for start, stop in pairwise([0, *cuts, len(draws)]):
-        some, groups = seen.take(np.arange(start, stop)), np.arange(stop - start + 1)
-        yield _fit(some, groups, options, tick, seed, int(draws[start]))
+        batch, groups = np.arange(start, stop), np.arange(stop - start + 1)
+        yield _fit(seen.take(batch), groups, options.take(batch), tick, seed, int(draws[start]))
 
 
 def _most_draws(seen: Observation, groups: Ints) -> Ints:
     """How many draws of each group may be fitted together."""
     events = np.diff(seen.cascades.offsets[groups])
-    room = np.minimum(_MOST_DRAWN / events, 1 / np.add.reduceat(seen.load, groups[:-1]))
-    return np.clip(room, 1, max(_ROUNDS)).astype(np.int64)
+    return np.clip(_MOST_DRAWN / events, 1, max(_ROUNDS)).astype(np.int64)
 
 
 def _fit(

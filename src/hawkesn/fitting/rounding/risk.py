@@ -49,7 +49,7 @@ def moved_by_rounding(
         return np.flatnonzero(shifts > _SURE)
     tried = np.sort(np.argsort(-doubts, kind="stable")[: min((doubts > 1).sum(), _MOST_TRIED)])
     if not joint:
-        seen, groups = seen.take(tried), np.arange(len(tried) + 1)
+        seen, groups, options = seen.take(tried), np.arange(len(tried) + 1), options.take(tried)
     rounded = observe_rounded(seen.cascades, seen.model, seen.ends, tick, joint=joint)
     spread = HiddenTimes(rounded, tick, 0, groups).spread()
     best = estimate_within(spread, groups, search_space(seen, groups, options), options).loglik

@@ -49,11 +49,13 @@ def needs_background(
 ) -> Ints:
     """The groups of the `steady` cascades that fit clearly better with a background rate."""
     sizes = seen.cascades.sizes
+    # A cascade that lasts by chance looks just like a stream. But streams do not die out.
+    if joint and 3 * len(steady) < len(sizes):
+        return _NONE
     tried = np.sort(steady[np.argsort(-sizes[steady], kind="stable")[:_MOST_TRIED]])
-    some, parts = (
-        seen.take(tried),
-        np.array([0, len(tried)]) if joint else np.arange(len(tried) + 1),
-    )
+    some, parts = seen.take(tried), np.array([0, len(tried)])
+    if not joint:
+        parts, options = np.arange(len(tried) + 1), options.take(tried)
     some = replace(some, ends=np.minimum(some.ends, some.cascades.durations + tick))
     exact = HiddenTimes(some, tick, 0, parts).spread() if tick else some
     # Both fits must score the same events, so the watch begins at the first.
@@ -62,7 +64,8 @@ def needs_background(
         estimate_within(exact, parts, search_space(some, parts, way), way)
         for way in (options, replace(options, background=True))
     )
-    gained = with_rate.loglik > plain.loglik + _CLEAR_GAIN
+    # Cascades that were picked for looking steady each gain a little, and jointly that adds up.
+    gained = with_rate.loglik > plain.loglik + _CLEAR_GAIN * np.diff(parts)
     if seen.model.finite:
         # An outbreak that uses up its population is no stream, however even it looks.
         gained &= plain.params["N"] > 2 * np.maximum.reduceat(sizes[tried], parts[:-1])

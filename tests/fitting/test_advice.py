@@ -1,0 +1,146 @@
+import math
+
+import numpy as np
+import pytest
+
+import hawkesn
+from hawkesn import Cascade
+from hawkesn.cascade import as_cascades
+from hawkesn.errors import FitWarning
+from hawkesn.fitting import advice
+from hawkesn.fitting.advice import Asked, advise_table, quietly
+from hawkesn.fitting.space import Options
+
+# So every fit here that expects no warning also shows that none comes.
+pytestmark = pytest.mark.filterwarnings("error::hawkesn.errors.FitWarning")
+
+
+def advised(words, function, *args, **options):
+    """The result of a call that gives one warning, with these words, at the caller's line."""
+    with pytest.warns(FitWarning, match=words) as caught:
+        result = function(*args, **options)
+    assert [warning.filename for warning in caught] == [__file__]
+    return result
+
+
+def test_whole_seconds_that_hide_a_fast_kernel_ask_for_a_resolution(stream):
+    recorded = Cascade(np.floor(stream(0.4, 0.55, 4.0, 400)))
+    fit = advised("ticks of 1,.*`resolution`", hawkesn.fit, recorded, "EXP", background=True)
+    assert fit.params["theta"] < 1
+    assert "note: the times look rounded" in fit.summary()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_harmless_tick_gets_no_warning(stream, seed):
+    recorded = Cascade(np.floor(stream(0.002, 0.6, 0.01, 200_000, seed)))
+    assert (np.diff(recorded.times) == 0).any()
+    assert hawkesn.fit(recorded, "EXP", background=True).advice == ()
+
+
+def test_a_resolution_that_the_times_belie_is_named(stream):
+    times, ways = stream(0.02, 0.6, 0.05, 8000), {"background": True, "resolution": 1}
+    advised("finer than the `resolution`", hawkesn.fit, Cascade(times), "EXP", **ways)
+    with quietly():
+        assert (
+            "ticks of 10: give" in hawkesn.fit(Cascade(times // 10 * 10), "EXP", **ways).advice[0]
+        )
+
+
+def test_a_steady_stream_asks_for_a_background_rate(stream):
+    cascade = Cascade(stream(0.4, 0.55, 4.0, 400))
+    fit = advised("steady stream.*`background=True`", hawkesn.fit, cascade, "EXP")
+    assert fit.branching_factor == pytest.approx(1, abs=0.01)
+    mended = hawkesn.fit(cascade, "EXP", background=True)
+    assert mended.branching_factor == pytest.approx(0.55, abs=0.1)
+    short = [Cascade(stream(0.4, 0.55, 4.0, 60, seed), start=0) for seed in range(12)]
+    advised("steady stream", hawkesn.fit, short, "EXP", 60)
+
+
+def test_a_stream_has_an_averaged_holdout_near_the_plain_one(stream):
+    row = hawkesn.compare(Cascade(stream(0.4, 0.55, 4.0, 400)), "EXP", background=True).iloc[0]
+    assert row["holdout_averaged"] == pytest.approx(row["holdout"], abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_cascades_that_last_by_chance_are_no_stream(seed):
+    runs = hawkesn.simulate("EXP", {"kappa": 0.95, "theta": 0.5}, count=300, seed=seed, until=40)
+    assert hawkesn.fit(runs, "EXP", 40).advice == ()
+
+
+def test_an_outbreak_is_no_stream():
+    runs = hawkesn.simulate("EXPN", {"kappa": 2, "theta": 1, "N": 200}, count=12, seed=1)
+    assert all(hawkesn.fit(one, "EXPN").advice == () for one in runs)
+
+
+def test_a_joint_fit_that_ends_at_the_last_events_is_named():
+    runs = hawkesn.simulate("EXP", {"kappa": 0.6, "theta": 1}, count=1500, seed=1)
+    assert advised("last event.*`until=inf`", hawkesn.fit, runs, "EXP").branching_factor > 0.9
+    assert hawkesn.fit(runs, "EXP", math.inf).branching_factor == pytest.approx(0.6, abs=0.04)
+
+
+def test_a_watch_that_began_late_is_named_and_start_mends_it(stream):
+    times = 200 + stream(0.5, 0.5, 4.0, 200)
+    with pytest.warns(FitWarning, match="`start`"):
+        assert hawkesn.fit(Cascade(times), "EXP", 400, background=True).params["mu"] < 0.25
+    fit = hawkesn.fit(Cascade(times, start=200), "EXP", 200, background=True)
+    assert fit.params["mu"] == pytest.approx(0.5, abs=0.1)
+
+
+def test_magnitudes_are_named_and_their_branching_factor_comes_first(stream):
+    times = stream(1.0, 0.35, 10.0, 400)
+    magnitudes = np.round(4 + np.random.default_rng(1).exponential(0.43, len(times)), 1)
+    ways = {"background": True, "fixed": {"rho": 1}}
+    fit = advised("not look like follower", hawkesn.fit, Cascade(times, magnitudes), "mEXP", **ways)
+    assert fit.branching_factor_seen == pytest.approx(fit.params["kappa"] * magnitudes.mean())
+    assert fit.branching_factor_seen == pytest.approx(0.35, abs=0.06)
+    assert fit.branching_factor > 4
+    first = f"branching factor {fit.branching_factor_seen:.4g} under the marks seen"
+    assert fit.summary().splitlines()[1].startswith(first)
+
+
+def test_followers_get_no_warning_and_the_post_is_left_out_of_their_mean(finished):
+    some, ways = finished[:3], {"fixed": {"rho": 0.5}}
+    table = hawkesn.fit_each(some, "mEXP", **ways)
+    means = [np.sqrt(one.marks[1:]).mean() for one in some]
+    assert table["branching_factor_seen"].tolist() == pytest.approx(table["kappa"] * means)
+
+
+def test_a_rate_given_for_date_times_is_said_to_be_per_second(stream):
+    seconds = np.round(86_400 * stream(0.3, 0.6, 0.5, 300)).astype("timedelta64[s]")
+    moments, ways = np.datetime64("2021-03-01T00:00:00") + seconds, {"background": True}
+    advised(
+        "theta.*`time_unit", hawkesn.fit, Cascade(moments), "EXP", fixed={"theta": 1e-5}, **ways
+    )
+    for unit, word in ((None, "second"), ("d", "day")):
+        lines = hawkesn.fit(Cascade(moments, time_unit=unit), "EXP", **ways).summary().splitlines()
+        assert [line.split()[0] for line in lines if f"per {word}" in line] == ["theta", "mu"]
+
+
+def test_a_batch_gets_each_cause_once_from_the_library_and_from_its_table(stream):
+    many = as_cascades([Cascade(stream(0.4, 0.55, 4.0, 200, seed)) for seed in range(10)])
+    words = "steady stream .cascade .* more, of 10"
+    table = advised(words, hawkesn.fit_each, many, "EXP", bounds={"theta": ([0.01] * 10, None)})
+    both = advised(words, hawkesn.compare, many, ["EXP", "PL"])
+    for rows in (table, both):
+        (text,) = advise_table(many, rows, Asked())
+        assert "steady stream" in text
+    assert advise_table(many, table, Asked(options=Options(background=True))) == []
+
+
+def test_quiet_fits_do_no_work_for_advice_until_it_is_asked_for(stream, monkeypatch):
+    cascade, asked = Cascade(stream(0.4, 0.55, 4.0, 100)), []
+    monkeypatch.setattr(advice, "CAUSES", [lambda case: asked.append(case) or "a cause"])
+    with quietly():
+        fit = hawkesn.fit(cascade, "EXP")
+        hawkesn.fit_each(cascade, "EXP")
+        hawkesn.compare(cascade, "EXP")
+    assert not asked
+    assert fit.advice == ("a cause",)
+
+
+def test_the_summary_doubts_an_outbreak_that_seems_to_have_reached_everyone():
+    runs = hawkesn.simulate("EXPN", {"kappa": 2, "theta": 1, "N": 300}, count=8, seed=1)
+    fits = [hawkesn.fit(one, "EXPN", math.inf) for one in runs if len(one) > 100]
+    doubted = [fit for fit in fits if "branching factor is too high" in fit.summary()]
+    assert doubted and all(fit.branching_factor > 3 for fit in doubted)
+    assert "too high" not in hawkesn.fit(runs, "EXPN", math.inf).summary()
