@@ -10,6 +10,7 @@ from hawkesn.errors import FitWarning
 from hawkesn.fitting import advice
 from hawkesn.fitting.advice import Asked, advise_table, quietly
 from hawkesn.fitting.space import Options
+from hawkesn.model import known_models
 
 # So every fit here that expects no warning also shows that none comes.
 pytestmark = pytest.mark.filterwarnings("error::hawkesn.errors.FitWarning")
@@ -35,6 +36,22 @@ def test_a_harmless_tick_gets_no_warning(stream, seed):
     recorded = Cascade(np.floor(stream(0.002, 0.6, 0.01, 200_000, seed)))
     assert (np.diff(recorded.times) == 0).any()
     assert hawkesn.fit(recorded, "EXP", background=True).advice == ()
+
+
+def test_a_tie_after_a_long_silence_asks_for_a_resolution():
+    burst = np.arange(60) * 50.0
+    assert hawkesn.fit(Cascade([*burst, 9000, 9001]), "EXP").advice == ()
+    advised("`resolution`", hawkesn.fit, Cascade([*burst, 2951, 9000, 9000]), "EXP")
+
+
+@pytest.mark.parametrize(
+    "model", [m.name for m in known_models() if m.name[-1] == "N" and m.finite and not m.marked]
+)
+def test_a_batch_of_tied_times_is_advised_under_any_kernel(model):
+    many = [Cascade(np.repeat([0, 1, 2, 3, 4, 30], [size] * 5 + [1])) for size in (5, 6)]
+    advised("look rounded", hawkesn.fit_each, many, model, fixed={"N": 100})
+    with quietly():
+        assert np.isfinite(hawkesn.fit_each(many, model, resolution=1)["loglik"]).all()
 
 
 def test_a_resolution_that_the_times_belie_is_named(stream):

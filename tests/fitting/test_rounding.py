@@ -133,9 +133,9 @@ def test_a_seed_repeats_a_fit_whatever_else_is_in_the_batch(stream, monkeypatch)
 
     monkeypatch.setattr(estimate, "_MOST_DRAWN", 600)
     pd.testing.assert_frame_equal(hawkesn.fit_each(many, "EXP", **ways), table)
-    least = [1.0, 2.0, 3.0, 4.0]
-    bounded = hawkesn.fit_each(many, "EXP", bounds={"theta": (least, None)}, **ways)
-    assert bounded["theta"].tolist() == least
+    held = [0.01, 0.02, 0.03, 0.04]
+    bounded = hawkesn.fit_each(many, "EXP", bounds={"theta": (held, held)}, **ways)
+    assert bounded["theta"].tolist() == held
 
 
 def test_dates_bring_their_own_tick(stream):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -43,13 +44,14 @@ def tabulate(
     table = np.full((len(known), len(lags)), np.nan)
     with np.errstate(all="ignore"):
         if kernel.form and len(known) > 1:
-            # These are closed forms, which broadcast. Any other kernel is promised numbers.
+            # Closed forms mostly broadcast, though a kernel is promised numbers and may need them.
             shape = {name: params[name][:, None] for name in kernel.parameters}
-            table[known] = np.broadcast_to(function(lags, **shape), table.shape)[known]
-        else:
-            for row in known.nonzero()[0]:
-                values = {name: float(params[name][row]) for name in kernel.parameters}
-                table[row] = function(lags, **values)
+            with suppress(TypeError, ValueError):
+                table[known] = np.broadcast_to(function(lags, **shape), table.shape)[known]
+                return table
+        for row in known.nonzero()[0]:
+            values = {name: float(params[name][row]) for name in kernel.parameters}
+            table[row] = function(lags, **values)
     return table
 
 

@@ -41,7 +41,7 @@ def moved_by_rounding(
     params = fitted()
     lags = np.array([smallest, 2 * smallest, longest + smallest])
     areas = tabulate(seen.model.kernel, "integral", lags, params)
-    shifts, doubts = _forecast(times, offsets, groups, smallest, areas)
+    shifts, doubts = _forecast(times, offsets, groups, smallest, areas, options.background)
     if doubts.max() <= 1:
         return _NONE
     joint, tick = len(groups) == 2, guess_tick(seen.cascades)
@@ -94,7 +94,7 @@ def _survey(times: Floats, offsets: Ints) -> tuple[int, float, float]:
 
 @compiled
 def _forecast(
-    times: Floats, offsets: Ints, groups: Ints, tick: float, areas: Floats
+    times: Floats, offsets: Ints, groups: Ints, tick: float, areas: Floats, background: bool
 ) -> tuple[Floats, Floats]:
     """Each group's shift, and a doubt that is above 1 unless the group is cleared.
 
@@ -103,17 +103,20 @@ def _forecast(
     The rule for ties denies their parents to the events that share a tick with them. Each such
     event pulls the log of the kernel's rate by 1, against an information of about a half for each
     mean delay that holds events. A fit that rounding has ruined finds too slow a kernel to show
-    that, but then ties are more common than neighbouring ticks explain.
+    that, but then ties are more common than neighbouring ticks explain. Where a light tail must
+    explain a tie after a long silence, the pull is the silence's length in mean delays.
     """
     shifts, doubts = np.zeros(len(groups) - 1), np.zeros(len(groups) - 1)
     for group in range(len(shifts)):
         # The kernel's rate, per tick. One with a long tail starts faster than its area shows.
-        share = max(areas[group, 0] / areas[group, 2], 2 - areas[group, 1] / areas[group, 0])
-        events = ties = opening = information = excess = variance = 0.0
+        share, start = areas[group, 0] / areas[group, 2], 2 - areas[group, 1] / areas[group, 0]
+        per_silence = 0.0 if background or start > 1.05 * share else share / tick
+        share = max(share, start)
+        events = ties = opening = stranded = information = excess = variance = 0.0
         for cascade in range(groups[group], groups[group + 1]):
             own = times[offsets[cascade] : offsets[cascade + 1]]
             events += len(own) - 1
-            run, before, first = 1.0, 0.0, True
+            run, before, silence = 1.0, 0.0, 0.0
             for i in range(1, len(own) + 1):
                 gap = own[i] - own[i - 1] if i < len(own) else math.inf
                 if gap == 0:
@@ -125,12 +128,13 @@ def _forecast(
                     variance += 2 - 2 / (run + before)
                 if run > 1 and gap > 1.5 * tick:
                     excess, variance = excess + run - 1, variance + 2 - 2 / run
-                ties, opening = ties + run - 1, opening + (run - 1 if first else 0.0)
+                ties, opening = ties + run - 1, opening + (0.0 if silence else run - 1)
+                stranded += (run - 1) * max(silence * per_silence - 1, 0.0)
                 information += min(gap * (share / tick), 1.0) / 2
-                run, before, first = 1.0, run if gap < 1.5 * tick else 0.0, False
+                run, before, silence = 1.0, run if gap < 1.5 * tick else 0.0, gap
         if ties and share >= 0:
             shifts[group] = min(events * share / 2, ties) / math.sqrt(information)
             # Events that tie with the first are not scored at all.
-            most = max(shifts[group], opening / math.sqrt(information))
+            most = max(shifts[group], max(opening, stranded) / math.sqrt(information))
             doubts[group] = max(most / _HARMLESS, excess / math.sqrt(variance) / _EXCESS)
     return shifts, doubts
