@@ -23,6 +23,7 @@ def read(table, **options):
         {"time": pd.to_timedelta([0, 36], "h")},
         {"time (h)": [0, 36]},
         {"time": [0, 1.5]},
+        {"date": [45_352, 45_353.5]},
     ],
 )
 def test_the_unit_is_that_of_the_result(table):
@@ -76,6 +77,7 @@ def test_a_moved_clock_is_recorded():
     "table",
     [
         DATE | {"Time": ["23:00:00", "01:00:00"]},
+        DATE | {"Year": "2024.0", "Time": ["23:00:00", "01:00:00"]},
         DATE | {"Hour": [23, 1], "Minute": 5, "Second": 1.5},
         {"Time": ["23:00:00", "01:00:00"], "Timestamp": [1_709_247_600, 1_709_254_800]},
         {"Time": ["23:00", "01:00"], "Origin": ["2024-02-29", "2024-03-01"]},

@@ -91,6 +91,8 @@ EXPORTS = {
     ).to_parquet(),
     "EasyTPP": lines({"seq_idx": 0, "time_since_start": one} for one in TIMES),
     "older EasyTPP": json.dumps({"dim_process": 1, "train": LISTED}),
+    "DeepHawkes, quoted": f'"a";"1";"{EPOCH}";"2";"1:0 1/2:6 1/3:30"\n"b";"4";"1";"1";"4/5:12"\n',
+    "arrays of date-times": json.dumps([[iso(time) for time in one] for one in TIMES]),
     "arrays": json.dumps(TIMES),
     "pages": lines({"next": 1, "results": part} for part in (each(fourcat)[:2], each(fourcat)[2:])),
     **{f"pandas by {way}": FLAT.to_json(orient=way) for way in ("columns", "split", "index")},
@@ -178,6 +180,7 @@ def test_an_event_of_a_tree_is_a_distinct_child():
     ("content", "cause"),
     [
         ("1\t5:0\t5,6:10\t12\n", "one of CasFlow's splits"),
+        ("a,b,2024-03-01,5,10:30\n", "has no time column"),
         ("[[0, 5], [1, 7], [4, 2]]", "cascades or the rows of a table"),
         (b"\x80\x04\x95" + bytes(20), "a Python pickle"),
     ],
@@ -192,3 +195,8 @@ def test_a_file_that_would_mislead_is_refused_by_name(saved, content, cause):
 def test_json_in_shift_jis_is_read(saved, name, encoding):
     content = lines({"cascade": name, "time": time} for time in (0, 1)).encode("cp932")
     assert read_cascades(saved(content), encoding=encoding).names.tolist() == [name]
+
+
+def test_names_that_differ_by_a_slip_are_told(saved, notes):
+    assert len(read_cascades(saved("cascade,time\nnorth,0\nNorth.,1\n"))) == 2
+    assert "'north' and 'North.' are read as different" in notes()

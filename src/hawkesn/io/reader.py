@@ -52,10 +52,8 @@ def read_cascades(
     Bad input raises `InputError`. Whatever was assumed or passed over is told in a `UserWarning`.
     """
     layout = EVENTS.choosing(columns)
-    options = Options(
-        *(encoding, decimal, date_format, sheet),
-        *(checked_unit(time_unit), start, counts, _as_texts(missing), drop_rows),
-    )
+    unit, gaps = checked_unit(time_unit), _as_texts(missing)
+    options = Options(encoding, decimal, date_format, sheet, unit, start, counts, gaps, drop_rows)
     path = None if isinstance(source, pd.DataFrame) else as_path(source)
     if path and os.path.isdir(path):  # noqa: PTH112 - Path's own raises if it may not look
         if index is not None:

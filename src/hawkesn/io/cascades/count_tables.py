@@ -83,8 +83,8 @@ def as_counts(table: Table) -> Table | None:
         elif not _is_periodic(table):
             _doubt_events(table, titles)
             return None
-        elif title := _titled_as_cases(titles):
-            table.assign("count", title)
+        elif cases := _titled_as_cases(titles):
+            table.assign("count", cases)
         else:
             raise _ambiguous(table, titles)
     for role in ("recovered", "followers", "user", "capped", "id"):

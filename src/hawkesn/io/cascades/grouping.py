@@ -1,6 +1,7 @@
 """Which rows form which cascade: by an index of row numbers, or by a column of ids."""
 
 import re
+import unicodedata
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from hawkesn.numerics.arrays import Floats, Ints
 _MOST_DISTINCT = 0.9
 # This many restarts at zero, each after a run of this many rows, cannot be a shuffled cascade.
 _RESTARTS = 5
+_MOST_TYPED_NAMES = 2000
 _LAST_TIME_OF_DAY = 240_000
 _ID_TITLE = re.compile(r"(?i:[\W_](id|uri|url)|^url|hashtag|topic)$|[a-z]Id$")
 
@@ -145,7 +147,18 @@ def cascade_codes(table: Table) -> tuple[NDArray[np.int32], NDArray[Any]]:
     table.drop("cascade", codes < 0, "leaves a gap where the name of a cascade is needed")
     if not len(names):
         raise InputError(f"{table.origin} leaves no event to read")
+    _note_twins(table, names)
     return (codes if table.left_out is None else np.maximum(codes, 0)), names
+
+
+def _note_twins(table: Table, names: NDArray[Any]) -> None:
+    """Names that people type may differ by a slip, which would split a cascade in two."""
+    seen: dict[str, str] = {}
+    for name in names if len(names) <= _MOST_TYPED_NAMES else ():
+        plain = unicodedata.normalize("NFKC", name).casefold().strip(" .*\0")
+        if len(plain) > 1 and (twin := seen.setdefault(plain, name)) != name:
+            table.note(f"{shortened(twin)} and {shortened(name)} are read as different cascades")
+            return
 
 
 def _grouped(table: Table) -> Groups:

@@ -15,16 +15,25 @@ from hawkesn.io.values.numbers import read_numbers
 
 NAME = "a DeepHawkes or CasFlow file"
 # The cascade, its first user, when it was published, a count, and paths such as `1/7/9:240`.
-_HEAD = r"(\S+)\s+(\S+)\s+(\d[\d.-]*(?: \d\d:\d\d:\d\d)?)\s+(\d{1,12})"
-_PATH = r"\s+[^\s:]+:-?[\d.]+"
-_LINE = re.compile(f"{_HEAD}((?:{_PATH})++)")
+_FIELDS = (
+    r'([^\s",;]+)',
+    r'([^\s",;]+)',
+    r"(\d[\d.-]*(?: \d\d:\d\d:\d\d)?)",
+    r"(\d{1,12})(?:\.0)?",
+    r'((?:\s*[^\s:",;]++:-?[\d.]++)++)',
+)
+# A spreadsheet may have put the fields in quotation marks, or parted them otherwise.
+_LINE = re.compile('"?' + r'"?[\s,;]+"?'.join(_FIELDS) + r'"?[\s,;]*')
 # What CasFlow makes for training: the early paths, with commas, and then a label.
 _SPLIT = re.compile(r"\S+(\t[\d,]+:\d+)++\t\d+\n")
 
 
 def recognises(file: File, layout: Layout) -> bool:
     first = file.text.first
-    return layout.takes_exports and bool(_LINE.match(first[:2000].lstrip()) or _SPLIT.match(first))
+    line = _LINE.match(first[:2000].lstrip())
+    # A time of day, such as 10:30, would pass for a path too.
+    paths = line and re.search(r"/|:0(\.0)?(\s|$)", line[5])
+    return layout.takes_exports and bool(paths or _SPLIT.match(first))
 
 
 def read(file: File, layout: Layout) -> Table:

@@ -10,11 +10,13 @@ from hawkesn.io.files.opening import File
 from hawkesn.io.formats.json_records import table_of
 
 NAME = "a JSON array of times"
-_OPENING = re.compile(r"\s*\[\s*(\[\s*)?-?\d[\d.eE+-]*\s*[,\]]")
+_OPENING = re.compile(r'\s*\[\s*(\[\s*)?(-?\d[\d.eE+-]*|"[^"\n]{0,40}"|null|NaN|Infinity)\s*[,\]]')
+# Comments, the fences of Markdown, and a comma after the last value.
+_NOT_JSON = re.compile(r"^[ \t]*(//|```).*|,(?=\s*\])", re.MULTILINE)
 
 
 def recognises(file: File, layout: Layout) -> bool:
-    return layout.takes_exports and bool(_OPENING.match(file.text.first))
+    return layout.takes_exports and bool(_OPENING.match(_NOT_JSON.sub("", file.text.first[:500])))
 
 
 def read(file: File, layout: Layout) -> Table:
@@ -23,7 +25,7 @@ def read(file: File, layout: Layout) -> Table:
         blocks.append(block)
         limits.check_held(held := held + len(block), file.origin)
     try:
-        values = json.loads("".join(blocks))
+        values = json.loads(_NOT_JSON.sub("", "".join(blocks)))
     except RecursionError:
         limits.check_nesting(limits.MOST_NESTING + 1, file.origin)
     except ValueError as error:

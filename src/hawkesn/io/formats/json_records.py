@@ -105,7 +105,7 @@ def _unpaged(pages: Records, path: tuple[str, ...], file: File, layout: Layout) 
     for line, page in pages:
         own = {key: value for key, value in page.items() if key != path[0]}
         found = layout.candidates(keys := list(own))
-        names = {keys[at]: own[keys[at]] for at in found.get("cascade") or found.get("id", ())}
+        names = {keys[at]: own[keys[at]] for at in found.get("cascade") or found.get("id") or []}
         passed |= dict.fromkeys(key for key in own if key not in names)
         records, count = found_at(page, path) or [], count + 1
         if not isinstance(records, list) or not all(isinstance(one, dict) for one in records):

@@ -140,7 +140,7 @@ class _Collection:
 
     def _parsed(self, raw: Json, line: int) -> _Tweet:
         references = raw.get("referenced_tweets") or raw.get("referenced_posts") or ()
-        retweeted = (other for other in references if _IS_RETWEET[other["type"]])
+        retweeted = (other for other in references if _IS_RETWEET[other["type"].strip().lower()])
         original = raw.get("retweeted_status") or next(retweeted, None)
         if original:
             self._keep_copy(original, line)

@@ -74,7 +74,7 @@ def _join_parts(table: Table) -> None:
         return
     table.release("time")
     parts = others | {own: title}
-    clock = [part for part in ("hour", "minute", "second") if part in parts]
+    clock: list[str] = [part for part in ("hour", "minute", "second") if part in parts]
     if own in ("week", "month") and "year" not in parts:
         table.assign("time", title)
     elif "year" in parts and "week" in parts and not {"month", "day"} <= parts.keys():
@@ -162,7 +162,9 @@ def _is_plain(column: pa.ChunkedArray | None) -> bool:
 
 
 def _texts(table: Table, title: str) -> pa.ChunkedArray:
-    return table.viewing(title, "time").texts("time")
+    """pandas writes 2024.0 for 2024 if the column has a gap."""
+    texts = table.viewing(title, "time").texts("time")
+    return pc.replace_substring_regex(texts, r"^(\d+)\.0$", r"\1")
 
 
 def _numbers(table: Table, title: str) -> Floats:

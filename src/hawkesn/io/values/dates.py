@@ -113,7 +113,7 @@ def _order(table: Table, stamps: dict[str, Floats]) -> int:
                 role,
                 np.abs(found[:, 0] - found[:, 1]) > 0,
                 "is an ambiguous date, for the day or the month may come first. Set "
-                "`date_format` (--date-format) to day-first or month-first",
+                "`date_format` to day-first or month-first",
             )
     return int(month_first > day_first)
 

@@ -138,13 +138,13 @@ def _of_numbers(table: Table, times: Floats) -> tuple[str | None, float, bool]:
     if least > 19e6 and (odd := matching(table.texts("time", _SAMPLE), packed)).all():
         advice = "If it is a date, give a `date_format` such as '%Y%m%d%H%M%S'"
         table.remark("time", odd, f"was read as a plain number. {advice}")
-    if (
-        _SHEET_DAYS[0] <= least
-        and most < _SHEET_DAYS[1]
-        and not (stated or table.options.time_unit)
-    ):
-        advice = 'If it is a spreadsheet\'s date, set `time_unit="d"`'
-        table.remark("time", times == least, f"was read as a plain number. {advice}")
+    if _SHEET_DAYS[0] <= least and most < _SHEET_DAYS[1] and not stated:
+        if "date" in title.lower():
+            table.note(f"read {title!r} as days, which is how a spreadsheet numbers its dates")
+            return "d", 1.0, False
+        if not table.options.time_unit:
+            advice = 'If it is a spreadsheet\'s date, set `time_unit="d"`'
+            table.remark("time", times == least, f"was read as a plain number. {advice}")
     if len(times) < 1_000_000 and not table.whole:
         _note_codes_for_missing(table, times, least, most)
     return stated, 1.0, False
