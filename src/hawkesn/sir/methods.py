@@ -8,6 +8,7 @@ from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
 from hawkesn.likelihood.observation import Observation
 from hawkesn.model import Model
+from hawkesn.sir.filter.cohorts import work_of
 from hawkesn.sir.filter.likelihood import FilterLikelihood
 from hawkesn.sir.latent import ExactLikelihood, HawkesNLikelihood, has_exact_likelihood
 from hawkesn.sir.observed import ObservedLikelihood
@@ -30,8 +31,9 @@ METHODS: dict[str, type[Likelihood]] = {
     "filter": FilterLikelihood,
     "hawkesn": HawkesNLikelihood,
 }
-# These cost the square of the cases, so a joint fit may hold the work of one outbreak of this size.
-MOST_CASES = {"exact": 30_000, "filter": 10_000}
+_MOST_EXACT, _MOST_FILTERED = 30_000, 1.4e8
+_EXACT_LIMIT = f"up to the work of one outbreak of {_MOST_EXACT:,}, at quadratic cost"
+FILTER_LIMIT = "about a million cases, and fewer the more their marks vary"
 
 
 def anyone_recovers(model: Model) -> bool:
@@ -52,21 +54,19 @@ def load(method: str, seen: Observation) -> float:
     if method == "observed":
         return 0.0
     if method == "exact":
-        return _quadratic_load(method, seen)
+        return float(np.square(seen.cascades.sizes / _MOST_EXACT).sum())
     # The filter starts from a fit of HawkesN.
-    return max(float(seen.load.sum()), _quadratic_load(method, seen) if method == "filter" else 0)
+    work = work_of(seen.cascades.sizes, seen.log_marks) if method == "filter" else 0.0
+    return max(float(seen.load.sum()), work / _MOST_FILTERED)
 
 
 def require_within_limit(method: str, seen: Observation) -> None:
-    if method in MOST_CASES and _quadratic_load(method, seen) > 1:
-        raise InputError(
-            f"{len(seen.cascades.times):,} cases are too many for the {method} likelihood, whose "
-            f"cost is quadratic: it takes up to the work of one outbreak of "
-            f'{MOST_CASES[method]:,}. Set an earlier `until`, or use `method="hawkesn"`'
-        )
-    if load(method, seen) > 1:
+    if load(method, seen) <= 1:
+        return
+    if method == "hawkesn":
         seen.require_within_limit()
-
-
-def _quadratic_load(method: str, seen: Observation) -> float:
-    return float(np.square(seen.cascades.sizes / MOST_CASES[method]).sum())
+    limit, other = (_EXACT_LIMIT, "filter") if method == "exact" else (FILTER_LIMIT, "hawkesn")
+    raise InputError(
+        f"{len(seen.cascades.times):,} cases are too many for the {method} likelihood: it takes "
+        f'{limit}. Set an earlier `until`, or use `method="{other}"`'
+    )

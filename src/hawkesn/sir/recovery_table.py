@@ -22,7 +22,7 @@ class RecoveryTable(NamedTuple):
 
     ages: Floats
     hazards: Floats  # cumulative: minus the log of the survival
-    finest: float
+    per_finest: float
     inverse_support: float
 
 
@@ -39,15 +39,15 @@ def recovery_table(curve: Curve, finest: float, longest: float) -> RecoveryTable
     if longest >= support:
         hazards[-2:] = CERTAIN
     # A search may try a shape that rises. `fit_sir` refuses it if the search ends there.
-    return RecoveryTable(ages, np.maximum.accumulate(hazards), finest, 1 / support)
+    return RecoveryTable(ages, np.maximum.accumulate(hazards), 1 / finest, 1 / support)
 
 
 @compiled_in_order
 def locate(
-    age: float, finest: float, inverse_support: float, nodes: int
+    age: float, per_finest: float, inverse_support: float, nodes: int
 ) -> tuple[np.uint64, float]:
     """The node at or below an age, and the share of the way to the next."""
-    stretched = 1 + age / (finest * max(1 - age * inverse_support, 1e-30))
+    stretched = 1 + age * per_finest / max(1 - age * inverse_support, 1e-30)
     bits = np.float64(stretched).view(np.int64)
     cell = np.uint64(min((bits >> _SPARE_BITS) - _CELL_OF_ONE, nodes - 2))
     return cell, (bits & ((1 << _SPARE_BITS) - 1)) * 2.0**-_SPARE_BITS
@@ -57,5 +57,5 @@ def locate(
 def hazard_by(table: RecoveryTable, age: float) -> float:
     """The cumulative hazard at an age."""
     hazards = table.hazards
-    cell, share = locate(age, table.finest, table.inverse_support, len(hazards))
+    cell, share = locate(age, table.per_finest, table.inverse_support, len(hazards))
     return hazards[cell] + share * (hazards[cell + np.uint64(1)] - hazards[cell])

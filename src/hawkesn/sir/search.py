@@ -12,7 +12,7 @@ from hawkesn.numerics.arrays import Floats
 Params = dict[str, float]
 Loglik = Callable[[Params], float]
 
-_STEP, _CLIFF = 1e-6, 1.0
+_STEP, _CLIFF = 1e-7, 1.0
 # Stands in for an infinite cost, which SciPy's arithmetic cannot take.
 _WORST = 1e100
 
@@ -115,24 +115,31 @@ def climb(
     return -end.fun, Optimum(found, bool(converged))
 
 
-def climb_by_differences(
-    loglik: Loglik, axes: Axes, names: list[str], start: Params
-) -> tuple[float, Optimum]:
+def climb_by_differences(loglik: Loglik, axes: Axes, start: Params, events: int) -> Optimum:
     """`climb` for a smooth likelihood that has no derivatives, from a start that is possible."""
-    first = loglik(start)
-    if not math.isfinite(first):
-        return first, Optimum(start, False)
+    from scipy.optimize import minimize
 
-    def with_slopes(params: Params) -> tuple[float, Params]:
-        value, slopes = loglik(params), dict.fromkeys(names, 0.0)
+    names, first = axes.free(start), loglik(start)
+    if not names or not math.isfinite(first):
+        return Optimum(start, math.isfinite(first))
+    box = np.array([axes.ends(name) for name in names])
+
+    def cost(point: Floats) -> float:
+        """For each event, so that the first step is of a sensible length."""
+        return (first - loglik(axes.moved(start, names, point))) / events
+
+    def cost_and_slopes(point: Floats) -> tuple[float, Floats]:
         # A cliff of a moderate height lets the line search step back by a moderate share.
-        if value < first - _CLIFF * (1 + abs(first)):
-            return first - _CLIFF * (1 + abs(first)), slopes
-        for name in names:
-            at, ends = axes.position(name, params[name]), axes.ends(name)
-            step = _STEP if at + _STEP < ends[1] else -_STEP
-            rise = loglik(params | {name: axes.value(name, at + step)}) - value
-            slopes[name] = max(rise, -1.0) / step / axes.slope(name, params[name])
-        return value, slopes
+        if not (value := cost(point)) < _CLIFF:
+            return _CLIFF, np.zeros(len(point))
+        steps = np.where(point + _STEP < box[:, 1], _STEP, -_STEP)
+        rises = np.array([cost(point + shift) for shift in np.diag(steps)]) - value
+        return value, np.minimum(rises, _CLIFF) / steps
 
-    return climb(with_slopes, axes, names, start, slopes=True)
+    point = np.clip([axes.position(name, start[name]) for name in names], *box.T)
+    near = {"ftol": 1e-5 / events, "gtol": 1e-3 / events**0.5, "maxcor": 20}
+    end = minimize(cost_and_slopes, point, method="L-BFGS-B", jac=True, bounds=box, options=near)
+    slope = np.abs(np.clip(end.x - end.jac, *box.T) - end.x).max()
+    found = axes.moved(start, names, end.x)
+    found |= {name: axes.clip(name, found[name]) for name in names}
+    return Optimum(found, bool(end.success or slope < 0.02 / events**0.5))

@@ -7,6 +7,7 @@ import numpy as np
 from hawkesn.fitting.rounding.ticks import gaps_before
 from hawkesn.likelihood.observation import Observation
 from hawkesn.numerics.arrays import Floats
+from hawkesn.sir.filter.cohorts import LANES, Cohorts, kinds_of
 from hawkesn.sir.filter.passes import filter_loglik
 from hawkesn.sir.latent import HawkesNLikelihood
 from hawkesn.sir.recovery_table import RecoveryTable, recovery_table
@@ -15,8 +16,8 @@ from hawkesn.sir.search import Axes, Optimum, Params, climb_by_differences
 # An endless watch stops after this many spans of the data.
 _ENDLESS = 1e7
 # A step through a silence lets the hazard bend by the first, and the lag grow by the second.
-_BEND, _GROWTH = 0.15, 0.2
-_MOST_BENDS = 200
+_BEND, _GROWTH = 0.2, 0.2
+_MOST_BENDS = 100
 
 
 class FilterLikelihood:
@@ -28,14 +29,20 @@ class FilterLikelihood:
         gaps, span = gaps_before(seen.cascades), float(seen.cascades.durations.max()) or 1.0
         self.ends = np.where(np.isfinite(ends), ends, _ENDLESS * span)
         self.finest = max(0.01 * float(gaps.min(where=gaps > 0, initial=span)), 1e-12 * span)
-        self._laws: dict[tuple[float, ...], tuple[RecoveryTable, Floats]] = {}
+        self.kinds = kinds_of(self.log_marks)
+        # The margin keeps the rows far enough apart for loops over them to be vectorised.
+        slots = int(seen.cascades.sizes.max()) + LANES + 64
+        cohorts = Cohorts(*np.zeros((10, slots)), *np.zeros((2, slots), np.int64))
+        self._room = cohorts, np.zeros(self.kinds.max() + 1, np.int64)
+        self._laws: dict[tuple[float, ...], _Law] = {}
 
     def __call__(self, params: Params) -> float:
         weights = np.exp(params.get("rho", 0.0) * self.log_marks)
         rates = params["beta"], 1 / params.get("N", math.inf)
-        value = filter_loglik(
-            self.times, weights, self.offsets, self.ends, *rates, *self._law(params)
-        )
+        cases = self.times, weights, self.kinds, self.offsets, self.ends
+        law = self._law(params)
+        steps = law.steps(params["beta"] * float(weights.mean()))
+        value = filter_loglik(*cases, *rates, law.table, steps, *self._room)
         return value if value < math.inf else -math.inf
 
     def maximise(self, axes: Axes) -> Optimum:
@@ -44,29 +51,37 @@ class FilterLikelihood:
         return start if math.isnan(start.params["beta"]) else self.refine(axes, start.params)
 
     def refine(self, axes: Axes, start: Params) -> Optimum:
-        return climb_by_differences(self, axes, axes.free(start), start)[1]
+        return climb_by_differences(self, axes, start, len(self.times))
 
-    def _law(self, params: Params) -> tuple[RecoveryTable, Floats]:
+    def _law(self, params: Params) -> "_Law":
         """Kept from the last call, as a search often moves only beta, rho or N."""
         shape = tuple(params[name] for name in self.seen.model.kernel.parameters)
         if shape not in self._laws:
             curve = self.seen.model.curve({**params, "kappa": 1.0})
-            table = recovery_table(curve, self.finest, max(float(self.ends.max()), self.finest))
-            self._laws = {shape: (table, _steps(table))}
+            longest = max(float(self.ends.max()), self.finest)
+            self._laws = {shape: _Law(recovery_table(curve, self.finest, longest))}
         return self._laws[shape]
 
 
-def _steps(table: RecoveryTable) -> Floats:
-    """Lags at which to cut a silence, so that between them no case's hazard changes much.
+class _Law:
+    def __init__(self, table: RecoveryTable) -> None:
+        ages, hazards = table.ages[::4], table.hazards[::4]
+        widths = ages[1:] - ages[:-1]
+        rates = (hazards[1:] - hazards[:-1]) / widths
+        # The root would magnify rounding errors, so the smallest bends count for nothing.
+        bends = np.cbrt(np.abs(rates[1:] - rates[:-1]) * widths[1:] + 1e-9) - 1.001e-3
+        bends = np.maximum(bends, 0) / np.cbrt(widths[1:] ** 2) * np.exp(-hazards[2:] / 1.5)
+        # Older cases reach a later bend sooner.
+        self.bends = np.cumsum(np.maximum.accumulate(bends[::-1])[::-1] * widths[:-1])
+        self.table, self.ages = table, ages[1:-1]
+        self.median = float(np.interp(math.log(2), hazards, ages))
 
-    They move continuously with the law, or differences of the likelihood would be noise.
-    """
-    ages, hazards = table.ages, table.hazards
-    widths = ages[1:] - ages[:-1]
-    rates = (hazards[1:] - hazards[:-1]) / widths
-    bends = np.sqrt(np.abs(rates[1:] - rates[:-1]) / widths[1:]) * np.exp(-hazards[2:])
-    # Older cases reach a later bend sooner.
-    counts = np.cumsum(np.maximum.accumulate(bends[::-1])[::-1] * widths[:-1])
-    counts /= max(_BEND, counts[-1] / _MOST_BENDS)
-    counts += np.log1p(ages[1:-1] / np.interp(math.log(2), hazards, ages)) / _GROWTH
-    return np.append(np.interp(np.arange(1, counts[-1]), counts, ages[1:-1]), math.inf)
+    def steps(self, rate: float) -> Floats:
+        """Lags at which to cut a silence, for cases that infect at about this rate.
+
+        To hold the hazard h constant over a step d errs by rate h' d^3 / 12 infections. The lags
+        move continuously with the parameters, or differences of the likelihood would be noise.
+        """
+        counts = self.bends * min(np.cbrt(rate) / _BEND, _MOST_BENDS / (self.bends[-1] + 1e-300))
+        counts += np.log1p(self.ages * min(rate, 1 / self.median)) / _GROWTH
+        return np.append(np.interp(np.arange(1, counts[-1]), counts, self.ages), math.inf)

@@ -139,7 +139,7 @@ def _log_chance(law: RecoveryTable, infection: float, recovery: float, end: floa
     if recovery >= end:
         return -hazard_by(law, age)
     ages, hazards = law.ages, law.hazards
-    cell, share = locate(age, law.finest, law.inverse_support, len(ages))
+    cell, share = locate(age, law.per_finest, law.inverse_support, len(ages))
     rise, width = hazards[int(cell) + 1] - hazards[cell], ages[int(cell) + 1] - ages[cell]
     return math.log(rise / width + 1e-300) - hazards[cell] - share * rise
 
