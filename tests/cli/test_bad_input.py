@@ -47,7 +47,7 @@ CASES = {
     "fit good.csv -m EXP --intervals --level 95": ["--level", "95"],
     "fit good.csv -m EXP --method exact": ["--sir"],
     "fit good.csv -m EXP --sir --background": ["--background"],
-    "fit good.csv -m EXPN,PLN --sir --method exact": ["PLN", "--method hawkesn"],
+    "fit good.csv -m EXPN,PLN --sir --method exact": ["PLN", "--method filter"],
     "fit good.csv -m EXPN --sir --method observed": ["recoveries"],
     "fit good.csv -m EXP --cores 0": ["--cores"],
     "fit good.csv -m EXP --kernel broken.py": ["broken.py", "SyntaxError"],

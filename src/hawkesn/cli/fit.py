@@ -24,6 +24,7 @@ _USUAL_LEVEL = 0.95
 class Method(StrEnum):
     observed = "observed"
     exact = "exact"
+    filter = "filter"
     hawkesn = "hawkesn"
 
 
@@ -78,7 +79,8 @@ def fit(
             "--method",
             takes="NAME",
             help="The likelihood of --sir: observed (uses the recoveries), exact (sums over "
-            "unseen exponential recoveries) or hawkesn. By default, the first that applies.",
+            "unseen exponential recoveries), filter (any law, approximate) or hawkesn. By default, "
+            "the first that applies.",
         ),
     ] = None,
     kernel: options.Kernels = None,
@@ -91,11 +93,7 @@ def fit(
     status.
     """
     if sir:
-        given = {
-            "--background": background,
-            "--subcritical": subcritical,
-            "--resolution": resolution,
-        }
+        given = {"--background": background, "--subcritical": subcritical}
         options.refuse(given, "does not apply to --sir")
     else:
         options.refuse({"--method": method}, "needs --sir")

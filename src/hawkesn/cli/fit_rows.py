@@ -87,10 +87,11 @@ class Request:
         limits: dict[str, Any] = {
             "fixed": {name: value for name, value in self.fixed.items() if name in own},
             "bounds": {name: ends for name, ends in self.bounds.items() if name in own},
+            "resolution": self.resolution,
+            "seed": self.seed,
         }
         if self.sir:
             return {**limits, "method": self.method}
-        limits |= {"resolution": self.resolution, "seed": self.seed}
         return {**limits, "background": self.background, "subcritical": self.subcritical}
 
     def _fit(self, cascades: Cascades, model: str, probe: bool = False) -> Fit | SIRFit:
@@ -125,9 +126,8 @@ class Request:
         row["on_bound"] = " ".join(result.on_bound)
         if self.level is not None:
             row |= {f"{name}_se": error for name, error in result.standard_errors.items()}
-            if hasattr(result, "intervals"):
-                for parameter, (lower, upper) in result.intervals(self.level).items():
-                    row |= {f"{parameter}_lower": lower, f"{parameter}_upper": upper}
+            for parameter, (lower, upper) in result.intervals(self.level).items():
+                row |= {f"{parameter}_lower": lower, f"{parameter}_upper": upper}
         return row
 
 
