@@ -112,6 +112,11 @@ def test_a_correction_takes_back_the_latest_cases(notes):
     assert "downward corrections" in notes()
 
 
+def test_periods_after_the_last_case_are_told(notes):
+    read({"day": range(7), "new_cases": [0, 2, 1, 0, 0, 0, 0]})
+    assert "ends with 4 periods that have no case" in notes()
+
+
 def test_a_table_too_short_to_judge_is_read_as_events_aloud(notes):
     assert len(read({"date": ISO[:4], "sick": NEW[:4]}).times) == 4
     assert "If 'sick' counts events" in notes()

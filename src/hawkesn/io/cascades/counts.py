@@ -24,6 +24,7 @@ _SAYS_NEW = re.compile(r"new|daily|weekly|incid", re.IGNORECASE)
 _SAYS_CUMULATIVE = re.compile(r"cum|total|to.?date|running", re.IGNORECASE)
 # Counts may be running totals if their falls are this small beside their peak, or this rare.
 _SMALL_FALLS, _RARE_FALLS = 0.25, 0.1
+_QUIET_PERIODS = 3
 
 
 def counted_groups(table: Table, clock: Clock, name: str) -> tuple[Groups, float | None]:
@@ -47,6 +48,7 @@ def counted_groups(table: Table, clock: Clock, name: str) -> tuple[Groups, float
     sizes = np.bincount(codes, whole, len(names)).astype(np.int64)
     period = _period(steps[steps > 0], clock) or clock.resolution
     _note(table, "the fall in susceptibles" if curve else f"{kind} counts", whole, steps, period)
+    _note_quiet_end(table, whole, codes)
     return without_empty(Groups(names, offsets_of(sizes), np.repeat(rows, whole)), table), period
 
 
@@ -189,3 +191,14 @@ def _note(table: Table, kind: str, counts: Ints, steps: Floats, period: float | 
     if table.unused:
         note += f". Made no use of {', '.join(map(shortened, list(table.unused)[:10]))}"
     table.note(note)
+
+
+def _note_quiet_end(table: Table, counts: Ints, codes: Ints) -> None:
+    """Periods with no case are evidence, which events alone do not carry."""
+    from_end = pd.Series(counts[::-1]).groupby(codes[::-1])
+    quiet = (from_end.cumsum() == 0) & (from_end.transform("sum") > 0)
+    if (longest := quiet.groupby(codes[::-1]).sum().max()) >= _QUIET_PERIODS:
+        table.note(
+            f"a series ends with {longest:,} periods that have no case. A fit sees them only if "
+            "`until` reaches that far: for an outbreak that is over, give it inf"
+        )
