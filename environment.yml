@@ -34,7 +34,7 @@ dependencies:
   # Tests and checks
   - hypothesis>=6.100
   - mypy>=1.11
-  - packaging>=24
+  - packaging>=24.2
   - pytest>=8
   - pytest-xdist>=3.8
   - ruff>=0.6
