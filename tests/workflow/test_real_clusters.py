@@ -27,6 +27,7 @@ class Cluster:
     environment: dict[str, str]
     queue: list[str]
     running: list[str]
+    suspended: list[str]
     cancel: list[str]
     suspend: list[str]
     # The queue and account of a job.
@@ -55,6 +56,7 @@ def slurm(folder):
             {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"},
             queue=["squeue"],
             running=["squeue", "--states=running"],
+            suspended=["squeue", "--states=suspended"],
             cancel=["scancel"],
             suspend=["scontrol", "suspend"],
             names=lambda job: ask("squeue", "-h", "-t", "all", "-j", job, "-o", "%P %a").split(),
@@ -77,6 +79,7 @@ def grid_engine(folder):
             environment,
             queue=["qstat"],
             running=["qstat", "-s", "r"],
+            suspended=["qstat", "-s", "s"],
             cancel=["qdel"],
             suspend=["qmod", "-sj"],
             names=names,
@@ -87,54 +90,65 @@ def children():
     return psutil.Process().children(recursive=True)
 
 
-@pytest.mark.parametrize("scheduler", [slurm, grid_engine])
-def test_a_run_that_loses_a_job_and_then_dies_gives_the_tables_of_a_local_run(
-    scheduler, request, tmp_path
-):
-    with scheduler(tmp_path) as cluster:
+@pytest.fixture(params=[slurm, grid_engine])
+def cluster(request, tmp_path):
+    with request.param(tmp_path) as started:
         daemons = children()
-        tiny = request.getfixturevalue("tiny")
-        names = {"HAWKESN_QUEUE": QUEUE, "HAWKESN_ACCOUNT": ACCOUNT}
-        run = Run(tmp_path / "run", tiny.config, tiny.environment | cluster.environment | names)
-        arguments = [*cluster.arguments, "--seconds-between-status-checks=2"]
-
-        def printed():
-            return (run.folder / "snakemake.log").read_text()
-
-        def until(ready):
-            return wait_for(ready, run.folder, seconds=600)
-
-        def a_running_job():
-            """It is suspended, so that it cannot end before the test is done with it."""
-            while True:
-                job = until(lambda: cluster.jobs(cluster.running))[-1]
-                cluster.tell(*cluster.suspend, job)
-                if job in set(cluster.jobs(cluster.queue)) - set(cluster.jobs(cluster.running)):
-                    return job
-
-        snakemake = run.start(*arguments)
-        try:
-            lost = a_running_job()
-            assert cluster.names(lost) == [QUEUE, ACCOUNT]
-            cluster.tell(*cluster.cancel, lost)
-            until(lambda: "Trying to restart job" in printed())
-            until(lambda: "mem_mb=3000" in printed().partition("Trying to restart job")[2])
-            left_behind = a_running_job()
-        finally:
-            kill(snakemake)
-        assert left_behind in cluster.jobs(cluster.queue)
-
-        snakemake = run.start(*arguments, "--retries=0")
-        try:
-            first = until(lambda: SUBMITTED.search(printed()))
-            assert left_behind not in cluster.jobs(cluster.queue)
-            assert "Cancelling the jobs that were left behind" in printed()[: first.start()]
-            assert snakemake.wait(3600) == 0, printed()[-6000:]
-        finally:
-            if snakemake.poll() is None:
-                kill(snakemake)
-        until(lambda: not cluster.jobs(cluster.queue))
-
-    assert run.tables() == tiny.tables()
-    assert list(run.results.glob(".jobs/*")) == []
+        started.arguments.append("--seconds-between-status-checks=2")
+        yield started
     assert psutil.wait_procs(daemons, timeout=10)[1] == []
+
+
+@pytest.fixture
+def run(cluster, tiny, tmp_path):
+    """It shares the local run's Numba cache, and so compiles nothing."""
+    names = {"HAWKESN_QUEUE": QUEUE, "HAWKESN_ACCOUNT": ACCOUNT}
+    return Run(tmp_path / "run", tiny.config, tiny.environment | cluster.environment | names)
+
+
+def test_the_tables_are_those_of_a_local_run(cluster, run, tiny):
+    assert SUBMITTED.search(run.snakemake(*cluster.arguments, "--retries=0"))
+    assert run.tables() == tiny.tables()
+
+
+def test_a_killed_job_is_retried_and_a_killed_run_resumes_alone(cluster, run, tiny):
+    arguments = [run.target("tables/best_fit.csv"), *cluster.arguments]
+
+    def printed():
+        return (run.folder / "snakemake.log").read_text()
+
+    def until(ready):
+        return wait_for(ready, run.folder, seconds=600)
+
+    def a_running_job():
+        """It is suspended, so that it cannot end before the test is done with it."""
+        while True:
+            job = until(lambda: cluster.jobs(cluster.running))[-1]
+            cluster.tell(*cluster.suspend, job)
+            if job in cluster.jobs(cluster.suspended):
+                return job
+
+    snakemake = run.start(*arguments)
+    try:
+        lost = a_running_job()
+        assert cluster.names(lost) == [QUEUE, ACCOUNT]
+        cluster.tell(*cluster.cancel, lost)
+        until(lambda: "mem_mb=3000" in printed().partition("Trying to restart job")[2])
+        left_behind = a_running_job()
+    finally:
+        kill(snakemake)
+    assert left_behind in cluster.jobs(cluster.queue)
+
+    snakemake = run.start(*arguments, "--retries=0")
+    try:
+        first = until(lambda: SUBMITTED.search(printed()))
+        assert left_behind not in cluster.jobs(cluster.queue)
+        assert "Cancelling the jobs that were left behind" in printed()[: first.start()]
+        assert snakemake.wait(3600) == 0, printed()[-6000:]
+    finally:
+        if snakemake.poll() is None:
+            kill(snakemake)
+    until(lambda: not cluster.jobs(cluster.queue))
+
+    assert run.tables()["best_fit.csv"] == tiny.tables()["best_fit.csv"]
+    assert list(run.results.glob(".jobs/*")) == []
