@@ -29,8 +29,16 @@ else ifeq ($(origin PARTITION),command line)
 export HAWKESN_QUEUE := $(value PARTITION)
 endif
 
-PINNED = $(filter-out $(OLDEST),$(VENV))
-REQUIREMENTS = $(if $(PINNED),,$(OLDEST)/)requirements.txt
+BOUNDS = grep -o '"[a-z][a-z0-9-]*>=[0-9.]*"' pyproject.toml | tr -d '"'
+ifeq ($(VENV),$(OLDEST))
+REQUIREMENTS = $(OLDEST)/requirements.txt
+PACKAGES = -r $(REQUIREMENTS)
+else
+REQUIREMENTS = requirements.txt
+# A newer Python would have to compile the pinned versions, so it gets the newest that have wheels.
+PACKAGES = $$($(BIN)python -c 'import sys; sys.exit(sys.version_info >= (3, 14))' && \
+	echo --no-deps -r $(REQUIREMENTS) || { echo --prefer-binary; $(BOUNDS); })
+endif
 INSTALLED = $(if $(VENV),$(VENV)/.installed)
 ifneq ($(VENV),)
 export PATH := $(abspath $(VENV))/bin:$(PATH)
@@ -88,14 +96,14 @@ install: $(INSTALLED)
 # Each lower bound becomes a pin. What those packages need in turn is left to pip, as for any user.
 $(OLDEST)/requirements.txt: pyproject.toml
 	mkdir -p $(OLDEST)
-	grep -o '"[a-z][a-z0-9-]*>=[0-9.]*"' $< | tr -d '"' | sed 's/>=/==/' > $@
+	$(BOUNDS) | sed 's/>=/==/' > $@
 
 # LightGBM needs the system's OpenMP library. Where that is missing, it borrows scikit-learn's.
 $(VENV)/.installed: $(REQUIREMENTS)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "Python 3.11 or later is needed: name one, as in make PYTHON=python3.12"; exit 1; }
 	test -x $(BIN)pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)python -m pip install --quiet --no-compile $(if $(PINNED),--no-deps) -r $<
+	$(BIN)python -m pip install --quiet --no-compile $(PACKAGES)
 	$(BIN)python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	@$(BIN)python -c 'import ctypes; ctypes.CDLL("libgomp.so.1")' 2>/dev/null || { \
 		mkdir -p $(VENV)/lib/openmp && cd $(VENV)/lib/openmp && \
