@@ -39,11 +39,25 @@ def test_only_the_unfinished_jobs_of_this_folder_are_cancelled(mocks, dialect):
 
 def test_slurm_jobs_are_found_by_the_name_of_their_run(mocks):
     mocks.install("slurm")
+    (mocks.folder / "queue").touch()
     begin(slurm_name="ours")
     queue = "1|RUNNING|None|ours\n2|RUNNING|None|other\n3|FAILED|None|ours\n4|PENDING|None|ours\n"
     (mocks.folder / "queue").write_text(queue)
     assert len(begin()) == 1
     assert mocks.calls("scancel") == ["scancel 1 4"]
+
+
+@pytest.mark.parametrize(
+    ("is_installed", "cause"), [(False, "no command squeue"), (True, "Unable to contact")]
+)
+def test_a_try_without_slurm_says_why_and_hinders_no_later_run(mocks, is_installed, cause):
+    mocks.monkeypatch.setenv("PATH", str(mocks.folder))
+    if is_installed:
+        mocks.install("slurm")
+        (mocks.folder / "down").touch()
+    with pytest.raises(SchedulerError, match=cause):
+        begin(slurm_name="ours")
+    assert begin() == []
 
 
 def test_local_jobs_are_ended(mocks):

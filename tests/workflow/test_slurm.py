@@ -14,6 +14,7 @@ from hawkesn.study.cluster.commands import RECORD_TIME, SILENCE_TIME, SchedulerE
 def mocks(tmp_path, monkeypatch):
     mocks = Mocks(tmp_path / "bin", monkeypatch)
     mocks.install("slurm")
+    (mocks.folder / "queue").touch()
     return mocks
 
 

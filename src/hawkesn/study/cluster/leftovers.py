@@ -24,6 +24,9 @@ _DAY = 86400
 
 def begin_run(results: str, say: Say, slurm_name: str | None = None) -> None:
     """End the jobs of earlier runs in `results`, whose lock must be held, and open a new ledger."""
+    if slurm_name:
+        # Or a try where there is no SLURM would leave a ledger that no later run can settle.
+        slurm.require_answer()
     ledgers = Path(results, ".jobs").absolute()
     for folder in sorted(ledgers.glob("*")):
         _close(folder, say, SILENCE_TIME)

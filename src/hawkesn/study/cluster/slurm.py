@@ -7,7 +7,13 @@ from contextlib import suppress
 from subprocess import CompletedProcess
 from typing import NamedTuple
 
-from hawkesn.study.cluster.commands import RECORD_TIME, NoAnswerError, ask, no_answer
+from hawkesn.study.cluster.commands import (
+    RECORD_TIME,
+    NoAnswerError,
+    SchedulerError,
+    ask,
+    no_answer,
+)
 from hawkesn.study.cluster.ledger import Ledger
 
 _FAILURES = {"BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY"}
@@ -19,6 +25,13 @@ class _Listed(NamedTuple):
     state: str
     reason: str
     name: str
+
+
+def require_answer() -> None:
+    try:
+        _queue()
+    except NoAnswerError as silence:
+        raise SchedulerError(f"SLURM does not answer ({silence}). No job was submitted.") from None
 
 
 def ended(jobs: Collection[str]) -> dict[str, bool | None]:
