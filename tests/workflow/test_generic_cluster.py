@@ -158,6 +158,14 @@ def test_a_queue_and_an_account_keep_their_names(mocks, monkeypatch, name):
     assert f" -q {name} -A {name} /" in mocks.calls("qsub")[0]
 
 
+@pytest.mark.parametrize(("word", "name"), [("QUEUE", "2024_01"), ("PARTITION", "it's $HOME")])
+def test_make_hands_the_names_on_as_they_are(word, name):
+    show = 'show: ; @echo "$$HAWKESN_QUEUE|$$HAWKESN_ACCOUNT"'
+    command = ["make", "-sC", ROOT, f"--eval={show}", "show", f"{word}={name}", "ACCOUNT=0123"]
+    environment = {"PATH": os.environ["PATH"]}
+    assert subprocess.check_output(command, env=environment, text=True) == f"{name}|0123\n"
+
+
 def test_a_name_that_the_profile_made_a_number_is_pointed_out(mocks, capsys):
     mocks.install("pbs")
     mocks.submit(account=2024_01)

@@ -100,18 +100,24 @@ def cluster(request, tmp_path):
 
 
 @pytest.fixture
-def run(cluster, tiny, tmp_path):
+def local(cluster, request):
+    """Asked for late, so that a scheduler that cannot start says so before minutes of work."""
+    return request.getfixturevalue("tiny")
+
+
+@pytest.fixture
+def run(cluster, local, tmp_path):
     """It shares the local run's Numba cache, and so compiles nothing."""
     names = {"HAWKESN_QUEUE": QUEUE, "HAWKESN_ACCOUNT": ACCOUNT}
-    return Run(tmp_path / "run", tiny.config, tiny.environment | cluster.environment | names)
+    return Run(tmp_path / "run", local.config, local.environment | cluster.environment | names)
 
 
-def test_the_tables_are_those_of_a_local_run(cluster, run, tiny):
+def test_the_tables_are_those_of_a_local_run(cluster, run, local):
     assert SUBMITTED.search(run.snakemake(*cluster.arguments, "--retries=0"))
-    assert run.tables() == tiny.tables()
+    assert run.tables() == local.tables()
 
 
-def test_a_killed_job_is_retried_and_a_killed_run_resumes_alone(cluster, run, tiny):
+def test_a_killed_job_is_retried_and_a_killed_run_resumes_alone(cluster, run, local):
     arguments = [run.target("tables/best_fit.csv"), *cluster.arguments]
 
     def printed():
@@ -150,5 +156,5 @@ def test_a_killed_job_is_retried_and_a_killed_run_resumes_alone(cluster, run, ti
             kill(snakemake)
     until(lambda: not cluster.jobs(cluster.queue))
 
-    assert run.tables()["best_fit.csv"] == tiny.tables()["best_fit.csv"]
+    assert run.tables()["best_fit.csv"] == local.tables()["best_fit.csv"]
     assert list(run.results.glob(".jobs/*")) == []
