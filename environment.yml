@@ -23,7 +23,10 @@ dependencies:
   - scipy>=1.15
   - typer>=0.16
   # The workflow
+  - docutils>=0.22
+  - jinja2>=3.1
   - jsonschema>=4.18
+  - markupsafe>=2.1.3
   - psutil>=6
   - pyyaml>=6
   - rdata>=1.0

@@ -24,7 +24,7 @@ def broken_run(tiny, tmp_path_factory):
     """
     config = tiny.config | {"shard_work": tiny.config["shard_work"] // 2}
     run = Run(tmp_path_factory.mktemp("broken"), config, tiny.environment)
-    for path in [*tiny.results.glob("[tf]*/*"), tiny.results / "manifest.json"]:
+    for path in [*tiny.results.glob("[tf]*/*"), *tiny.results.glob("[mi]*.*")]:
         committed = run.results / path.relative_to(tiny.results)
         committed.parent.mkdir(parents=True, exist_ok=True)
         committed.write_text("stale")
@@ -58,7 +58,7 @@ def test_tables_depend_on_neither_cores_nor_shards_nor_a_kill(broken_run, tiny):
 
 def test_a_run_over_committed_results_recomputes_them_all(broken_run):
     run, _ = broken_run
-    results = [*run.results.glob("[tf]*/*"), run.results / "manifest.json"]
+    results = [*run.results.glob("[tf]*/*"), *run.results.glob("[mi]*.*")]
     assert len(results) > 30
     stale = [str(path.relative_to(run.folder)) for path in results if path.read_bytes() == b"stale"]
     assert [name for name in stale if "/tables/" in name] == []

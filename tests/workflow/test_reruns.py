@@ -16,7 +16,8 @@ def rerun_after_editing(tiny_copy, tmp_path):
         with (library / "hawkesn" / module).open("a") as file:
             file.write("EDITED = True\n")
         tiny_copy.environment["PYTHONPATH"] = str(library)
-        return set(rules_run(tiny_copy.snakemake("--dry-run"))) - {"all", "everything", "manifest"}
+        always = {"all", "everything", "manifest", "page"}
+        return set(rules_run(tiny_copy.snakemake("--dry-run"))) - always
 
     return rules
 

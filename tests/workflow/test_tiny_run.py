@@ -8,7 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from harness import ROOT, rules_run
+from pages import Page
 from release import surface
+
+from hawkesn.study.page.section import section_of
 
 TABLES = """kernels bias datasets goodness_of_fit best_fit bots holdout holdout_pairs popularity
 intensity_gap size_distribution size_likelihood findings""".split()  # noqa: SIM905
@@ -102,6 +105,27 @@ def test_the_use_of_time_and_memory_is_summed_by_rule(tiny):
     shards = list(tiny.results.glob("work/shards/simulated/*.parquet"))
     assert usage.loc["fit_shard", "jobs"] == len(shards)
     assert (usage[["cpu_seconds", "peak_mb"]] > 0).all(axis=None)
+
+
+def test_the_page_shows_every_table_and_figure_and_needs_nothing_else(tiny):
+    page = Page((tiny.results / "index.html").read_text("utf-8"))
+    made = [*tiny.results.glob("tables/*"), *tiny.results.glob("figures/*.png")]
+    files = {f"{path.parent.name}/{path.name}" for path in made}
+    anchors = {f"#{name}" for name in page.ids}
+    assert set(page.links) - anchors == files | {"manifest.json"}
+    assert set(page.images) == {file for file in files if file.endswith(".png")}
+    assert len(anchors) == len(page.ids)
+    assert not page.tags & {"script", "link", "iframe"}
+    assert page.text.startswith("Simulated data.")
+    assert str(tiny.folder) not in page.source
+    assert str(ROOT) not in page.source
+
+
+def test_every_digest_on_the_page_still_fits_its_table(tiny):
+    page = Page((tiny.results / "index.html").read_text("utf-8"))
+    wanted = [one for name in page.sections[:-1] for one in section_of(name).digests.values()]
+    assert wanted
+    assert [one.title for one in wanted if one.title not in page.text] == []
 
 
 def test_a_second_run_does_nothing(tiny_copy):

@@ -12,6 +12,7 @@ from snakemake.utils import validate
 import hawkesn.study
 from hawkesn.errors import InputError
 from hawkesn.study.datasets.locations import locate, prefer_converted
+from hawkesn.study.page.section import exhibit
 from hawkesn.study.run import usage
 from hawkesn.study.run.code_hash import code_hash
 from hawkesn.study.run.config import (
@@ -55,7 +56,7 @@ STUDIED = [
 OBSERVED = [name for name in DATASETS if name not in simulated_datasets(config)]
 ENVIRONMENT = "../../environment.yml"
 # `table`, `figure` and `claims` fill these, so that an experiment is listed nowhere else.
-OUTPUTS, CLAIMS, CLAIM_INPUTS = [], [], {}
+OUTPUTS, EXHIBITS, CLAIMS, CLAIM_INPUTS = [], [], [], {}
 
 # Snakemake gives a job one core, and these libraries would each take them all.
 for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
@@ -90,6 +91,7 @@ def in_report(kind, name, suffix, category, each):
     caption = Path(
         *hawkesn.study.__path__, experiment, "captions", f"{name}.{suffix}.rst"
     )
+    EXHIBITS.append(exhibit(experiment, kind, name, caption, each))
     name += "".join(f"_{{{wildcard}}}" for wildcard in each)
     path = f"{RESULTS}/{kind}s/{name}.{suffix}"
     OUTPUTS.extend(expand(path, **each))
