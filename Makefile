@@ -50,20 +50,21 @@ BIN = $(if $(VENV),$(VENV)/bin/)
 unexport PYTHONDONTWRITEBYTECODE
 
 # The workflow has a lock of its own, which unlike Snakemake's ends when a killed run does.
-SNAKEMAKE = $(BIN)snakemake --nolock --rerun-incomplete --configfile "$(CONFIG)" \
+# HAWKESN_CONSOLE asks it for a line of progress on a terminal, and a summary at the end.
+SNAKEMAKE = HAWKESN_CONSOLE=1 $(BIN)snakemake --nolock --rerun-incomplete --configfile "$(CONFIG)" \
 	$(if $(DATA),--config data_folder="$(DATA)")
 RUN_NAME = import sys, yaml; print(yaml.safe_load(open(sys.argv[1], "rb"))["run"])
 
 .PHONY: run samples paper report test test-cluster test-oldest bench stand-in lint install
 
 run samples paper: $(INSTALLED)
-	$(SNAKEMAKE) --cores $(CORES) --scheduler greedy $(if $(PROFILE),--profile "$(PROFILE)") $(ARGS)
+	@$(SNAKEMAKE) --cores $(CORES) --scheduler greedy $(if $(PROFILE),--profile "$(PROFILE)") $(ARGS)
 
 samples: CONFIG = config/samples.yaml
 paper: CONFIG = config/paper.yaml
 
 report: run
-	$(SNAKEMAKE) $(ARGS) --report "results/$$($(BIN)python -c '$(RUN_NAME)' "$(CONFIG)")/report.html"
+	@$(SNAKEMAKE) $(ARGS) --report "results/$$($(BIN)python -c '$(RUN_NAME)' "$(CONFIG)")/report.html"
 
 # The tests of a file share their costly fixtures, so each file stays with one worker.
 test: $(INSTALLED)

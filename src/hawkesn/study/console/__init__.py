@@ -1,0 +1,1 @@
+"""What `make` prints while a run goes, and when it ends."""
