@@ -64,7 +64,8 @@ samples: CONFIG = config/samples.yaml
 paper: CONFIG = config/paper.yaml
 
 report: run
-	@$(SNAKEMAKE) $(ARGS) --report "results/$$($(BIN)python -c '$(RUN_NAME)' "$(CONFIG)")/report.html"
+	@report="results/$$($(BIN)python -c '$(RUN_NAME)' "$(CONFIG)")/report.html" && \
+		$(SNAKEMAKE) $(ARGS) --report "$$report" && echo "Snakemake's report is $$report"
 
 # The tests of a file share their costly fixtures, so each file stays with one worker.
 test: $(INSTALLED)

@@ -127,7 +127,8 @@ def test_findings_come_first_with_their_evidence(page_of):
     assert shown.sections == ["findings", "kernels", "bots", "holdout", "shared", "record"]
     assert "survives other choices: in part mixed" in shown.text
     assert "Changed by times: spread" in shown.text
-    assert ["It is small its size", "holds 0.0123 0.0100 to 0.0200", "fails ∞"] in shown.rows
+    judged = ["holds 0.0123 0.0100 to 0.0200", "fails ∞ rests on a choice"]
+    assert ["It is small its size", *judged] in shown.rows
     assert "No part of it was measured: the run skips it" in shown.text
 
 

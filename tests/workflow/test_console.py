@@ -86,7 +86,7 @@ def test_a_pipe_gets_every_job_and_then_the_verdicts(tiny_copy):
     tiny_copy.environment["HAWKESN_CONSOLE"] = "1"
     (tiny_copy.results / "index.html").unlink()
     printed = tiny_copy.snakemake()
-    assert rules_run(printed) == ["page", "all"]
+    assert rules_run(printed) == ["page", "everything"]
     assert "\x1b" not in printed
     assert "The paper's claims, judged on simulated data alone:" in printed
     assert printed.endswith("Open results/tiny/index.html\n")

@@ -26,7 +26,9 @@ _CHATTER = (
     "Conda environments: ignored",
     "Assuming unrestricted",
     "host:",
+    "Updating checkpoint",
     "Adding ",
+    "Loading script code",
     _UP_TO_DATE,
 )
 _PREAMBLE = {"workflow_started", "resources_info", "run_info"}

@@ -68,4 +68,7 @@ def _measured(row: Any) -> str:
     """A part that could not be measured has its reason in place of a rule."""
     if pd.isna(row.value):
         return "" if pd.isna(row.rule) else row.rule
-    return f"{numbers.rounded(row.value)}\n{numbers.interval(row.low, row.high)}".strip()
+    lines = [numbers.rounded(row.value), numbers.interval(row.low, row.high)]
+    if getattr(row, "survives", None) == "no":
+        lines.append("rests on a choice")
+    return "\n".join(filter(None, lines))
