@@ -1,5 +1,6 @@
 """Ids, which stay text."""
 
+import unicodedata
 import uuid
 from typing import Any
 
@@ -37,7 +38,7 @@ def read_labels(table: Table, role: str, gaps_as_null: bool = False) -> pa.Chunk
     if table.separator is not None and holds(texts, "'"):
         texts = pc.replace_substring_regex(texts, f"^'({FORMULA})", r"\1")
     if (foreign := ~np.asarray(pc.string_is_ascii(texts), dtype=bool)).any():
-        texts = pc.replace_substring(pc.utf8_normalize(texts, "NFC"), "\u00a0", " ")
+        texts = pc.replace_substring(_composed(texts), "\u00a0", " ")
         if guess := table.guessed_encoding:
             advice = "If that is wrong, set `encoding`"
             table.remark(role, foreign, f"is not in UTF-8, and was read as {guess}. {advice}")
@@ -61,6 +62,13 @@ def shared_strings(texts: pa.ChunkedArray) -> NDArray[Any]:
     """An array of `str` and None in which equal values are one object, to save memory."""
     codes, distinct = coded(texts)
     return np.append(distinct, np.array([None]))[codes]
+
+
+def _composed(texts: pa.ChunkedArray) -> pa.ChunkedArray:
+    """In Unicode's NFC. Before version 26, Arrow's `utf8_normalize` only takes accents apart."""
+    encoded = texts.dictionary_encode().combine_chunks()
+    names = [unicodedata.normalize("NFC", one) for one in encoded.dictionary.to_pylist()]
+    return pa.chunked_array([pa.array(names, texts.type).take(encoded.indices)])
 
 
 def _without_bytes(column: pa.ChunkedArray) -> pa.ChunkedArray:
