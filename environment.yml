@@ -14,7 +14,7 @@ dependencies:
   - llvmlite>=0.44
   - matplotlib-base>=3.9
   - numba>=0.61
-  - numpy>=2.0
+  - numpy>=2.0.1
   - openpyxl>=3.1
   - pandas>=2.2.3
   - pyarrow>=16
