@@ -102,6 +102,7 @@ def test_the_branching_factor_under_the_marks_seen_comes_first(command, retweets
     screen = command(*arguments, terminal=True).out
     assert screen.index("branching") < screen.index("by_paper_law")
     assert "by_paper_law" not in command("fit", retweets, "-m EXP", terminal=True).out
+    assert " R0 " in command(*arguments[:2], "-m EXPN --sir", terminal=True).out
 
 
 def test_gaps_can_be_named_and_their_rows_dropped(command, tmp_path):

@@ -51,7 +51,9 @@ def units_of(parameters: Iterable[tuple["Model", str]], cascades: "Cascades") ->
         for unit, models in by_unit.items()
         if unit
     ]
-    other = " (--time-unit chooses another unit)" * cascades.reading.became_seconds
+    # Of whole dates, the reader has said so already.
+    untold = cascades.reading.became_seconds and not cascades.resolution
+    other = " (--time-unit chooses another unit)" * untold
     return f"units: {', '.join(units)}{other}" if units else ""
 
 

@@ -136,6 +136,8 @@ def show(table: pd.DataFrame) -> None:
     unwanted = ["bic", *["until"] * ("until" in table and table["until"].nunique() > 1)]
     table = table.drop(columns=unwanted, errors="ignore")
     table = _with_branching_seen_first(table)
+    if "method" in table:
+        table = table.rename(columns={"branching": "R0"})
     parameters = [name for name in table if f"{name}_se" in table]
     if not parameters:
         terminal.show(table)
