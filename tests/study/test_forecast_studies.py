@@ -93,7 +93,8 @@ def test_failures_are_counted_and_methods_compared_on_the_same_cascades(cascades
     # These cascades are far quicker than Twitter's, so SEISMIC calls most of them supercritical.
     assert every.loc["SEISMIC", "failures"] > 22
     assert common["cascades"].tolist() == [44, 44, 44, 44, 0, 44, 44]
-    assert (claims["cases"] == 44).all()
+    assert (claims.query("literal")["cases"] == 44).all()
+    assert set(claims.query("option == 'infinite error'")["cases"]) == {45}
 
 
 def test_a_set_without_marks_gets_no_seismic_and_any_kernel_gets_in(cascades):
@@ -117,7 +118,7 @@ def test_a_set_without_marks_gets_no_seismic_and_any_kernel_gets_in(cascades):
 def test_the_verdict_follows_the_errors(scales, verdicts):
     rng = np.random.default_rng(0)
     errors = {name: rng.exponential(scale, (300, 2)) for name, scale in scales.items()}
-    assert [part.verdict for part in claim_7(errors, 0, "made-up")] == verdicts
+    assert [part.verdict for part in claim_7(errors, 0, "made-up") if not part.choice] == verdicts
 
 
 def test_the_sample_is_everything_or_a_seeded_part():

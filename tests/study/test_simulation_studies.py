@@ -121,6 +121,6 @@ def test_claims_8_and_9_follow_their_studies(likelier, verdict):
         {"dataset": "a", "cascade": name, "model": model, "probability": 0.1 * (model == likelier)}
         for name in range(20)
         for model in ("EXPN", "PLN")
-    )
+    ).assign(narrow_probability=lambda table: table["probability"], reached_share=0.5)
     claims = pd.concat([claim_8(sizes, 1), claim_9(scores, ["a"], 1)])
-    assert claims["verdict"].tolist() == [verdict] * 3
+    assert claims.query("choice == ''")["verdict"].tolist() == [verdict] * 3

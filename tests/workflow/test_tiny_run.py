@@ -12,9 +12,10 @@ from pages import Page
 from release import surface
 
 from hawkesn.study.page.section import section_of
+from hawkesn.study.shared.readings import CHOICES, MARGIN
 
 TABLES = """kernels bias datasets goodness_of_fit best_fit bots holdout holdout_pairs popularity
-intensity_gap size_distribution size_likelihood findings""".split()  # noqa: SIM905
+intensity_gap size_distribution size_likelihood findings sensitivity""".split()  # noqa: SIM905
 FIGURES = """kernels sir_and_hawkesn bias_exponential bias_power_law goodness_of_fit
 best_fit_simulated bots_simulated holdout_simulated popularity_simulated intensity_gap
 size_distribution_exponential size_distribution_power_law size_likelihood""".split()  # noqa: SIM905
@@ -72,6 +73,20 @@ def test_each_of_the_nine_claims_gets_a_verdict_from_its_parts(tiny):
     findings = tiny.table("findings")
     assert findings.query("scope == 'overall'")["claim"].tolist() == list(range(1, 10))
     assert set(findings.query("scope == 'part'")["claim"]) == set(range(1, 10))
+    assert findings.query("scope == 'overall'")["survives"].notna().all()
+
+
+def test_every_option_of_every_choice_is_tried_on_its_claims(tiny):
+    tried = tiny.table("sensitivity")[["claim", "choice", "option"]]
+    wanted = {
+        (claim, choice.name, option)
+        for claim, choices in CHOICES.items()
+        for choice in choices
+        for option in (choice.literal, *choice.others)
+        # Claim 9 has a margin only on NEWS.
+        if (claim, choice) != (9, MARGIN)
+    }
+    assert set(tried.itertuples(index=False, name=None)) == wanted
 
 
 def test_the_manifest_has_the_checksum_of_every_input_and_output(tiny):

@@ -56,4 +56,25 @@ rule bias_figure:
         "../scripts/step.py"
 
 
-claims("bias", table=table_file("bias"))
+rule bias_to_last_infection:
+    input:
+        compiled("simulation", "sir"),
+    output:
+        work_file("synthetic/bias_to_last_infection.parquet"),
+    log:
+        log_file("bias_to_last_infection"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("bias.last_infection.errors"),
+        settings=BIAS,
+        seed=SEED,
+    script:
+        "../scripts/step.py"
+
+
+claims(
+    "bias",
+    table=table_file("bias"),
+    last=work_file("synthetic/bias_to_last_infection.parquet"),
+)

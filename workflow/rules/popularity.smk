@@ -1,7 +1,7 @@
 # Figures 4c and 7g-i, and claim 7: the paper's forecasts of final size.
 
 # The errors are too many to store, so the job that finds them judges the claim.
-CLAIMS += for_datasets(dataset_rows("popularity_claims"))
+CLAIMS += for_datasets(dataset_rows("popularity_claims"), STUDIED)
 
 
 rule popularity:
@@ -19,6 +19,7 @@ rule popularity:
         step=step("popularity.table.rows"),
         fitting=lambda wildcards: fit_settings(wildcards.dataset),
         folds={key: config["forecast"][key] for key in ("folds", "train_folds")},
+        studied=STUDIED,
         seed=SEED,
     script:
         "../scripts/step.py"

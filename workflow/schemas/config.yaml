@@ -58,6 +58,12 @@ properties:
       size_limit: {type: integer, minimum: 2, default: 2500}
       distance_gap: {type: number, exclusiveMinimum: 0, maximum: 1, default: 0.05}
       bins: {type: integer, minimum: 2, maximum: 100, default: 10}
+  sensitivity:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      cascades: {type: integer, minimum: 1, default: 1000}
   # These two sections have schemas of their own.
   synthetic: {type: object}
   forecast: {type: object}

@@ -22,13 +22,13 @@ def table(fits: list[str], settings: Mapping[str, Any]) -> pd.DataFrame:
     return stacked({name: best_fit(own, **settings) for name, own in prefix_fits(fits, COLUMNS)})
 
 
-def contests(fits: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
+def contests(fits: pd.DataFrame, first: str, second: str, times: str = "") -> pd.DataFrame:
     """A row for each cascade: its percentiles in the data set, and who won.
 
     `first_wins` is 1 if `first` has the smaller KS distance, 0 if `second` has, a half for a tie,
-    and NaN unless both pass the KS test.
+    and NaN unless both pass the KS test. `times` is "_spread" for the tests on spread times.
     """
-    distances, passes = headline(fits, "ks_distance"), headline(fits, "ks_pass")
+    distances, passes = headline(fits, f"ks_distance{times}"), headline(fits, f"ks_pass{times}")
     wins = (1 + np.sign(distances[second] - distances[first])) / 2
     return pd.DataFrame(
         {

@@ -1,11 +1,12 @@
 """The table of findings: a verdict on each of the paper's claims, above those on its parts."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from hawkesn.study.shared.verdicts import FAILS, HOLDS, NOT_TESTABLE, UNCLEAR
+from hawkesn.study.sensitivity.table import sensitivity, with_origin
+from hawkesn.study.shared.verdicts import FAILS, HOLDS, NOT_TESTABLE, UNCLEAR, overall
 
 CLAIMS = {
     1: "HawkesN finds beta with little bias, and the rest with less at a higher branching factor",
@@ -18,42 +19,66 @@ CLAIMS = {
     8: "Outbreaks stay small more often under SIR than under HawkesN",
     9: "PLN makes the observed size likelier than EXPN does",
 }
-_RULE = "fails if any row fails; holds if every part was tested and every tested row holds"
+YES, NO, IN_PART = "yes", "no", "in part"
+_RULE = (
+    "holds if every part was tested and every tested row holds; mixed if some rows hold and some "
+    "fail; fails if some fail and none holds"
+)
 _COLUMNS = ["claim", "scope", "statement", "dataset", "verdict", "origin"]
 _COLUMNS += ["measure", "value", "low", "high", "cases", "rule"]
+_COLUMNS += ["subsample", "survives", "changed_by"]
+_ROW = ["part", "dataset"]
 
 
 def findings(parts: pd.DataFrame, observed: Collection[str]) -> pd.DataFrame:
-    """All claims, from their parts' findings. Only the data sets in `observed` are real."""
-    parts = parts.rename(columns={"part": "statement"}).assign(
-        scope="part", origin=np.where(parts["dataset"].isin(observed), "observed", "simulated")
-    )
+    """All claims under the literal reading, and whether each verdict survives the other choices.
+
+    A claim survives "in part" if no choice changes its verdict, but one turns a row of it from
+    holds to fails, or back. Only the data sets in `observed` are real.
+    """
+    options = sensitivity(parts, observed)
+    options = options[~options["literal"] & (options["verdict"] != NOT_TESTABLE)]
+    literal = with_origin(parts[parts["choice"] == ""], observed)
     rows = []
     for claim, statement in CLAIMS.items():
-        own = parts[parts["claim"] == claim]
-        counts = own["verdict"].value_counts()
-        verdicts = [one for one in (HOLDS, FAILS, UNCLEAR, NOT_TESTABLE) if one in counts]
-        rows.append(
-            {
-                "claim": claim,
-                "scope": "overall",
-                "statement": statement,
-                "dataset": "all",
-                "verdict": _overall(own),
-                "origin": " and ".join(sorted(set(own["origin"]))),
-                "measure": "; ".join(f"{one}: {counts[one]}" for one in verdicts),
-                "rule": _RULE if len(own) else "the run skips the stage that tests it",
-            }
-        )
-        rows += own.to_dict("records")
-    return pd.DataFrame(rows, columns=_COLUMNS).astype({"cases": "Int64"})
+        own, tried = literal[literal["claim"] == claim], options[options["claim"] == claim]
+        rows.append({"claim": claim, "statement": statement, **_whole_claim(own, tried)})
+        rows += _parts(own, tried)
+    return pd.DataFrame(rows, columns=_COLUMNS).astype({"cases": "Int64", "subsample": "Int64"})
 
 
-def _overall(parts: pd.DataFrame) -> str:
-    tested = parts[parts["verdict"] != NOT_TESTABLE]
-    if tested.empty:
-        return NOT_TESTABLE
-    if (tested["verdict"] == FAILS).any():
-        return FAILS
-    every_part = set(tested["statement"]) == set(parts["statement"])
-    return HOLDS if every_part and (tested["verdict"] == HOLDS).all() else UNCLEAR
+def _whole_claim(own: pd.DataFrame, tried: pd.DataFrame) -> dict[str, Any]:
+    verdicts, counts = own.set_index(_ROW)["verdict"], own["verdict"].value_counts()
+    verdict = overall(verdicts, own["part"])
+    changed, reversed_row = [], False
+    for (choice, option), rows in tried[tried["changes"]].groupby(["choice", "option"], sort=False):
+        after = rows.set_index(_ROW)["verdict"].reindex(verdicts.index).fillna(verdicts)
+        pairs = zip(verdicts, after, strict=True)
+        reversed_row |= any(set(pair) == {HOLDS, FAILS} for pair in pairs)
+        if (other := overall(after, own["part"])) != verdict:
+            changed.append((choice, option, other))
+    survival = _survival(tried, changed)
+    if reversed_row and not changed:
+        survival["survives"] = IN_PART
+    shown = [one for one in (HOLDS, FAILS, UNCLEAR, NOT_TESTABLE) if one in counts]
+    return {
+        "scope": "overall",
+        "dataset": "all",
+        "verdict": verdict,
+        "origin": " and ".join(sorted(set(own["origin"]))),
+        "measure": "; ".join(f"{one}: {counts[one]}" for one in shown),
+        "rule": _RULE if len(own) else "the run skips the stage that tests it",
+        **survival,
+    }
+
+
+def _parts(own: pd.DataFrame, tried: pd.DataFrame) -> Iterator[dict[Any, Any]]:
+    for row in own.to_dict("records"):
+        options = tried[(tried["part"] == row["part"]) & (tried["dataset"] == row["dataset"])]
+        changed = options.loc[options["changes"], ["choice", "option", "verdict"]].to_numpy()
+        yield row | {"scope": "part", "statement": row["part"], **_survival(options, changed)}
+
+
+def _survival(tried: pd.DataFrame, changed: Iterable[Iterable[Any]]) -> dict[str, str]:
+    names = [f"{choice}: {option} ({verdict})" for choice, option, verdict in changed]
+    return {"survives": NO if names else YES if len(tried) else "", "changed_by": "; ".join(names)}

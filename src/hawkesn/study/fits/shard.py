@@ -22,10 +22,10 @@ from hawkesn.model import Model, parse_model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
 
-_TESTS = ("ks_distance", "ks_pass", "ed_pass", "lb_pass")
+TESTS = ("ks_distance", "ks_pass", "ed_pass", "lb_pass")
 _SCORES = (
-    *_TESTS,
-    *(f"{name}_spread" for name in _TESTS),
+    *TESTS,
+    *(f"{name}_spread" for name in TESTS),
     "holdout",
     "holdout_told",
     "holdout_averaged",
@@ -60,7 +60,7 @@ def fit_shard(
 
     frames = []
     for model in models:
-        options = _options(model, settings)
+        options = fit_options(model, settings)
         windows = {
             "prefix": observe(prefixes, model, None),
             "hour": observe(hours, model, settings["observation"]),
@@ -69,8 +69,9 @@ def fit_shard(
             fits = estimate_each(seen, options)
             scores = {name: np.full(len(cascades), np.nan) for name in _SCORES}
             if window == "prefix":
-                _test(seen.cascades, model, fits, settings["significance"], scores, "")
-                _test(spread, model, fits, settings["significance"], scores, "_spread")
+                for suffix, events in {"": seen.cascades, "_spread": spread}.items():
+                    tests = tested(events, model, fits, settings["significance"])
+                    scores |= {name + suffix: values for name, values in tests.items()}
                 _score(seen, observe(cascades, model, None), fits, options, scores)
             columns = {
                 "cascade": cascades.names,
@@ -105,28 +106,33 @@ def warm_up() -> None:
     loglik(cascade, "EXP", {"kappa": 1, "theta": 1})
 
 
-def _options(model: Model, settings: Mapping[str, Any]) -> Options:
+def fit_options(model: Model, settings: Mapping[str, Any]) -> Options:
     names = model.parameter_names()
     bounds = {name: ends for name, ends in settings["bounds"].items() if name in names}
     return Options(bounds=bounds, subcritical=settings["subcritical"])
 
 
-def _test(
-    events: Cascades,
-    model: Model,
-    fits: Estimates,
-    significance: float,
-    scores: dict[str, Floats],
-    suffix: str,
-) -> None:
-    if len(usable := fits.usable):
+def tested(
+    events: Cascades, model: Model, fits: Estimates, significance: float
+) -> dict[str, Floats]:
+    """The `TESTS` of each fit on its `events`; NaN without a usable fit."""
+    scores = {name: np.full(len(events), np.nan) for name in TESTS}
+    usable = fits.usable
+    if model.finite:
+        # More events than the fit's N are impossible under it, which is the worst of all fits.
+        refuted = usable[fits.params["N"][usable] < events.sizes[usable]]
+        usable = np.setdiff1d(usable, refuted)
+        for name in TESTS:
+            scores[name][refuted] = name == "ks_distance"
+    if len(usable):
         seen = observe(events.take(usable), model, None)
         tests = run_tests(residuals_each(seen, fits.params_of(usable)))
         for name, values in {
             "ks_distance": tests.ks_distance,
             **tests.passes(significance),
         }.items():
-            scores[name + suffix][usable] = values
+            scores[name][usable] = values
+    return scores
 
 
 def _score(

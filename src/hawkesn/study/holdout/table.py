@@ -10,6 +10,7 @@ import pandas as pd
 from hawkesn.model import parse_model
 from hawkesn.numerics.seeds import stream
 from hawkesn.study.shared.fit_tables import by_model, is_marked, prefix_fits, stacked
+from hawkesn.study.shared.judge import PAPER_MODELS
 from hawkesn.study.shared.verdicts import Estimate, bootstrap_mean, bootstrap_median
 
 PLUG_IN, ALL_FINITE, TOLD, AVERAGED = "plug-in", "all finite", "told N", "averaged"
@@ -28,8 +29,9 @@ def tables(fits: list[str], seed: int) -> dict[str, pd.DataFrame]:
 def views(fits: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Each view's scores, by cascade and model. SI is left out, as in the paper.
 
-    The all-finite view compares marked models on the cascades where every marked model is finite,
-    and unmarked ones likewise; its other scores are NaN.
+    The all-finite view compares marked models on the cascades where each of the paper's marked
+    models is finite, and unmarked ones likewise; its other scores are NaN. Further models have a
+    say only in a run without the paper's, so that adding one moves no other figure.
     """
     names = fits["model"].unique()
     models = [name for name in names if not parse_model(name).kernel.always_finite]
@@ -37,7 +39,8 @@ def views(fits: pd.DataFrame) -> dict[str, pd.DataFrame]:
     common = scores[PLUG_IN].copy()
     for marked in (False, True):
         group = [model for model in models if is_marked(model) == marked]
-        common.loc[~np.isfinite(common[group]).all(axis="columns"), group] = np.nan
+        papers = [model for model in group if model.removeprefix("m") in PAPER_MODELS] or group
+        common.loc[~np.isfinite(common[papers]).all(axis="columns"), group] = np.nan
     return {PLUG_IN: scores.pop(PLUG_IN), ALL_FINITE: common, **scores}
 
 
@@ -69,18 +72,13 @@ def differences(scores: pd.DataFrame, first: str, second: str) -> pd.Series:
     return (both[first] - both[second]).mask(both[first] == both[second], 0.0)
 
 
-def pair_stream(seed: int, dataset: str, view: str, first: str, second: str) -> np.random.Generator:
-    """One stream for a comparison, so that its interval is the same in every table."""
-    return stream(seed, "holdout", dataset, view, first, second)
-
-
 def holdout_pairs(fits: pd.DataFrame, seed: int, dataset: str) -> pd.DataFrame:
     """HawkesN less Hawkes on the same cascades, for each view and kernel, with intervals."""
     rows = []
     for view, scores in views(fits).items():
         for hawkes in (model for model in scores if f"{model}N" in scores):
             gaps = differences(scores, f"{hawkes}N", hawkes)
-            rng = pair_stream(seed, dataset, view, f"{hawkes}N", hawkes)
+            rng = stream(seed, "holdout", dataset, view, f"{hawkes}N", hawkes)
             estimates = {
                 "median_difference": bootstrap_median(gaps, rng),
                 "hawkesn_better_share": bootstrap_mean((1 - np.sign(gaps)) / 2, rng),

@@ -1,6 +1,6 @@
 """The errors of the paper's forecasts of final size, summarised."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import pandas as pd
@@ -33,12 +33,15 @@ def rows(
     folds: Mapping[str, int],
     seed: int,
     dataset: str,
+    studied: Collection[str],
 ) -> dict[str, pd.DataFrame]:
     seen, until = load_cascades(cascades), fitting["observation"]
     # The later events are most of the memory, and only their number is needed.
     sizes, seen = seen.sizes, seen.until(until)
     own = hour_fits(fits, fitting["models"], seen)
-    errors, claims = popularity(seen, sizes, own, until, folds, seed=seed, dataset=dataset)
+    errors, claims = popularity(
+        seen, sizes, own, until, folds, seed=seed, dataset=dataset, judged=dataset in studied
+    )
     return {"errors": errors, "claims": claims}
 
 
@@ -55,8 +58,9 @@ def popularity(
     *,
     seed: int,
     dataset: str,
+    judged: bool = True,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A data set's rows of the `popularity` table, and its findings.
+    """A data set's rows of the `popularity` table, and its findings if it is `judged`.
 
     `seen` holds the events up to `until`, and `sizes` the final sizes. In the view "all" a failure
     has an infinite error; "common" keeps the cascades on which no method fails. The bare closed
@@ -75,4 +79,4 @@ def popularity(
         for name, values in methods.items()
     ]
     summary = pd.DataFrame(rows).assign(marked=seen.marks is not None)
-    return summary, findings_frame(claim_7(common, seed, dataset))
+    return summary, findings_frame(claim_7(errors, seed, dataset) if judged else [])

@@ -30,6 +30,7 @@ class Reading:
 
 
 LITERAL = Reading()
+PAIRED = "cascade by cascade"
 
 END = Choice(
     "end of observation",
@@ -112,7 +113,7 @@ MARKS = Choice(
 AVERAGE = Choice(
     "average",
     "median",
-    ("mean", "cascade by cascade"),
+    ("mean", PAIRED),
     "The evidence is a box plot for each model, and a box is centred on its median.",
 )
 FAILURES = Choice(

@@ -16,6 +16,8 @@ from numpy.typing import ArrayLike
 from hawkesn.numerics.arrays import Floats
 
 HOLDS, FAILS, UNCLEAR, NOT_TESTABLE = "holds", "fails", "unclear", "not testable on this data"
+# Of a whole claim, never of one part on one data set.
+MIXED = "mixed"
 LEVEL = 0.95
 RESAMPLES = 1000
 # Resampling fewer cases than this says little about their spread, so they get no interval.
@@ -31,7 +33,11 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Finding:
-    """One part of a claim, on one data set or simulation study."""
+    """One part of a claim, on one data set or simulation study.
+
+    Without a `choice` it is the literal reading's. `subsample` counts the cascades that were
+    drawn for it, and is NaN if it rests on all.
+    """
 
     claim: int
     part: str
@@ -43,6 +49,10 @@ class Finding:
     cases: int
     rule: str
     verdict: str
+    choice: str = ""
+    option: str = ""
+    literal: bool = True
+    subsample: float = math.nan
 
 
 def bootstrap(
@@ -55,7 +65,7 @@ def bootstrap(
         return Estimate()
     resamples = (rng.integers(cases, size=cases) for _ in range(RESAMPLES))
     draws = [statistic(*(array[rows] for array in arrays)) for rows in resamples]
-    return _estimate(statistic(*arrays), np.array(draws, dtype=float), cases)
+    return from_draws(statistic(*arrays), np.array(draws, dtype=float), cases)
 
 
 def bootstrap_mean(values: ArrayLike, rng: np.random.Generator) -> Estimate:
@@ -66,7 +76,7 @@ def bootstrap_mean(values: ArrayLike, rng: np.random.Generator) -> Estimate:
         return bootstrap(np.mean, numbers, rng=rng)
     cases = len(numbers)
     resampled_counts = rng.multinomial(cases, counts / cases, size=RESAMPLES)
-    return _estimate(numbers.mean(), (resampled_counts * levels).sum(axis=1) / cases, cases)
+    return from_draws(numbers.mean(), (resampled_counts * levels).sum(axis=1) / cases, cases)
 
 
 def bootstrap_median(values: ArrayLike, rng: np.random.Generator) -> Estimate:
@@ -81,7 +91,7 @@ def bootstrap_median(values: ArrayLike, rng: np.random.Generator) -> Estimate:
     upper = lower if cases % 2 else lower + (1 - lower) * rng.beta(1, middle, size=RESAMPLES)
     ranks = np.minimum(np.array([lower, upper]) * cases, cases - 1).astype(int)
     with np.errstate(invalid="ignore"):
-        return _estimate(np.median(ordered), ordered[ranks].mean(axis=0), cases)
+        return from_draws(np.median(ordered), ordered[ranks].mean(axis=0), cases)
 
 
 def finding(
@@ -97,6 +107,8 @@ def finding(
     """Judge a part that says the measure lies `above` one figure, `below` one, or between two."""
     if not estimate.cases:
         return untestable(claim, part, dataset, "there is no case to measure it on")
+    if math.isnan(estimate.value):
+        return untestable(claim, part, dataset, f"this measure has no value here: {measure}")
     if below == math.inf:
         wanted, inside = f"above {above:g}", estimate.low > above
     elif above == -math.inf:
@@ -116,12 +128,25 @@ def untestable(claim: int, part: str, dataset: str, reason: str) -> Finding:
     return Finding(claim, part, dataset, "", *Estimate(), reason, NOT_TESTABLE)
 
 
+def overall(verdicts: Iterable[str], parts: Iterable[str]) -> str:
+    """A claim's verdict from those of its rows. `parts` says which part each row is of."""
+    rows = list(zip(verdicts, parts, strict=True))
+    tested = {verdict for verdict, _ in rows} - {NOT_TESTABLE}
+    if not tested:
+        return NOT_TESTABLE
+    if FAILS in tested:
+        return MIXED if HOLDS in tested else FAILS
+    held = {part for verdict, part in rows if verdict == HOLDS}
+    return HOLDS if tested == {HOLDS} and held == {part for _, part in rows} else UNCLEAR
+
+
 def findings_frame(*findings: Iterable[Finding]) -> pd.DataFrame:
     columns = [field.name for field in fields(Finding)]
     return pd.DataFrame([asdict(row) for rows in findings for row in rows], columns=columns)
 
 
-def _estimate(value: float, draws: Floats, cases: int) -> Estimate:
+def from_draws(value: float, draws: Floats, cases: int) -> Estimate:
+    """`value` with the percentile interval of its resampled `draws`."""
     draws = draws[~np.isnan(draws)]
     if cases < FEWEST_CASES or not len(draws):
         return Estimate(float(value), cases=cases)

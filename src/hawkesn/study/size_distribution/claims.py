@@ -1,31 +1,34 @@
 """Claim 8: outbreaks stay small more often under SIR than under HawkesN."""
 
-from collections.abc import Iterator
+from functools import partial
 
+import numpy as np
 import pandas as pd
 
-from hawkesn.numerics.seeds import stream
+from hawkesn.study.shared.judge import Judge
+from hawkesn.study.shared.readings import SMALL_OUTBREAK, Reading
 from hawkesn.study.shared.sir_laws import LAWS, grid_name
-from hawkesn.study.shared.verdicts import (
-    Finding,
-    bootstrap_mean,
-    finding,
-    findings_frame,
-)
+from hawkesn.study.shared.verdicts import Finding, findings_frame
 
-# The paper gives no figure for a small outbreak.
-_SMALL_OUTBREAK = 0.1
+_SHARE_OF_N = {"a tenth of N": 0.1, "one case": 0.0, "half of N": 0.5}
 
 
 def claims(sizes: pd.DataFrame, seed: int) -> pd.DataFrame:
-    return findings_frame(_small_outbreaks(sizes, seed))
+    judges = {law: Judge(8, grid_name(law), seed) for law in LAWS}
+    return findings_frame(
+        *(
+            judge.tried(partial(_small, judge, sizes[sizes["law"] == law]), SMALL_OUTBREAK)
+            for law, judge in judges.items()
+        )
+    )
 
 
-def _small_outbreaks(sizes: pd.DataFrame, seed: int) -> Iterator[Finding]:
-    part = "SIR gives small outbreaks more often than HawkesN"
-    measure = f"share of runs that infect at most {_SMALL_OUTBREAK:.0%} of N: SIR's less HawkesN's"
-    for name in LAWS:
-        runs = sizes[sizes["law"] == name]
-        small = runs[["SIR", "HawkesN"]].le(_SMALL_OUTBREAK * runs["N"], axis="index").astype(int)
-        estimate = bootstrap_mean(small["SIR"] - small["HawkesN"], stream(seed, "claim 8", name))
-        yield finding(8, part, grid_name(name), measure, estimate, above=0)
+def _small(judge: Judge, runs: pd.DataFrame, reading: Reading) -> Finding:
+    most = np.maximum(_SHARE_OF_N[reading[SMALL_OUTBREAK]] * runs["N"], 1)
+    small = runs[["SIR", "HawkesN"]].le(most, axis="index").astype(int)
+    return judge.mean(
+        "SIR gives small outbreaks more often than HawkesN",
+        f"share of runs that end with at most {reading[SMALL_OUTBREAK]}: SIR's less HawkesN's",
+        small["SIR"] - small["HawkesN"],
+        above=0,
+    )

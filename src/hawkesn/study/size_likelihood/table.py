@@ -20,7 +20,7 @@ QUANTILES = {"p05": 0.05, "q1": 0.25, "median": 0.5, "q3": 0.75, "p95": 0.95}
 # A run this many bandwidths above the observed size adds under 4e-6 of what one at that size does.
 CAP_BANDWIDTHS = 5
 
-_SCORE = ["probability", "reached_share", "capped_share"]
+_SCORE = ["probability", "narrow_probability", "reached_share", "capped_share"]
 
 
 def shard_scores(
@@ -98,12 +98,15 @@ def size_likelihood(scores: pd.DataFrame) -> pd.DataFrame:
 
 def _score(
     fit: Mapping[Any, Any], settings: Mapping[str, Any], rng: np.random.Generator
-) -> tuple[float, float, float]:
+) -> list[float]:
     if fit["status"] not in USABLE:
-        return math.nan, math.nan, math.nan
+        return [math.nan] * len(_SCORE)
     params = {name: fit[name] for name in parse_model(fit["model"]).parameter_names()}
     cap = size_cap(fit["size"], settings["bandwidth"])
     sizes = final_sizes(fit["model"], params, settings["runs"], cap, rng)
     reached = sizes[sizes >= fit["events"]]
-    probability = smoothed_probability(reached, fit["events"], fit["size"], settings["bandwidth"])
-    return probability, len(reached) / len(sizes), float(np.mean(sizes == cap))
+    chances = [
+        smoothed_probability(reached, fit["events"], fit["size"], bandwidth)
+        for bandwidth in (settings["bandwidth"], settings["bandwidth"] / 2)
+    ]
+    return [*chances, len(reached) / len(sizes), float(np.mean(sizes == cap))]

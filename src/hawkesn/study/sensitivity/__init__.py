@@ -1,0 +1,1 @@
+"""How each verdict depends on the choices that the paper leaves open."""
