@@ -50,7 +50,7 @@ def imported_packages(folder, without=None):
                 modules.add(node.module.split(".")[0])
     local = {path.stem for top in ("tests", "workflow") for path in (ROOT / top).rglob("*")}
     homes = packages_distributions()
-    foreign = modules - sys.stdlib_module_names - {"hawkesn", "benchmarks"}
+    foreign = modules - sys.stdlib_module_names - {"hawkesn", "benchmarks", "docs"}
     foreign -= local - set(homes)
     return {canonicalize_name(homes.get(module, [module])[0]) for module in foreign}
 

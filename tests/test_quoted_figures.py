@@ -1,0 +1,62 @@
+"""The figures in the manual are those of the committed tables."""
+
+import re
+import shutil
+
+import pandas as pd
+import pytest
+
+from docs.refresh.pages import BLOCK, BLOCKS, PAGES, ROOT, TABLES, refreshed
+from docs.refresh.tables import Tables
+
+TEXTS = {page.name: page.read_text("utf-8") for page in PAGES}
+
+
+def block(name, body=""):
+    return f"<!-- quote {name} -->\n{body}<!-- end -->"
+
+
+@pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if "<!-- quote" in text])
+def test_a_page_quotes_the_committed_tables(name):
+    assert TEXTS[name] == refreshed(TEXTS[name], Tables(TABLES)), "run python -m docs.refresh"
+
+
+def test_every_block_is_on_a_page():
+    assert set(BLOCK.findall("\n".join(TEXTS.values()))) == set(BLOCKS)
+
+
+def test_the_findings_have_no_figure_outside_their_blocks():
+    prose = BLOCK.sub("", (ROOT / "docs/findings.md").read_text("utf-8"))
+    levels_of_intervals = {"80%", "95%"}
+    assert set(re.findall(r"\d+(?:[.,]\d+)+%?|\d+%", prose)) <= levels_of_intervals
+
+
+def test_a_changed_table_changes_its_block_and_nothing_else(tmp_path):
+    shutil.copytree(TABLES, tmp_path, dirs_exist_ok=True)
+    table = pd.read_csv(tmp_path / "forecast.csv")
+    table.loc[table.index[table["method"] == "trained"][0], "median"] = 7.6543
+    table.to_csv(tmp_path / "forecast.csv", index=False)
+    before, after = TEXTS["README.md"], refreshed(TEXTS["README.md"], Tables(tmp_path))
+    lines = zip(before.splitlines(), after.splitlines(), strict=True)
+    [changed] = [new for old, new in lines if old != new]
+    assert changed.startswith("| `hawkesn forecast --train` | 7.654 |")
+
+
+def test_a_missing_table_is_named_and_its_old_figures_go(tmp_path):
+    tables = Tables(tmp_path)
+    fresh = refreshed(block("bias", "0.123\n"), tables)
+    assert "`bias_summary.csv`" in fresh
+    assert "0.123" not in fresh
+    assert tables.lacking == {"bias_summary.csv"}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (block("biass"), "no block 'biass'"),
+        (f"<!-- quote data -->\nProse.\n{block('bias')}", "end"),
+    ],
+)
+def test_a_wrongly_marked_block_is_refused(text, cause):
+    with pytest.raises(ValueError, match=cause):
+        refreshed(text, Tables(TABLES))
