@@ -179,3 +179,13 @@ def test_the_page_has_the_record_but_names_no_folder(page_of, tmp_path):
     assert "run: trial" in shown.text
     assert "private" not in shown.source
     assert str(tmp_path) not in shown.source
+
+
+def test_the_other_readings_are_summed_up_by_what_they_change(page_of):
+    verdicts = ["holds", "fails", "fails", "holds", "not testable on this data"]
+    table = pd.DataFrame({"claim": 2, "choice": "times", "verdict": verdicts})
+    table["option"] = ["recorded", *["spread"] * 4]
+    table = table.assign(literal=table["option"] == "recorded", changes=table["verdict"] == "fails")
+    idle = table.iloc[:1].assign(choice="margin", option="double", literal=False)
+    shown = page_of({"sensitivity/sensitivity": pd.concat([table, idle])})
+    assert ["2", "times: spread (2 of 3)", "margin: double"] in shown.rows

@@ -1,5 +1,6 @@
 """What `make` prints, on a terminal and into a pipe."""
 
+import logging
 import os
 import re
 import subprocess
@@ -10,6 +11,7 @@ import pytest
 from harness import ROOT, rules_run
 
 from hawkesn.study.console.ending import Failure, duration, failures
+from hawkesn.study.console.watcher import Watcher
 
 # A stand-in for the study, whose one job fails for as long as there is no file `mended`.
 SNAKEFILE = f"""
@@ -96,9 +98,24 @@ def test_a_job_with_no_log_is_explained_by_what_was_printed(tmp_path):
     failed = [Failure("fit", [str(tmp_path / "none.log")], "Out of time.")] * 5
     lines = list(failures(failed, "qsub: no such queue\n"))
     assert lines[0] == "A job of the rule fit failed. Out of time."
-    assert lines[1].endswith("none.log, is empty or missing.")
-    assert lines[3] == "  qsub: no such queue"
-    assert lines[-1] == "2 more failed: fit."
+    assert lines[1].endswith("none.log, has nothing from this run.")
+    assert lines[-2:] == ["  qsub: no such queue", "2 more failed: fit."]
+    assert list(failures([], "qstat: down"))[-1] == "  qstat: down"
+
+
+def test_an_earlier_runs_log_is_not_passed_off_as_the_cause(tmp_path, capsys):
+    log = tmp_path / "fit.log"
+    log.write_text("an old error")
+    watcher = Watcher(str(tmp_path))
+    watcher.begin(1, [])
+    job = {"jobid": 1, "rule_name": "fit", "log": [str(log)], "rule_msg": "It was not submitted."}
+    for event in ("job_info", "job_error"):
+        watcher.handle(logging.makeLogRecord(job | {"event": event}))
+    watcher.end(whole=True)
+    assert "an old error" not in capsys.readouterr().err
+    os.utime(log, (1, 1))
+    watcher.end(whole=True)
+    assert "an old error" in capsys.readouterr().err
 
 
 def test_the_time_taken_is_in_round_units():

@@ -12,11 +12,15 @@ FAILURES_SHOWN = 3
 
 @dataclass(frozen=True)
 class Failure:
-    """A failed job. `reason` is the executor's, such as a cluster's time limit."""
+    """A failed job. `reason` is the executor's, such as a cluster's time limit.
+
+    `stale` are the logs that an earlier run left, and that this job never got to write.
+    """
 
     rule: str
     logs: Sequence[str]
     reason: str = ""
+    stale: Sequence[str] = ()
 
 
 def duration(seconds: float) -> str:
@@ -43,17 +47,19 @@ def results(folder: Path) -> Iterator[str]:
 
 
 def failures(failed: Sequence[Failure], stray: str = "") -> Iterator[str]:
-    """`stray` is what jobs printed outside their logs, which explains one that has no log."""
+    """`stray` was printed outside any log, as by a cluster's commands. It speaks if no log does."""
+    explained = bool(failed)
     for failure in failed[:FAILURES_SHOWN]:
         yield f"A job of the rule {failure.rule} failed. {failure.reason}".strip()
-        tails = {log: _last_lines(log) for log in failure.logs}
+        tails = {log: [] if log in failure.stale else _last_lines(log) for log in failure.logs}
         for log, lines in tails.items():
-            yield f"Its log, {log}, " + ("ends:" if lines else "is empty or missing.")
+            yield f"Its log, {log}, " + ("ends:" if lines else "has nothing from this run.")
             yield from (f"  {line}" for line in lines)
-        if stray.strip() and not any(tails.values()):
-            yield "The last lines that jobs printed elsewhere:"
-            yield from (f"  {line}" for line in stray.strip().splitlines()[-LAST_LINES:])
+        explained &= any(tails.values())
         yield ""
+    if stray.strip() and not explained:
+        yield "The last lines printed outside any log:"
+        yield from (f"  {line}" for line in stray.strip().splitlines()[-LAST_LINES:])
     if others := failed[FAILURES_SHOWN:]:
         rules = ", ".join(dict.fromkeys(failure.rule for failure in others))
         yield f"{len(others)} more failed: {rules}."

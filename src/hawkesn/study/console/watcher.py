@@ -12,6 +12,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from hawkesn.study.console import ending
@@ -49,6 +50,7 @@ class Watcher(logging.Handler):
         self._done = self._total = 0
         self._running: dict[int, str] = {}
         self._failed: dict[int, Failure] = {}
+        self._logs_before: dict[str, int | None] = {}
         self._logs: Sequence[str] = ()
         self._bar: Bar | None = None
         if screen is not None and screen.stream.isatty() and os.environ.get("TERM") != "dumb":
@@ -72,13 +74,16 @@ class Watcher(logging.Handler):
         match facts.get("event"):
             case "job_info":
                 self._running[facts["jobid"]] = facts["rule_name"]
+                for log in facts["log"]:
+                    self._logs_before.setdefault(log, _written(log))
                 # A job that is tried again has not failed yet.
                 self._failed.pop(facts["jobid"], None)
             case "job_finished":
                 self._running.pop(facts["job_id"], None)
             case "job_error":
                 self._running.pop(facts["jobid"], None)
-                failure = Failure(facts["rule_name"], facts["log"], facts["rule_msg"] or "")
+                reason = (facts["rule_msg"] or "").partition("For further error details")[0]
+                failure = Failure(facts["rule_name"], facts["log"], reason.strip())
                 self._failed.setdefault(facts["jobid"], failure)
             case "progress":
                 self._done, self._total = facts["done"], facts["total"]
@@ -103,9 +108,15 @@ class Watcher(logging.Handler):
                 yield from ending.results(self._results)
         elif self._begun:
             if not self._interrupted:
-                yield from ending.failures(list(self._failed.values()), stray)
+                yield from ending.failures(
+                    list(map(self._with_stale, self._failed.values())), stray
+                )
             yield f"Stopped after {taken}. Finished jobs are kept: {self._done} of {self._total}."
             yield from (f"Every job's details: {os.path.relpath(log)}" for log in self._logs)
+
+    def _with_stale(self, failure: Failure) -> Failure:
+        stale = [log for log in failure.logs if _written(log) == self._logs_before.get(log)]
+        return replace(failure, stale=stale)
 
     def _activity(self) -> str:
         counts = Counter(self._running.values())
@@ -120,3 +131,10 @@ class Watcher(logging.Handler):
         if self._begun:
             return text.startswith(_INTERRUPTED)
         return event not in _PREAMBLE and not text.startswith(_CHATTER)
+
+
+def _written(log: str) -> int | None:
+    try:
+        return Path(log).stat().st_mtime_ns
+    except OSError:
+        return None

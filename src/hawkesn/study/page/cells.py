@@ -40,7 +40,11 @@ def cells(table: pd.DataFrame, shares: Collection[str] = ()) -> pd.DataFrame:
         if is_numeric(column):
             style = numbers.style_of(column, "share" in name.split("_") or name in shares)
             shown[name] = [
-                Cell(style(value), "number", numbers.interval(*pair, style) if pair else "")
+                Cell(
+                    style(value),
+                    "number",
+                    numbers.interval(pair[0], pair[1], style) if pair else "",
+                )
                 for value, *pair in table[[name, *intervals.get(name, [])]].to_numpy()
             ]
         else:
@@ -57,7 +61,8 @@ def _text(column: str, value: Any) -> Cell:
         return Cell(formula(value))
     if column == "verdict":
         return Cell(value, "verdict")
-    return Cell(str(value), "prose" if len(str(value)) > _SHORT_TEXT else "name")
+    text = str(value)
+    return Cell(text, "prose" if len(text) > _SHORT_TEXT or "\n" in text else "name")
 
 
 def _intervals(table: pd.DataFrame) -> dict[str, list[str]]:

@@ -39,8 +39,8 @@ def digest(table: pd.DataFrame, wanted: Digest, shares: Collection[str] = ()) ->
     down, across = list(wanted.down), list(wanted.across)
     if not {wanted.value, *down, *across, *wanted.where} <= set(table):
         return None
-    for column, values in wanted.where.items():
-        table = table[table[column].isin(values)]
+    for column, kept in wanted.where.items():
+        table = table[table[column].isin(kept)]
     shown = cells(table, shares)
     if not {wanted.value, *down, *across} <= set(shown) or table.duplicated(down + across).any():
         return None
