@@ -71,7 +71,8 @@ def _setting(
         return runs
 
     fit = partial(hawkesn.fit_sir, model=model, until=math.inf, method=method, fixed=fixed)
-    truth = {"beta": beta, **shape} | ({"N": population} if model.endswith("N") else {})
+    truth = {"beta": beta, **shape}
+    truth |= {"N": population} if model.endswith("N") and "N" not in fixed else {}
     return Setting(f"{name}, {method}", simulate, fit, truth)
 
 
@@ -87,6 +88,7 @@ SETTINGS = (
             ("200 small outbreaks", ("EXP", *_CLASSIC[1:]), 0.7, _SMALL),
         )
     ),
+    _setting("one outbreak of known N", "exact", (*_CLASSIC[:3], {"N": 500}), 2.0, _ONE),
     _setting("20 power-law", "filter", ("PLN", lomax, {"c": 2.0}, {"theta": 3}), 3.0, _TWENTY),
     _setting(
         "20 Gaussian",

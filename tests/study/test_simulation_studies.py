@@ -16,6 +16,7 @@ from hawkesn.study.size_likelihood import table as size_likelihood
 from hawkesn.study.size_likelihood.claims import claims as claim_9
 
 GRID = {"range": [1.5, 2.5], "grid_points": 2, "population": 200, "c": 2, "runs": 300, "batch": 100}
+GRID |= {"filter_runs": 100}
 SIZES = {
     "runs": 1000,
     "population": 100,
@@ -50,12 +51,13 @@ def test_the_kernel_table_has_the_hazards_of_the_formulas():
 def test_the_bias_grid_does_not_depend_on_its_shards(bias_table):
     shards = pd.concat(bias.bias_shard(GRID, 1, shard, 3) for shard in range(3))
     pd.testing.assert_frame_equal(bias.bias_table(shards), bias_table)
-    assert set(bias_table["fits"]) == {3}
+    fits = set(zip(bias_table["method"], bias_table["fits"], strict=True))
+    assert fits == {("hawkesn", 3), ("exact", 3), ("filter", 1)}
 
 
-def test_the_exact_likelihood_has_less_bias_than_hawkesn(bias_table):
-    summary = bias.bias_summary(bias_table).query("method == 'exact' and parameter != 'N'")
-    assert len(summary) == 2
+def test_allowing_for_unseen_recoveries_has_less_bias_than_hawkesn(bias_table):
+    summary = bias.bias_summary(bias_table).query("method != 'hawkesn' and parameter != 'N'")
+    assert len(summary) == 4
     assert (summary["share_of_hawkesn"] < 0.5).all()
 
 

@@ -11,15 +11,21 @@ import numpy as np
 from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
 from hawkesn.fitting import status
-from hawkesn.fitting.advice import Asked, Case, quietly, warn
+from hawkesn.fitting.advice import Asked, Case, advise, quietly, warn
 from hawkesn.fitting.rounding.resolving import unresolved
 from hawkesn.fitting.rounding.ticks import gaps_before, observe_rounded, tick_of
 from hawkesn.fitting.space import Bounds, Options, search_space
 from hawkesn.likelihood.observation import Observation, Until
 from hawkesn.model import Model, parse_model
-from hawkesn.sir.advice import advise_sir
 from hawkesn.sir.latent import ExactLikelihood, with_kappa
-from hawkesn.sir.methods import METHODS, Likelihood, default_method, load, require_within_limit
+from hawkesn.sir.methods import (
+    FILTER_LIMIT,
+    METHODS,
+    Likelihood,
+    default_method,
+    load,
+    require_within_limit,
+)
 from hawkesn.sir.observed import ObservedLikelihood
 from hawkesn.sir.result import SIRFit
 from hawkesn.sir.rounding.estimate import fit_rounded
@@ -56,7 +62,7 @@ def fit_sir(
         raise InputError(f"unknown method {method!r}; the known ones are {', '.join(METHODS)}")
     watched = _watch(outbreaks, parsed, until, tick, chosen)
     seen = _from_first_cases(watched)
-    if method is None and chosen == "filter" and load(chosen, seen) > 1:
+    if too_large := method is None and chosen == "filter" and load(chosen, seen) > 1:
         chosen = "hawkesn"
     require_within_limit(chosen, seen)
     likelihood = recorded = METHODS[chosen](seen)
@@ -87,11 +93,13 @@ def fit_sir(
     outcome = _outcome(recorded, loglik, converged, len(free), bool(on_bound))
     too_fast = _unresolved(recorded, params, free, tick) if outcome in status.USABLE else ()
     outcome = status.UNRESOLVED if too_fast else outcome
-    inside = [name for name in free if name not in on_bound and outcome in status.CONVERGED]
+    estimated = free if outcome in status.CONVERGED else []
+    inside = [name for name in estimated if name not in on_bound]
     sir_names = {name: parsed.kernel.sir_names.get(name, name) for name in params}
     asked = Asked(until, resolution, Options(fixed=fixed, bounds=bounds), joint=True, sir=True)
-    case = Case(outbreaks, seen, asked, np.array([outcome], dtype=object), None)
-    uncertainty = Uncertainty(likelihood, axes, inside, params, rounded)
+    judged = {"branching_factor": branching} | ({"N": params["N"]} if parsed.finite else {})
+    columns = {name: np.array([value]) for name, value in judged.items()}
+    case = Case(outbreaks, seen, asked, np.array([outcome], dtype=object), None, columns)
     result = SIRFit(
         model=model,
         method=chosen,
@@ -103,9 +111,9 @@ def fit_sir(
         cascades=watched.cascades,
         until=float(watched.ends.max()),
         resolution=tick,
-        _uncertainty=uncertainty,
+        _uncertainty=Uncertainty(likelihood, axes, estimated, inside, params, rounded),
         _unresolved=too_fast,
-        _advise=partial(advise_sir, case, uncertainty, chosen, asked_for=method is not None),
+        _advise=partial(_advise, case, too_large),
     )
     warn(lambda: result.advice)
     return result
@@ -116,6 +124,14 @@ def warm_up() -> None:
     with quietly():
         for method in ("exact", "filter", "hawkesn"):
             fit_sir(Cascade([0, 1, 1.5, 2, 4]), "EXPN", method=method)
+
+
+def _advise(case: Case, too_large_for_filter: bool) -> list[str]:
+    fallback = (
+        f"the filter takes {FILTER_LIMIT}, so this fit used the HawkesN likelihood, which tends to "
+        'overstate the rates. Set an earlier `until`, or accept it with `method="hawkesn"`'
+    )
+    return [*advise(case), *[fallback] * too_large_for_filter]
 
 
 def _outbreaks(data: Cascade | Iterable[Cascade], method: str | None) -> Cascades:

@@ -31,7 +31,7 @@ METHODS: dict[str, type[Likelihood]] = {
     "filter": FilterLikelihood,
     "hawkesn": HawkesNLikelihood,
 }
-_MOST_EXACT, _MOST_FILTERED = 30_000, 1.4e8
+_MOST_EXACT, _MOST_FILTERED = 30_000, 7e7
 _EXACT_LIMIT = f"up to the work of one outbreak of {_MOST_EXACT:,}, at quadratic cost"
 FILTER_LIMIT = "about a million cases, and fewer the more their marks vary"
 

@@ -13,6 +13,7 @@ import numpy as np
 from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.errors import InputError
 from hawkesn.likelihood.observation import Observation
+from hawkesn.sir.latent import has_exact_likelihood
 from hawkesn.sir.search import Axes, Optimum, Params, climb
 
 _TRIALS_PER_NUMBER = 64
@@ -45,10 +46,13 @@ class ObservedLikelihood:
         is_new = np.diff(self.stamps, prepend=-1.0) != 0
         before = np.maximum.accumulate(np.where(is_new, np.arange(2 * cases), 0))[entries] - 1
         scored = cascades.times > 0
+        unseen = "exact" if has_exact_likelihood(self.model) else "filter"
         self._refuse(
             scored & (infectious[before] == 0),
-            "falls ill when nobody is infectious, which is impossible under SIR: leave it out, "
-            "set an earlier `until`, or check the recovery times",
+            "falls ill when nobody is infectious, which is impossible under SIR. The end of "
+            "an illness is often not the end of infectiousness: to fit the infections alone, set "
+            f'`method="{unseen}"`. Or leave the '
+            "case out, or set an earlier `until`",
         )
         self.before, self.scored_ranks = before[scored], self.rank[scored]
 
@@ -117,6 +121,6 @@ class ObservedLikelihood:
         cascades, case = self.seen.cascades, int(bad.argmax())
         who = f"number {self.rank[case] + 1}" if cascades.users is None else cascades.users[case]
         where = f" of outbreak {cascades.names[self.outbreak[case]]}" if len(cascades) > 1 else ""
-        raise InputError(
-            f"case {who}{where}, infected {cascades.times[case]:g} after the first, {cause}"
-        )
+        others = f" (one of {bad.sum():,} such cases)" if bad.sum() > 1 else ""
+        time = f"{cascades.times[case]:g}{cascades.unit or ''}"
+        raise InputError(f"case {who}{where}{others}, infected {time} after the first, {cause}")

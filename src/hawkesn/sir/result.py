@@ -83,7 +83,7 @@ class SIRFit:
         return dict(zip(self.params, errors.values(), strict=True))
 
     def intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
-        """Wald's confidence intervals. That of N may end at infinity."""
+        """Confidence intervals: Wald's for a sharp fit; else, and for N, profile intervals."""
         if not 0 < level < 1:
             raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
         model, params = self._uncertainty.model, self._uncertainty.params
@@ -129,9 +129,8 @@ class SIRFit:
     def _note(self, name: str, own: str) -> str:
         notes = {
             self._unit_of(name): True,
-            "fixed": self.converged and own not in self._uncertainty.names,
+            "fixed": self.converged and own not in self._uncertainty.free,
+            "on a bound": name in self.on_bound,
             "cannot be resolved at this tick": own in self._unresolved,
         }
-        if name in self.on_bound:
-            notes |= {"fixed": False, "on a bound": True}
         return "; ".join(text for text, applies in notes.items() if text and applies)

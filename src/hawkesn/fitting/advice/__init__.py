@@ -58,7 +58,9 @@ def advise_table(data: Cascades, table: Any, asked: Asked) -> list[str]:
             params = {column: np.asarray(table[column], dtype=float)[rows] for column in names}
         tick = tick_of(data, asked.resolution)
         seen = observe_rounded(data, model, asked.until, tick, joint=asked.joint)
-        cases.append(Case(data, seen, asked, np.asarray(table["status"])[rows], params))
+        wanted = [column for column in ("branching_factor", "N") if asked.sir and column in table]
+        sir = {column: np.asarray(table[column], dtype=float)[rows] for column in wanted}
+        cases.append(Case(data, seen, asked, np.asarray(table["status"])[rows], params, sir))
     return advise(*cases)
 
 

@@ -38,6 +38,8 @@ class Case:
     asked: Asked
     statuses: NDArray[Any]
     params: Mapping[str, Floats] | None
+    # For SIR, whose `params` are not those of its twin: "branching_factor", and "N" if finite.
+    sir: Mapping[str, Floats] = field(default_factory=dict)
 
     @cached_property
     def tick(self) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from hawkesn.fitting import status
 from hawkesn.fitting.advice.case import Case
+from hawkesn.fitting.advice.outbreaks import doubtful_counts, nobody_left
 from hawkesn.fitting.advice.symptoms import (
     marks_unlike_followers,
     needs_background,
@@ -135,6 +136,8 @@ CAUSES = (
     rounding,
     _wrong_tick,
     _unresolved,
+    doubtful_counts,
+    nobody_left,
     _steady,
     _ended_at_last_events,
     _silence,

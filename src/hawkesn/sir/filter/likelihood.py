@@ -16,7 +16,7 @@ from hawkesn.sir.search import Axes, Optimum, Params, climb_by_differences
 # An endless watch stops after this many spans of the data.
 _ENDLESS = 1e7
 # A step through a silence lets the hazard bend by the first, and the lag grow by the second.
-_BEND, _GROWTH = 0.2, 0.2
+_BEND, _GROWTH = 0.15, 0.2
 _MOST_BENDS = 100
 
 

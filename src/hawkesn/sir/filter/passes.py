@@ -21,7 +21,7 @@ _LONG = 200.0
 # A smaller chance is zero, so that no product turns denormal.
 _LEAST = 1e-150
 # The cases that join between two poolings, besides an eighth as many as there are cohorts.
-_POOL_AFTER = 12
+_POOL_AFTER = 8
 
 
 @compiled

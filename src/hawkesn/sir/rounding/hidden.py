@@ -16,8 +16,10 @@ from hawkesn.sir.recovery_table import recovery_table
 from hawkesn.sir.rounding import gibbs
 from hawkesn.sir.rounding.gibbs import EARLIEST, LAST, LATEST, RECOVERY, SOONEST, TIME, WEIGHT
 
-# Sweeps between two draws, and further ones to forget an even spread.
-_SWEEPS, _SETTLING = 2, 4
+# Sweeps between two draws. An unseen recovery clings to its last child, which slows both.
+_SWEEPS_SEEN, _SWEEPS_UNSEEN = 2, 5
+# So many times as many follow an even spread, to forget it.
+_SETTLING = 3
 # An endless watch stops after this many spans of the data.
 _ENDLESS = 1e7
 # Periods of whole months are off whole mean months by less than this share of one.
@@ -83,9 +85,9 @@ class HiddenOutbreaks:
         if not self._settled and not self.observed:
             hazards = self._rng.standard_exponential(len(self._source))
             state[RECOVERY] = state[TIME] + np.interp(hazards, law.hazards, law.ages)
-        draws = []
+        draws, sweeps = [], _SWEEPS_SEEN if self.observed else _SWEEPS_UNSEEN
         for _ in range(count):
-            for _ in range(_SWEEPS if self._settled else _SWEEPS + _SETTLING):
+            for _ in range(sweeps if self._settled else sweeps * _SETTLING):
                 self._sweep(epidemic)
             self._settled = True
             draws.append(self._draw())

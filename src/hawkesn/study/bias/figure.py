@@ -11,7 +11,7 @@ from matplotlib.patheffects import AbstractPathEffect, withStroke
 from hawkesn.plots.style import INK, SEQUENTIAL, SYMBOLS, new_figure, styled
 
 _UNITS = {"beta": " (per time unit)", "gamma": " (per time unit)", "theta": "", "N": " (people)"}
-_METHODS = {"hawkesn": "HawkesN", "exact": "Exact"}
+_METHODS = {"hawkesn": "HawkesN likelihood", "exact": "Exact likelihood", "filter": "Filter"}
 _BRANCHING_FACTORS = [0.5, 1, 2, 4]
 
 
@@ -30,7 +30,7 @@ def plot_bias(table: pd.DataFrame) -> Figure:
         scale = LogNorm(1, max(top, 10), clip=True) if parameter == "N" else Normalize(0, top)
         for axes, method in zip(column, methods, strict=True):
             mesh = _panel(axes, own[own["method"] == method], scale)
-            axes.set_title(f"{_METHODS[method]} likelihood: {SYMBOLS[parameter]}")
+            axes.set_title(f"{_METHODS[method]}: {SYMBOLS[parameter]}")
         column[-1].set_xlabel(f"True {SYMBOLS['beta']}{_UNITS['beta']}")
         figure.colorbar(
             mesh,

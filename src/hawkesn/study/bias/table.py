@@ -77,7 +77,9 @@ def _estimates(
     rng = stream(seed, "bias", name, beta, pace)
     runs = simulate_sir(law.model, truth | fixed, count=settings["runs"], seed=rng)
     for start, method in product(range(0, len(runs), settings["batch"]), law.methods):
-        # Neither method reads the recoveries.
+        if method == "filter" and start >= settings["filter_runs"]:
+            continue
+        # None of these methods reads the recoveries.
         batch = runs[start : start + settings["batch"]]
         with quietly():
             fit = fit_sir(batch, law.model, math.inf, method=method, fixed=fixed)

@@ -13,7 +13,7 @@ class Law(NamedTuple):
 
 LAWS = {
     "exponential": Law("EXPN", "gamma", ("hawkesn", "exact")),
-    "power_law": Law("PLN", "theta", ("hawkesn",)),
+    "power_law": Law("PLN", "theta", ("hawkesn", "filter")),
 }
 
 
