@@ -72,7 +72,7 @@ def choices(_: Tables) -> str:
 
 def changes(tables: Tables) -> str:
     table, rows = tables["sensitivity"], []
-    others = table[~table["literal"]]
+    others = table[~table["literal"] & (table["verdict"] != NOT_TESTABLE)]
     for (claim, choice, option), own in others.groupby(["claim", "choice", "option"], sort=False):
         if len(changed := own.loc[own["changes"], "verdict"]):
             counts = [(changed == verdict).sum() or "" for verdict in (HOLDS, FAILS, UNCLEAR)]
@@ -97,5 +97,12 @@ def _parts(tables: Tables, origin: str) -> str:
             "not testable" if row.verdict == NOT_TESTABLE else f"{row.verdict}, {number(row.value)}"
         )
         cells = rows.setdefault(f"{row.claim}. {row.statement}", {})
-        cells[row.dataset] = text + " \N{DAGGER}" * (row.survives == NO)
+        cells[row.dataset] = text + (
+            _dagger(row.verdict, row.changed_by) if row.survives == NO else ""
+        )
     return tables.by_dataset("Part", rows)
+
+
+def _dagger(verdict: str, changed_by: str) -> str:
+    opposite = {HOLDS: FAILS, FAILS: HOLDS}.get(verdict)
+    return " \N{DOUBLE DAGGER}" if f"({opposite})" in changed_by else " \N{DAGGER}"

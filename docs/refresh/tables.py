@@ -41,7 +41,7 @@ def cells(rows: pd.DataFrame, texts: Iterable[str]) -> dict[str, str]:
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = (header, ["---"] * len(header), *rows)
-    return "\n".join(f"| {' | '.join(map(str, line))} |".replace("|  |", "| |") for line in lines)
+    return "\n".join("|" + "".join(f" {cell}".rstrip() + " |" for cell in line) for line in lines)
 
 
 def paragraph(text: str) -> str:

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hawkesn import fit, goodness_of_fit, simulate, simulate_sir
+from hawkesn import Cascade, fit, goodness_of_fit, simulate, simulate_sir
+from hawkesn.cascade import as_cascades
+from hawkesn.io.output.parquet import write_frame
 from hawkesn.numerics.seeds import stream
 from hawkesn.study.bias import last_infection
 from hawkesn.study.bias.claims import claims as claim_1
@@ -18,8 +20,8 @@ from hawkesn.study.sensitivity import refits
 from hawkesn.study.sensitivity.table import sensitivity
 from hawkesn.study.shared.judge import under
 from hawkesn.study.shared.readings import C_BOUND, LITERAL, SUBCRITICAL, TESTED, Reading
-from hawkesn.study.shared.storage import write_cascades
-from hawkesn.study.shared.verdicts import Finding, findings_frame
+from hawkesn.study.shared.storage import load_frame, write_cascades
+from hawkesn.study.shared.verdicts import NOT_TESTABLE, Finding, findings_frame, untestable
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.FitWarning")
 
@@ -86,6 +88,20 @@ def test_a_subsample_is_counted_and_holds_the_literal_option_too(cascades, tmp_p
     alike = found[found["part"].str.startswith("EXPN and PL")]
     assert alike["option"].tolist() == [TESTED.literal, *TESTED.others]
     assert set(alike["subsample"]) == set(alike["cases"]) == {4}
+
+
+@pytest.mark.parametrize("models", [["GAUSS"], ["EXP"], ["EXPN", "PL"]])
+def test_a_run_with_nothing_to_judge_still_gets_both_tables(models, tmp_path):
+    lonely = as_cascades([Cascade([0]), Cascade([0, 0, 5])])
+    rows = refits.judged(lonely, None, SETTINGS | {"models": models}, 0, "a")
+    write_frame(findings_frame(rows), tmp_path / "refits.parquet")
+    untested = findings_frame([untestable(4, "every part", "a", "no fits")])
+    parts = pd.concat([untested, load_frame(tmp_path / "refits.parquet")], ignore_index=True)
+    assert not sensitivity(parts, {"a"})["changes"].any()
+    table = findings(parts, {"a"})
+    assert set(table["verdict"]) == {NOT_TESTABLE}
+    assert set(table["survives"]) == {""}
+    assert parts["value"].dtype == float
 
 
 def part(name, verdict, subsample=None, lifted=None):

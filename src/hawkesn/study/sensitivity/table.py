@@ -41,5 +41,4 @@ def sensitivity(parts: pd.DataFrame, observed: Collection[str]) -> pd.DataFrame:
 def with_origin(parts: pd.DataFrame, observed: Collection[str]) -> pd.DataFrame:
     """Findings as they are shown. Only the data sets in `observed` are real."""
     origin = np.where(parts["dataset"].isin(observed), "observed", "simulated")
-    kinds = {"claim": int, "literal": bool, "cases": "Int64", "subsample": "Int64"}
-    return parts.assign(origin=origin).astype(kinds)
+    return parts.assign(origin=origin).astype({"subsample": "Int64"})

@@ -141,8 +141,10 @@ def overall(verdicts: Iterable[str], parts: Iterable[str]) -> str:
 
 
 def findings_frame(*findings: Iterable[Finding]) -> pd.DataFrame:
-    columns = [field.name for field in fields(Finding)]
-    return pd.DataFrame([asdict(row) for rows in findings for row in rows], columns=columns)
+    """The columns have their types even with no row, since such tables are joined with others."""
+    kinds: dict[str, Any] = {field.name: field.type for field in fields(Finding)}
+    records = [asdict(row) for rows in findings for row in rows]
+    return pd.DataFrame(records, columns=list(kinds)).astype(kinds)
 
 
 def from_draws(value: float, draws: Floats, cases: int) -> Estimate:
