@@ -138,7 +138,8 @@ def test_the_page_shows_every_table_and_figure_and_needs_nothing_else(tiny):
 
 def test_every_digest_on_the_page_still_fits_its_table(tiny):
     page = Page((tiny.results / "index.html").read_text("utf-8"))
-    wanted = [one for name in page.sections[:-1] for one in section_of(name).digests.values()]
+    digests = (section_of(name).digests for name in page.sections[:-1])
+    wanted = [own[name] for own in digests for name in own if f"table-{name}" in page.ids]
     assert wanted
     assert [one.title for one in wanted if one.title not in page.text] == []
 

@@ -11,6 +11,12 @@ SECTION = Section(
             down=["method"],
             across=["dataset"],
         ),
+        "forecast_default": Digest(
+            "The median relative error, by seconds watched and, under those, by horizon",
+            value="median_error",
+            down=["dataset", "method"],
+            across=["until", "horizon"],
+        ),
         "forecast_calibration": Digest(
             "Final sizes inside the interval, with its level across",
             value="coverage",
@@ -19,5 +25,5 @@ SECTION = Section(
             where={"level": [0.5, 0.8, 0.9]},
         ),
     },
-    shares=["level", "coverage", "size_below", "size_above", "trained_gain"],
+    shares=["level", "coverage", "size_below", "size_above", "unfamiliar"],
 )

@@ -11,6 +11,7 @@ from hawkesn.study.page.markup import formula
 
 # Text longer than this may wrap.
 _SHORT_TEXT = 28
+_SHARE_WORDS = {"share", "gain"}
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ def cells(table: pd.DataFrame, shares: Collection[str] = ()) -> pd.DataFrame:
     shown = {}
     for name, column in table.drop(columns=list(ends)).dropna(axis=1, how="all").items():
         if is_numeric(column):
-            style = numbers.style_of(column, "share" in name.split("_") or name in shares)
+            is_share = name in shares or not _SHARE_WORDS.isdisjoint(name.split("_"))
+            style = numbers.style_of(column, is_share)
             shown[name] = [
                 Cell(
                     style(value),

@@ -39,7 +39,7 @@ class Summary:
 class Section:
     """Sections are sorted by `place`, which follows the paper. `digests` go by table name.
 
-    A column with "share" in its name is shown in percent, and so are those in `shares`.
+    A column with "share" or "gain" in its name is shown in percent, and so are those in `shares`.
     """
 
     title: str
