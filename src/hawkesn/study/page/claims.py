@@ -59,7 +59,8 @@ def _evidence(parts: pd.DataFrame) -> Grid:
             row.dataset: Cell(row.verdict, "verdict", _measured(row)) for row in own.itertuples()
         }
         measures = own["measure"].dropna().unique()
-        part = Cell(statement, "prose", measures[0] if len(measures) == 1 else "")
+        measure = "".join(measures) if len(measures) < 2 else "its measures are named below"
+        part = Cell(statement, "prose", measure)
         rows.append([part, *(judged.get(name, Cell(numbers.MISSING)) for name in datasets)])
     return Grid([[Cell(name) for name in ["part", *datasets]]], rows)
 
