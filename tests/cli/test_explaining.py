@@ -86,13 +86,16 @@ def test_a_batch_of_streams_gets_one_hint(command, plain_file, verb):
 
 
 def test_rounded_times_are_warned_of_and_resolution_mends_them(command, tmp_path):
-    name = saved(tmp_path, time=np.floor(stream(0.3, 0.6, 1, 2000, seed=3)))
+    times = stream(0.3, 0.6, 1, 2000, seed=3)
+    name = saved(tmp_path, time=np.floor(times))
     assert "--resolution" in command("fit", name, "-m EXP --background").err
     mended = command("fit", name, "-m EXP --background --resolution 1 --intervals")
     row = mended.table.iloc[0]
     assert "warning" not in mended.err
-    assert row["theta_lower"] < 1 < row["theta_upper"]
-    assert row["kappa_lower"] < 0.6 < row["kappa_upper"]
+    # The target is what the exact times give: any one stream may stray from the truth.
+    exact = hawkesn.fit(hawkesn.Cascade(times), "EXP", background=True)
+    for parameter, value in exact.params.items():
+        assert abs(row[parameter] - value) < row[f"{parameter}_se"]
 
 
 def test_the_branching_factor_under_the_marks_seen_comes_first(command, retweets, cascades):
