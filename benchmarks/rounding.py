@@ -29,7 +29,7 @@ from benchmarks.rounding_simulators import (
 
 TICKS = (0.02, 0.25, 1.0, 3.0)
 # The runs of each setting in which cost is measured.
-_TIMED = 20
+_TIMED = 10
 
 # The times of each cascade, with its recoveries if it has any.
 Runs = list[tuple[np.ndarray, np.ndarray | None]]
@@ -74,6 +74,12 @@ SETTINGS = (
         {"kappa": 0.6, "theta": 1.0, "mu": 0.1},
     ),
     Setting(
+        "short stream",
+        _streams(0.1, exponential, 400),
+        partial(_STREAM, model="EXP"),
+        {"kappa": 0.6, "theta": 1.0, "mu": 0.1},
+    ),
+    Setting(
         "dense stream",
         _streams(2.0, exponential, 600),
         partial(_STREAM, model="EXP"),
@@ -101,7 +107,13 @@ SETTINGS = (
         {"kappa": 2.0, "theta": 1.0, "N": 100.0},
     ),
     Setting(
-        "one outbreak",
+        "one outbreak, N known",
+        _outbreaks(1, 500, least=50),
+        partial(_OVER, model="EXPN", fixed={"N": 500}),
+        {"kappa": 2.0, "theta": 1.0},
+    ),
+    Setting(
+        "one outbreak, N fitted",
         _outbreaks(1, 500, least=50),
         partial(_OVER, model="EXPN"),
         {"kappa": 2.0, "theta": 1.0, "N": 500.0},
