@@ -26,7 +26,9 @@ def advised(words, function, *args, **options):
 
 def test_whole_seconds_that_hide_a_fast_kernel_ask_for_a_resolution(stream):
     recorded = Cascade(np.floor(stream(0.4, 0.55, 4.0, 400)))
-    fit = advised("ticks of 1,.*`resolution`", hawkesn.fit, recorded, "EXP", background=True)
+    with pytest.warns(FitWarning) as caught:
+        fit = hawkesn.fit(recorded, "EXP", background=True)
+    assert "ticks of 1," in str(caught[0].message) and "`resolution`" in str(caught[0].message)
     assert fit.params["theta"] < 1
     assert "note: the times look rounded" in fit.summary()
 
@@ -36,6 +38,13 @@ def test_a_harmless_tick_gets_no_warning(stream, seed):
     recorded = Cascade(np.floor(stream(0.002, 0.6, 0.01, 200_000, seed)))
     assert (np.diff(recorded.times) == 0).any()
     assert hawkesn.fit(recorded, "EXP", background=True).advice == ()
+
+
+def test_a_short_stream_that_rounding_has_ruined_is_warned_of(stream):
+    with quietly():
+        for seed in range(40):
+            fit = hawkesn.fit(Cascade(stream(0.1, 0.6, 1, 400, seed) // 3), "EXP", background=True)
+            assert "`resolution`" in fit.advice[0]
 
 
 def test_a_tie_after_a_long_silence_asks_for_a_resolution():
@@ -86,7 +95,34 @@ def test_cascades_that_last_by_chance_are_no_stream(seed):
 
 def test_an_outbreak_is_no_stream():
     runs = hawkesn.simulate("EXPN", {"kappa": 2, "theta": 1, "N": 200}, count=12, seed=1)
-    assert all(hawkesn.fit(one, "EXPN").advice == () for one in runs)
+    with quietly():
+        fits = [hawkesn.fit(one, "EXPN") for one in runs if len(one) > 20]
+    assert fits and not any("steady" in "".join(fit.advice) for fit in fits)
+    assert all(fit.branching_factor > 3 for fit in fits if fit.advice)
+
+
+def test_a_wave_with_a_long_tail_is_no_stream():
+    weekly = [30, 140, 350, 450, 380, 220, 130, 110, 80, 60]
+    pace = np.interp(np.arange(90), 9 * np.arange(10) + 4, weekly) / 9
+    days = np.repeat(np.arange(90), np.random.default_rng(0).poisson(pace))
+    with quietly():
+        for model in ("EXP", "EXPN"):
+            assert "steady" not in "".join(hawkesn.fit(Cascade(days), model, resolution=1).advice)
+
+
+@pytest.mark.parametrize("function", [hawkesn.fit, hawkesn.fit_each, hawkesn.fit_sir])
+def test_a_kernel_that_never_decays_makes_the_branching_factor_an_extrapolation(function):
+    growing = Cascade(np.sqrt(np.sqrt(np.arange(15.0))))
+    advised("extrapolation.*`fixed`.*`until`", function, growing, "EXPN")
+    function(growing, "EXPN", fixed={"gamma" if function is hawkesn.fit_sir else "theta": 1e-3})
+    function(growing, "SI")
+
+
+def test_a_table_of_sir_fits_is_told_of_an_extrapolation():
+    data = as_cascades([Cascade([0, 1, 1.5, 1.7])] * 2)
+    table = {"model": ["EXPN"] * 2, "status": ["ok"] * 2, "gamma": [2, 1e-6], "N": [9, 9]}
+    (text,) = advise_table(data, table | {"branching_factor": [12, 1e6]}, Asked(sir=True))
+    assert "beyond the time watched (cascade 2, of 2)" in text
 
 
 def test_a_joint_fit_that_ends_at_the_last_events_is_named():
@@ -155,9 +191,11 @@ def test_quiet_fits_do_no_work_for_advice_until_it_is_asked_for(stream, monkeypa
     assert fit.advice == ("a cause",)
 
 
-def test_the_summary_doubts_an_outbreak_that_seems_to_have_reached_everyone():
+def test_an_outbreak_that_seems_to_have_reached_everyone_is_doubted():
     runs = hawkesn.simulate("EXPN", {"kappa": 2, "theta": 1, "N": 300}, count=8, seed=1)
-    fits = [hawkesn.fit(one, "EXPN", math.inf) for one in runs if len(one) > 100]
+    with quietly():
+        fits = [hawkesn.fit(one, "EXPN", math.inf) for one in runs if len(one) > 100]
     doubted = [fit for fit in fits if "branching factor is too high" in fit.summary()]
     assert doubted and all(fit.branching_factor > 3 for fit in doubted)
+    assert all("N comes out at about the number of cases" in fit.advice[0] for fit in doubted)
     assert "too high" not in hawkesn.fit(runs, "EXPN", math.inf).summary()

@@ -4,15 +4,17 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
-from hawkesn.cascade import Cascade, as_cascades
+import numpy as np
+
+from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.fitting.advice import Asked, Case, advise, warn
 from hawkesn.fitting.estimates import Estimates, estimate_each, estimate_jointly
 from hawkesn.fitting.result import Fit
 from hawkesn.fitting.rounding.estimate import fit_each_rounded, fit_rounded
 from hawkesn.fitting.rounding.ticks import observe_rounded, tick_of
 from hawkesn.fitting.space import Bounds, Options
-from hawkesn.fitting.table import estimates_frame
-from hawkesn.likelihood.observation import Until
+from hawkesn.fitting.table import branching_seen, estimates_frame
+from hawkesn.likelihood.observation import Observation, Until
 from hawkesn.model import parse_model
 from hawkesn.units import Duration
 
@@ -49,9 +51,7 @@ def fit(
     seen.require_within_limit()
     rounded = fit_rounded(seen, options, tick, seed) if tick else None
     found = rounded.estimates if rounded else estimate_jointly(seen, options)
-    case = Case(
-        data, seen, Asked(until, resolution, options, joint=True), found.status, found.params
-    )
+    case = _case(data, seen, Asked(until, resolution, options, joint=True), found)
     result = Fit(seen, options, found, rounded, partial(advise, case))
     warn(lambda: result.advice)
     return result
@@ -78,6 +78,11 @@ def fit_each(
         found = Estimates.joined([batch.estimates for batch in batches])
     else:
         found = estimate_each(seen, options)
-    case = Case(data, seen, Asked(until, resolution, options), found.status, found.params)
-    warn(partial(advise, case))
+    warn(lambda: advise(_case(data, seen, Asked(until, resolution, options), found)))
     return estimates_frame(seen, found)
+
+
+def _case(data: Cascades, seen: Observation, asked: Asked, found: Estimates) -> Case:
+    groups = np.array([0, len(data)]) if asked.joint else np.arange(len(data) + 1)
+    shown = found.params | {"branching_factor": branching_seen(seen, groups, found)}
+    return Case(data, seen, asked, found.status, found.params, shown)

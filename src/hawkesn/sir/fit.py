@@ -97,9 +97,8 @@ def fit_sir(
     inside = [name for name in estimated if name not in on_bound]
     sir_names = {name: parsed.kernel.sir_names.get(name, name) for name in params}
     asked = Asked(until, resolution, Options(fixed=fixed, bounds=bounds), joint=True, sir=True)
-    judged = {"branching_factor": branching} | ({"N": params["N"]} if parsed.finite else {})
-    columns = {name: np.array([value]) for name, value in judged.items()}
-    case = Case(outbreaks, seen, asked, np.array([outcome], dtype=object), None, columns)
+    shown = {name: np.array([x]) for name, x in (params | {"branching_factor": branching}).items()}
+    case = Case(outbreaks, seen, asked, np.array([outcome], dtype=object), None, shown)
     result = SIRFit(
         model=model,
         method=chosen,

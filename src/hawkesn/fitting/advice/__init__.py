@@ -20,6 +20,7 @@ from hawkesn.fitting.advice.causes import CAUSES, rounding
 from hawkesn.fitting.rounding.ticks import observe_rounded, tick_of
 from hawkesn.likelihood.observation import Until, observe
 from hawkesn.model import parse_model
+from hawkesn.numerics.arrays import Floats
 from hawkesn.units import Duration
 
 __all__ = ["Asked", "Case", "advise", "advise_table", "quietly", "rounding_advice", "warn"]
@@ -52,16 +53,23 @@ def advise_table(data: Cascades, table: Any, asked: Asked) -> list[str]:
     models, cases = np.asarray(table["model"]), []
     for name in dict.fromkeys(models):
         rows, model = models == name, parse_model(name)
-        names = model.parameter_names(asked.options.background)
-        params = None
-        if all(column in table for column in names):
-            params = {column: np.asarray(table[column], dtype=float)[rows] for column in names}
+        own = {name: name for name in model.parameter_names(asked.options.background)}
+        renamed = model.kernel.sir_names if asked.sir else {}
+        shown = {name: renamed.get(name, name) for name in model.kernel.parameters}
+        shown |= {"N": "N"} if model.finite else {}
+        seen_marks = "_seen" if "branching_factor_seen" in table else ""
+        shown["branching_factor"] = f"branching_factor{seen_marks}"
         tick = tick_of(data, asked.resolution)
         seen = observe_rounded(data, model, asked.until, tick, joint=asked.joint)
-        wanted = [column for column in ("branching_factor", "N") if asked.sir and column in table]
-        sir = {column: np.asarray(table[column], dtype=float)[rows] for column in wanted}
-        cases.append(Case(data, seen, asked, np.asarray(table["status"])[rows], params, sir))
+        statuses, params = np.asarray(table["status"])[rows], _columns(table, rows, own)
+        cases.append(Case(data, seen, asked, statuses, params, _columns(table, rows, shown) or {}))
     return advise(*cases)
+
+
+def _columns(table: Any, rows: Any, titles: dict[str, str]) -> dict[str, Floats] | None:
+    if not all(title in table for title in titles.values()):
+        return None
+    return {name: np.asarray(table[title], dtype=float)[rows] for name, title in titles.items()}
 
 
 def rounding_advice(

@@ -31,15 +31,18 @@ class Asked:
 
 @dataclass(frozen=True)
 class Case:
-    """One model's fits to `data`, with a status and any parameters for each group."""
+    """One model's fits to `data`, with a status and any parameters for each group.
+
+    `shown` is for results that give parameters: the kernel's shape under its own names, any N,
+    and the branching factor that the user is to read.
+    """
 
     data: Cascades
     seen: Observation
     asked: Asked
     statuses: NDArray[Any]
     params: Mapping[str, Floats] | None
-    # For SIR, whose `params` are not those of its twin: "branching_factor", and "N" if finite.
-    sir: Mapping[str, Floats] = field(default_factory=dict)
+    shown: Mapping[str, Floats] = field(default_factory=dict)
 
     @cached_property
     def tick(self) -> float:

@@ -9,6 +9,7 @@ from hawkesn.fitting.advice.case import Case
 from hawkesn.fitting.advice.outbreaks import doubtful_counts, nobody_left
 from hawkesn.fitting.advice.symptoms import (
     marks_unlike_followers,
+    mostly_unwatched,
     needs_background,
     silent_at_the_end,
     steady_cascades,
@@ -106,6 +107,22 @@ def _ended_at_last_events(case: Case) -> str | None:
     )
 
 
+def _extrapolated(case: Case) -> str | None:
+    kernel, fixed = case.seen.model.kernel, case.asked.options.fixed or {}
+    held = (name in fixed or kernel.sir_names.get(name) in fixed for name in kernel.parameters)
+    if not case.shown or all(held):
+        return None
+    groups = mostly_unwatched(case.seen, case.groups, case.shown)
+    if not len(groups := groups[case.usable[groups]]):
+        return None
+    longer = "" if np.isinf(case.seen.ends).all() else ", or set `until` if the watch was longer"
+    return (
+        f"the kernel of {case.seen.model.name} has most of its area beyond the time watched"
+        f"{case.where(groups)}, so the branching factor is an extrapolation that these data do not "
+        f"determine. Hold its shape at a known value with `fixed`{longer}"
+    )
+
+
 def _silence(case: Case) -> str | None:
     if not case.asked.options.background or case.asked.until is None or case.seen.model.finite:
         return None
@@ -140,6 +157,7 @@ CAUSES = (
     nobody_left,
     _steady,
     _ended_at_last_events,
+    _extrapolated,
     _silence,
     _marks,
 )

@@ -27,11 +27,16 @@ def doubtful_counts(case: Case) -> str | None:
 
 
 def nobody_left(case: Case) -> str | None:
-    """One outbreak in five that stopped well short of its population is best fitted so."""
-    sizes, given = case.seen.cascades.sizes, case.asked.options
-    if "N" not in case.sir or len(sizes) > len(case.statuses) or not _law_is_inferred(case):
+    """One outbreak in five that stopped well short of its population is best fitted so.
+
+    Under HawkesN it is most of them. There it is named only for a cascade said to be over.
+    """
+    if not (case.asked.sir or np.isinf(case.seen.ends).all()):
         return None
-    full = (case.sir["N"] - sizes < np.sqrt(sizes) / 2) & (sizes >= _SMALL) & case.usable
+    sizes, given = case.seen.cascades.sizes, case.asked.options
+    if "N" not in case.shown or len(sizes) > len(case.statuses) or not _law_is_inferred(case):
+        return None
+    full = (case.shown["N"] - sizes < np.sqrt(sizes) / 2) & (sizes >= _SMALL) & case.usable
     if "N" in (given.fixed or {}) or not full.any():
         return None
     return (
@@ -84,10 +89,10 @@ def _noise(case: Case) -> str | None:
 
 def _near_threshold(case: Case) -> str | None:
     """Near R0 = 1 the epidemic curve has one shape, so only its wiggles tell the recovery rate."""
-    if "branching_factor" not in case.sir or not _law_is_inferred(case):
+    if "branching_factor" not in case.shown or not _law_is_inferred(case):
         return None
     largest = np.maximum.reduceat(case.seen.cascades.sizes, case.groups[:-1])
-    near = np.abs(case.sir["branching_factor"] - 1) < _NEAR_ONE
+    near = np.abs(case.shown["branching_factor"] - 1) < _NEAR_ONE
     near &= (largest >= _LARGE) & case.usable
     if not near.any():
         return None

@@ -1,5 +1,6 @@
 """Signs in the data that a model is being misapplied. Each has a cheap first look."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -22,9 +23,8 @@ _NONE = np.zeros(0, dtype=np.int64)
 
 def steady_cascades(cascades: Cascades) -> Ints:
     """Those whose events are spread over their whole span, if they hold most of the events."""
-    return _steady(
-        np.require(cascades.times, np.float64, "CW"), np.require(cascades.offsets, np.int64, "CW")
-    )
+    times = np.require(cascades.times, np.float64, ["C", "W"])
+    return _steady(times, np.require(cascades.offsets, np.int64, ["C", "W"]))
 
 
 @compiled
@@ -32,13 +32,18 @@ def _steady(times: Floats, offsets: Ints) -> Ints:
     found, count, events = np.empty(len(offsets) - 1, np.int64), 0, 0
     for cascade in range(len(found)):
         own = times[offsets[cascade] : offsets[cascade + 1]]
-        size, fifth = len(own), (own[-1] - own[0]) / 5
-        early, late = own[0] + fifth, own[-1] - fifth
-        # The first and the last fifth each hold a twentieth of the events, and neither holds half.
-        if (
-            size >= _FEWEST_EVENTS
-            and own[size // 20] < early < own[size // 2] < late < own[size - 1 - size // 20]
-        ):
+        size, span = len(own), own[-1] - own[0]
+        if size < _FEWEST_EVENTS or span == 0:
+            continue
+        # Each fifth of the span holds a twentieth of the events, and neither end holds half.
+        start, even = 0, True
+        for fifth in range(1, 6):
+            stop, limit = start, own[0] + span * fifth / 5 if fifth < 5 else np.inf
+            while stop < size and own[stop] < limit:
+                stop += 1
+            even &= 20 * (stop - start) >= size and (1 < fifth < 5 or 2 * (stop - start) < size)
+            start = stop
+        if even:
             found[count], count, events = cascade, count + 1, events + size
     # Among many cascades a few are even by chance.
     return found[: count if 2 * events > len(times) else 0]
@@ -64,8 +69,12 @@ def needs_background(
         estimate_within(exact, parts, search_space(some, parts, way), way)
         for way in (options, replace(options, background=True))
     )
+    events = np.add.reduceat(some.cascades.sizes, parts[:-1])
     # Cascades that were picked for looking steady each gain a little, and jointly that adds up.
-    gained = with_rate.loglik > plain.loglik + _CLEAR_GAIN * np.diff(parts)
+    gain = (with_rate.loglik - plain.loglik) / np.diff(parts)
+    # A wave with a long tail gains a little too, from a rate that explains few of its events.
+    explained = with_rate.params["mu"] * np.add.reduceat(exact.ends, parts[:-1]) / events
+    gained = gain > np.where(explained > 0.1, _CLEAR_GAIN, 10 * _CLEAR_GAIN)
     if seen.model.finite:
         # An outbreak that uses up its population is no stream, however even it looks.
         gained &= plain.params["N"] > 2 * np.maximum.reduceat(sizes[tried], parts[:-1])
@@ -82,6 +91,26 @@ def silent_at_the_end(seen: Observation) -> Ints:
     # A burst that dies away leaves such a silence too, but its gaps are not alike.
     silent &= 4 * longest < cascades.durations - seen.firsts
     return np.flatnonzero(silent) if 2 * silent.sum() >= len(silent) else _NONE
+
+
+def mostly_unwatched(seen: Observation, groups: Ints, shown: Mapping[str, Floats]) -> Ints:
+    """Some of the groups whose kernel has two thirds of its area beyond their longest watch.
+
+    The events seen have about one child each, so such a fit has a large branching factor.
+    """
+    branching, kernel, cascades = shown["branching_factor"], seen.model.kernel, seen.cascades
+    found = []
+    for group in np.flatnonzero(branching > 3)[: 4 * _MOST_TRIED]:
+        own = cascades[groups[group] : groups[group + 1]]
+        recoveries = () if own.recoveries is None else own.recoveries
+        moments = np.concatenate(
+            [own.times, seen.ends[groups[group] : groups[group + 1]], recoveries]
+        )
+        shape = {name: float(shown[name][group]) for name in kernel.parameters}
+        lags = np.array([moments[moments < np.inf].max(), np.inf])
+        watched, whole = seen.model.curve({"kappa": 1.0, **shape}).integral(lags)
+        found += [group] * bool(3 * watched < whole)
+    return np.array(found, dtype=np.int64)
 
 
 def marks_unlike_followers(seen: Observation) -> bool:

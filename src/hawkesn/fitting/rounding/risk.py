@@ -20,8 +20,10 @@ from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled
 
 # Forecast shifts, in standard errors: a fit is cleared below the first, and is moved above the
-# second. Past this z-score, the ties' excess over neighbouring ticks leaves any fit in doubt.
-_HARMLESS, _SURE, _EXCESS = 0.6, 1.4, 3.0
+# second.
+_HARMLESS, _SURE = 0.6, 1.4
+# Past this z-score, the ties' excess over neighbouring ticks leaves any fit in doubt.
+_EXCESS, _EXCESS_IF_MANY = 3.0, 0.5
 # Of a batch, only so many of the fits most in doubt are tried again.
 _MOST_TRIED = 12
 _NONE = np.zeros(0, dtype=np.int64)
@@ -132,9 +134,13 @@ def _forecast(
                 stranded += (run - 1) * max(silence * per_silence - 1, 0.0)
                 information += min(gap * (share / tick), 1.0) / 2
                 run, before, silence = 1.0, run if gap < 1.5 * tick else 0.0, gap
-        if ties and share >= 0:
+        if ties and share == 0:
+            # A kernel that starts late gives no forecast.
+            doubts[group] = 2.0
+        elif ties and share > 0:
             shifts[group] = min(events * share / 2, ties) / math.sqrt(information)
             # Events that tie with the first are not scored at all.
             most = max(shifts[group], max(opening, stranded) / math.sqrt(information))
-            doubts[group] = max(most / _HARMLESS, excess / math.sqrt(variance) / _EXCESS)
+            limit = _EXCESS if 4 * ties < events else _EXCESS_IF_MANY
+            doubts[group] = max(most / _HARMLESS, excess / math.sqrt(variance) / limit)
     return shifts, doubts
