@@ -175,3 +175,9 @@ def test_an_interval_ends_where_the_profile_likelihood_has_fallen_by_its_quantil
     found = fit_sir(cases, "EXPN", fixed={"N": 300})
     end = fit_sir(cases, "EXPN", fixed={"N": 300, "gamma": found.intervals(0.9)["gamma"][1]})
     assert 2 * (found.loglik - end.loglik) == pytest.approx(2.706, abs=0.1)
+
+
+def test_rounded_recoveries_under_a_law_that_ends_are_doubted():
+    runs = simulate_sir("LINEAR", {"beta": 0.6, "theta": 0.4}, count=10, seed=1)
+    with pytest.warns(FitWarning, match="LINEAR has a longest infectious period"):
+        fit_sir(recorded(runs, 0.5, recoveries=True), "LINEAR", math.inf, resolution=0.5)

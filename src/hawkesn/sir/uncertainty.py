@@ -11,6 +11,7 @@ import numpy as np
 from hawkesn.fitting.intervals import with_missing
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats
+from hawkesn.sir.filter.likelihood import FilterLikelihood
 from hawkesn.sir.latent import with_kappa
 from hawkesn.sir.methods import Likelihood
 from hawkesn.sir.observed import ObservedLikelihood
@@ -19,6 +20,8 @@ from hawkesn.sir.rounding.estimate import Rounded
 from hawkesn.sir.search import Axes, Params
 
 _STEP = 1e-3
+# Long enough to pass over the kinks that the end of a law's support leaves in the filter.
+_ROUGH_STEP = 0.02
 # Below this relative error in every rate and shape, the likelihood is taken as quadratic.
 _SHARP = 0.1
 # The draws of rounded times over which the variance of the score is taken.
@@ -108,7 +111,9 @@ class Uncertainty:
     @cached_property
     def _steps(self) -> Floats:
         ends = np.array([self.axes.ends(name) for name in self.names]).reshape(-1, 2)
-        return np.diag(np.minimum(_STEP, np.abs(ends - self._centre[:, None]).min(axis=1) / 3))
+        rough = isinstance(self.likelihood, FilterLikelihood)
+        steps = [_ROUGH_STEP if rough and name != "N" else _STEP for name in self.names]
+        return np.diag(np.minimum(steps, np.abs(ends - self._centre[:, None]).min(axis=1) / 3))
 
     def _moved(self, shift: Floats) -> Params:
         return self.axes.moved(self.params, self.names, self._centre + shift)

@@ -6,7 +6,7 @@ import numpy as np
 
 from hawkesn.fitting import status
 from hawkesn.fitting.advice.case import Case
-from hawkesn.fitting.advice.outbreaks import doubtful_counts, nobody_left
+from hawkesn.fitting.advice.outbreaks import blurred_end, doubtful_counts, nobody_left
 from hawkesn.fitting.advice.symptoms import (
     marks_unlike_followers,
     mostly_unwatched,
@@ -155,6 +155,7 @@ CAUSES = (
     _unresolved,
     doubtful_counts,
     nobody_left,
+    blurred_end,
     _steady,
     _ended_at_last_events,
     _extrapolated,

@@ -47,6 +47,19 @@ def nobody_left(case: Case) -> str | None:
     )
 
 
+def blurred_end(case: Case) -> str | None:
+    """Draws of the periods stay within the last fit's support, so the fit hardly moves its end."""
+    kernel = case.seen.model.kernel
+    if not (case.asked.sir and case.tick and case.usable.any()) or case.data.recoveries is None:
+        return None
+    if kernel.support(**kernel.typical_values()) == math.inf:
+        return None
+    return (
+        f"{kernel.name} has a longest infectious period, which rounded recoveries can place up to "
+        "a tick too late, with too narrow an interval. A law such as GAMMA has no such end"
+    )
+
+
 def _burst(case: Case) -> str | None:
     """A leap that infection made would go on in the next ticks, unless nobody was left."""
     for outbreak, counts in _counts(case, 0.1):

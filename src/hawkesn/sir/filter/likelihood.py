@@ -11,7 +11,7 @@ from hawkesn.sir.filter.cohorts import LANES, Cohorts, kinds_of
 from hawkesn.sir.filter.passes import filter_loglik
 from hawkesn.sir.latent import HawkesNLikelihood
 from hawkesn.sir.recovery_table import RecoveryTable, recovery_table
-from hawkesn.sir.search import Axes, Optimum, Params, climb_by_differences
+from hawkesn.sir.search import Axes, Optimum, Params, climb, climb_by_differences
 
 # An endless watch stops after this many spans of the data.
 _ENDLESS = 1e7
@@ -51,7 +51,11 @@ class FilterLikelihood:
         return start if math.isnan(start.params["beta"]) else self.refine(axes, start.params)
 
     def refine(self, axes: Axes, start: Params) -> Optimum:
-        return climb_by_differences(self, axes, start, len(self.times))
+        found = climb_by_differences(self, axes, start, len(self.times))
+        if found.converged or self(found.params) == -math.inf:
+            return found
+        # A kink, as at the end of a law's support, stops a search that follows slopes.
+        return climb(self, axes, axes.free(start), found.params)[1]
 
     def _law(self, params: Params) -> "_Law":
         """Kept from the last call, as a search often moves only beta, rho or N."""

@@ -117,12 +117,21 @@ def _wait(
         for j in range(slots):
             cell = np.uint64(cells[j])
             ahead[j] = nodes[cell] + ahead[j] * (nodes[cell + np.uint64(1)] - nodes[cell])
-        for j in range(slots):
-            rise = max(ahead[j] - hazards[j], 0.0)
-            fall = rise + contacts * weights[j] + 1e-100
-            stays = ill[j] * vector_math.exp(-fall)
-            gone[j] += (ill[j] - stays) * rise / fall
-            ill[j], hazards[j] = stays if stays > _LEAST else 0.0, ahead[j]
+        if inverse_support:
+            # The hazard soars at the end of a support, so it is the density that is held constant.
+            for j in range(slots):
+                kept = ill[j] * vector_math.exp(min(hazards[j] - ahead[j], 0.0))
+                risk = contacts * weights[j] + 1e-100
+                gone[j] -= (ill[j] - kept) * vector_math.expm1(-risk) / risk
+                stays = kept * vector_math.exp(-risk)
+                ill[j], hazards[j] = stays if stays > _LEAST else 0.0, ahead[j]
+        else:
+            for j in range(slots):
+                rise = max(ahead[j] - hazards[j], 0.0)
+                fall = rise + contacts * weights[j] + 1e-100
+                stays = ill[j] * vector_math.exp(-fall)
+                gone[j] += (ill[j] - stays) * rise / fall
+                ill[j], hazards[j] = stays if stays > _LEAST else 0.0, ahead[j]
         if decided:
             undecided = 0
             for j in range(slots):
