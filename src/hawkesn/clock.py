@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hawkesn.errors import InputError
 from hawkesn.numerics.arrays import Floats
-from hawkesn.units import Moment, calendar_tick, checked_unit, duration, seconds_in
+from hawkesn.units import DAY, Moment, calendar_tick, checked_unit, duration, seconds_in
 
 DATES_IN_SECONDS = (
     "the dates became seconds, so every rate is per second and a bare duration is in seconds. "
@@ -22,6 +22,7 @@ DATES_IN_SECONDS = (
 _MOST_DAYS, _FAR_BELOW = 366, 1000
 # A clock that moved by less than this share of `until` changes little.
 _SMALL_MOVE = 0.02
+_SAMPLE, _ENOUGH_DATES = 100, 5
 
 
 class InputWarning(UserWarning):
@@ -118,7 +119,10 @@ def on_one_clock(
     if tick and unit is None:
         warnings.warn(DATES_IN_SECONDS, InputWarning, stacklevel=3)
     resolution = tick / length if tick else None
-    return Clock(counted(moments), ends, begin, unit or "s", resolution, dated and unit is None)
+    numbers = counted(moments)
+    if tick:
+        numbers, ends, begin = on_whole_days(numbers, ends, begin, DAY / length)
+    return Clock(numbers, ends, begin, unit or "s", resolution, dated and unit is None)
 
 
 def plain_start(start: Any, unit: str | None) -> float | None:
@@ -193,6 +197,38 @@ def tick_of_dates(values: Any, moments: NDArray[Any]) -> float | None:
             return None
         moments = np.array([value.replace(tzinfo=None) for value in values], "M8[us]")
     return calendar_tick((moments - np.datetime64("1970-01-01")) / np.timedelta64(1, "D"))
+
+
+def on_whole_days(
+    times: Floats, ends: Floats | None, start: float | None, day: float
+) -> tuple[Floats, Floats | None, float | None]:
+    """Dates in a zone with summer time, as whole days apart. Other times stay as they are."""
+    sample = times[:_SAMPLE][~np.isnan(times[:_SAMPLE])]
+    if not len(sample):
+        return times, ends, start
+
+    def shift(values: Floats) -> Floats:
+        """The hour by which a value misses a whole day, if it does so by just that."""
+        hours = ((values - sample[0]) / day * 24 + 12) % 24 - 12
+        return np.where(np.isclose(np.abs(hours), 1), np.sign(hours) * day / 24, 0.0)
+
+    def nearest(values: Floats) -> Floats:
+        return sample[0] + np.round((values - sample[0]) / day) * day
+
+    def are_dates(values: Floats) -> bool:
+        return not (np.abs(values - shift(values) - nearest(values)) > 1e-9 * day).any()
+
+    if not are_dates(sample) or not are_dates(times) or not shift(times).any():
+        return times, ends, start
+    whole = nearest(times)
+    if len(np.unique(whole[~np.isnan(whole)])) < _ENOUGH_DATES:
+        return times, ends, start
+    if ends is not None:
+        moved = shift(np.where(np.isinf(ends), np.nan, ends)) != 0
+        ends = np.where(moved, nearest(ends), ends)
+    if start is not None and shift(np.array(start)):
+        start = float(nearest(np.array(start)))
+    return whole, ends, start
 
 
 def as_moment(start: Moment, zone: datetime.tzinfo | str | None) -> np.datetime64:

@@ -69,6 +69,7 @@ SAMPLES = {
     "parquet": FRAME.to_parquet(),
     "tweets": each_line(tweet),
     "workbook": written(lambda file: FRAME.to_excel(file, index=False)),
+    "zmap": "".join(f"8.5\t47.1\t2024.164\t3\t1\t-0.2\t5\t9\t0\t{time}\n" for time in TIMES),
 }
 each_format = pytest.mark.parametrize(
     "name", [one.__name__.rpartition(".")[2] for one in formats.FORMATS]

@@ -37,6 +37,10 @@ def turn_dates_down(table: Table) -> Table:
         labels = [one for one in texts if name_of(one) == name_of(chosen)]
         if not labels:
             raise InputError(f"{table.origin} has no column {chosen!r}")
+    elif len(labels) > 2:
+        # Of many labels, one that names every row apart will do.
+        apart = [one for one in labels if len(texts[one].unique()) == len(table)]
+        labels = [one for one in apart if not gaps(texts[one]).any()][-1:] or labels
     rows = np.tile(np.arange(len(table)), len(dates))
     columns = {
         "time": pa.chunked_array([np.repeat(_daily(dates, table), len(table))]),

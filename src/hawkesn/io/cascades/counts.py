@@ -1,36 +1,35 @@
 """From counts for each period to events, which all lie at the start of their period."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from hawkesn.cascade import offsets_of
 from hawkesn.errors import InputError
 from hawkesn.io import limits
-from hawkesn.io.cascades.count_tables import AS_EVENTS, joined_labels
-from hawkesn.io.cascades.grouping import Groups, cascade_codes, without_empty
-from hawkesn.io.columns.roles import COMPARTMENTS, PARTS, REGIONS
+from hawkesn.io.cascades import series
+from hawkesn.io.cascades.count_tables import AS_EVENTS
+from hawkesn.io.cascades.grouping import Groups, without_empty
+from hawkesn.io.columns.roles import COMPARTMENTS, PARTS
 from hawkesn.io.columns.table import Table
 from hawkesn.io.files.text import shortened
 from hawkesn.io.values.numbers import blank_missing, read_numbers
 from hawkesn.io.values.times import Clock
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.units import seconds_in
+from hawkesn.units import DAY, seconds_in
 
 _SAYS_NEW = re.compile(r"new|daily|weekly|incid", re.IGNORECASE)
 _SAYS_CUMULATIVE = re.compile(r"cum|total|to.?date|running", re.IGNORECASE)
 # Counts may be running totals if their falls are this small beside their peak, or this rare.
 _SMALL_FALLS, _RARE_FALLS = 0.25, 0.1
-_QUIET_PERIODS = 3
+_QUIET_PERIODS, _WEEKS = 3, 3
 
 
 def counted_groups(table: Table, clock: Clock, name: str) -> tuple[Groups, float | None]:
     """The groups, in which a row stands as often as it has events, and the period in ticks."""
     values = _values(table)
-    codes, names = _regions(table, clock.times, name)
+    codes, names = series.without_totals(table, *series.regions(table, clock.times, name))
     rows = np.lexsort((clock.times, codes))
     rows = rows if table.left_out is None else rows[~table.left_out[rows]]
     if not len(rows):
@@ -40,15 +39,21 @@ def counted_groups(table: Table, clock: Clock, name: str) -> tuple[Groups, float
     curve = table.is_called("count", COMPARTMENTS["S"]) and "count" not in table.chosen
     if curve:
         values = _ever_infected(table, rows, codes, values)
-    kind = "cumulative" if curve else _kind(table, values, codes)
-    _check_periods(table, clock.times, rows, codes, kind)
+    summed = series.summed_parts(table, values, codes, clock.times[rows])
+    kind = "cumulative" if curve else _kind(table, values if summed is None else summed, codes)
+    _check_periods(table, clock.times, rows, codes, kind, summed is not None)
+    values = summed if kind == "cumulative" and summed is not None else values
     counts = _new_counts(table, values, codes, kind)
     limits.check_rows(int(counts.sum()), f"{table.origin}, with a row for each event,")
     whole = counts.astype(np.int64)
     sizes = np.bincount(codes, whole, len(names)).astype(np.int64)
     period = _period(steps[steps > 0], clock) or clock.resolution
     _note(table, "the fall in susceptibles" if curve else f"{kind} counts", whole, steps, period)
-    _note_quiet_end(table, whole, codes)
+    if period and _is_weekly(clock, period, clock.times[rows][whole > 0], codes[whole > 0]):
+        table.note("cases are given only on every seventh day, so the period is a week")
+        period *= 7
+    else:
+        _note_quiet_end(table, whole, codes)
     return without_empty(Groups(names, offsets_of(sizes), np.repeat(rows, whole)), table), period
 
 
@@ -60,24 +65,14 @@ def _values(table: Table) -> Floats:
     return values
 
 
-def _regions(table: Table, times: Floats, name: str) -> tuple[NDArray[Any], NDArray[Any]]:
-    """By the cascade column, or else by as many columns of regions as tell the rows apart."""
-    if "cascade" not in table.columns and "cascade" not in table.chosen:
-        titles = table.spare(REGIONS)
-        texts = [table.viewing(title, "cascade").texts("cascade") for title in titles]
-        singly = [[at] for at in range(len(titles))]
-        for picked in singly + [list(range(count + 1)) for count in range(len(titles))]:
-            labels = joined_labels([texts[at] for at in picked])
-            table.columns["cascade"] = labels
-            table.titles["cascade"] = " + ".join(titles[at] for at in picked)
-            pairs = pd.DataFrame({"of": labels.to_pandas(), "at": times}).dropna()
-            if not pairs.duplicated().any():
-                break
-        for at in picked if titles else ():
-            del table.unused[titles[at]]
-    if "cascade" in table.columns:
-        return cascade_codes(table)
-    return np.zeros(len(table), np.int32), np.array([name], object)
+def _is_weekly(clock: Clock, period: float, times: Floats, codes: Ints) -> bool:
+    """Some sources keep a row for each day, but put a week's cases on one of them."""
+    if not clock.unit or not np.isclose(
+        period / clock.ticks_per_unit * seconds_in(clock.unit), DAY
+    ):
+        return False
+    days = np.round(np.diff(times)[np.diff(codes) == 0] / period)
+    return (days == 7).sum() >= _WEEKS and not (days % 7).any()
 
 
 def _ever_infected(table: Table, rows: Ints, codes: Ints, susceptible: Floats) -> Floats:
@@ -121,7 +116,9 @@ def _kind(table: Table, values: Floats, codes: Ints) -> str:
     )
 
 
-def _check_periods(table: Table, times: Floats, rows: Ints, codes: Ints, kind: str) -> None:
+def _check_periods(
+    table: Table, times: Floats, rows: Ints, codes: Ints, kind: str, summed: bool
+) -> None:
     same_region = np.diff(codes) == 0
     if table.is_called("time", f"{PARTS['week']} {PARTS['month']}"):
         in_file = np.lexsort((rows, codes))
@@ -133,16 +130,19 @@ def _check_periods(table: Table, times: Floats, rows: Ints, codes: Ints, kind: s
             )
     repeats = np.zeros(len(table), bool)
     repeats[rows[1:]] = same_region & (np.diff(times[rows]) == 0)
-    if kind == "new" and ("cascade" in table.chosen or table.options.counts):
+    if summed or (kind == "new" and ("cascade" in table.chosen or table.options.counts)):
+        if repeats.any():
+            series.refuse_totals_among_parts(table)
         table.remark("time", repeats, "has several rows, whose counts were added up")
         return
-    others = ", ".join(map(shortened, list(table.unused)[:8])) or "none"
+    others = ", ".join(map(shortened, list(table.unused)[:8]))
+    others = others and f". The other columns are {others}"
     adding = ', or set `counts="new"` to add the rows up' if kind == "new" else ""
     table.refuse(
         "time",
         repeats,
         f"has a count already. Name the column that tells the series apart as cascade in `columns`"
-        f"{adding}. The other columns are {others}",
+        f"{adding}{others}",
     )
 
 
@@ -150,8 +150,8 @@ def _new_counts(table: Table, values: Floats, codes: Ints, kind: str) -> Floats:
     """A negative correction takes back the latest cases before it."""
     if gaps := int(np.isnan(values).sum()):
         table.note(f"periods with no count, taken to add no case: {gaps:,}")
-    series = pd.Series(values)
-    totals = series.fillna(0).groupby(codes).cumsum() if kind == "new" else series
+    given = pd.Series(values)
+    totals = given.fillna(0).groupby(codes).cumsum() if kind == "new" else given
     totals = totals.groupby(codes).ffill().fillna(0)
     if corrections := int((totals.groupby(codes).diff().fillna(totals) < 0).sum()):
         table.note(f"downward corrections, each taken off the cases before it: {corrections:,}")

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.clock import DATES_IN_SECONDS, Reading
 from hawkesn.errors import InputError
-from hawkesn.io.cascades import exports
+from hawkesn.io.cascades import exports, strays
 from hawkesn.io.cascades.count_tables import as_counts, turn_dates_down
 from hawkesn.io.cascades.counts import counted_groups
 from hawkesn.io.cascades.grouping import Groups, Index, by_column, without_rows
-from hawkesn.io.columns.roles import PARTS
+from hawkesn.io.columns.roles import CUMULATIVE, PARTS
 from hawkesn.io.columns.table import Table, matching
 from hawkesn.io.options import Options
 from hawkesn.io.values.calendar import complete_time
@@ -38,7 +38,7 @@ def cascades_from(table: Table, index: Index | None, name: str | None = None) ->
     (names, offsets, rows), period = _groups(table, clock, index, name)
     fields: dict[str, Any] = {"times": clock.times, "recoveries": clock.recoveries}
     clock = clock._replace(times=np.empty(0), recoveries=None, resolution=period)
-    table.note_rivals(harmless=" ".join(PARTS.values()))
+    table.note_rivals(harmless=" ".join([*PARTS.values(), CUMULATIVE]))
     # At 35 million rows, each column that is let go early saves 300 MB.
     del table.columns["time"]
     table.unused.clear()
@@ -88,6 +88,8 @@ def _prepared(table: Table, indexed: bool) -> Table:
     """The table with its time in one column, and with `count` only if it is one of counts."""
     if "time" not in table.columns:
         table = turn_dates_down(table)
+    elif not indexed:
+        table = strays.without_strays(table)
     blank_missing(table, "time")
     complete_time(table)
     if indexed:
@@ -97,6 +99,9 @@ def _prepared(table: Table, indexed: bool) -> Table:
     else:
         exports.name_originals(table)
         table = as_counts(table) or table
+        strays.count_events_once(table)
+        strays.note_other_events(table)
+        exports.note_accounts(table)
     if table.rooted:
         exports.count_once(table)
         if "cascade" in table.columns:

@@ -4,12 +4,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hawkesn.io.columns.layout import name_of, spellings
 from hawkesn.io.columns.roles import ROOTS
 from hawkesn.io.columns.table import Table, gaps
 from hawkesn.io.values.ids import read_labels
 
 # Reddit's comments put this before the id of their submission.
 _SUBMISSION = "t3_"
+_OF_ACCOUNTS = "acct handle statuses_count public_metrics.tweet_count"
+_OF_POSTS = "text full_text content body tweet tweet_id status_id post_id"
 
 
 def name_originals(table: Table) -> None:
@@ -46,7 +49,7 @@ def name_submissions(tables: list[Table]) -> None:
                 name_originals(table)
 
 
-def count_once(table: Table) -> None:
+def count_once(table: Table, what: str = "posts") -> None:
     """Leave out the repeats of a post: rows with the same id, cascade and time."""
     keys = {role: table.texts(role) for role in ("id", "cascade", "time") if role in table.columns}
     if pc.count_distinct(keys["id"]).as_py() == len(table):
@@ -59,8 +62,24 @@ def count_once(table: Table) -> None:
         frame = frame.iloc[np.argsort(gaps(table.texts("followers")), kind="stable")]
     repeats = (frame.duplicated() & (frame["id"] != "")).sort_index().to_numpy()
     if repeats.any():
-        table.note(f"repeated posts, each counted once: {repeats.sum():,}")
+        table.note(f"repeated {what}, each counted once: {repeats.sum():,}")
         table.leave_out(repeats)
+
+
+def note_accounts(table: Table) -> None:
+    """A list of those who shared a post has the day on which each account was opened."""
+    if (
+        "time" in table.chosen
+        or "cascade" in table.columns
+        or not table.is_called("time", "created_at")
+    ):
+        return
+    names = {name_of(title) for title in (*table.unused, *table.titles.values())}
+    if names.intersection(spellings(_OF_ACCOUNTS)) and names.isdisjoint(spellings(_OF_POSTS)):
+        table.note(
+            f"the rows seem to be accounts, not posts. If so, {table.titles['time']!r} is when "
+            "each was opened, and not when it shared anything"
+        )
 
 
 def note_what_is_lacking(table: Table) -> None:

@@ -106,7 +106,7 @@ def by_column(table: Table, times: Floats, in_folder: bool) -> Groups | None:
     # A file in a folder is taken for one cascade, unless a column seems to part it.
     unused = [one for one, column in table.unused.items() if not in_folder or _may_group(column)]
     if unused:
-        listed = ", ".join(map(shortened, unused[:10]))
+        listed = ", ".join(map(shortened, unused[:10])) + ", ..." * (len(unused) > 10)
         if likely := [one for one in unused if _is_repeated_id(one, table.unused[one])]:
             advice = f'If it holds many, set for example `columns={{"cascade": "{likely[0]}"}}`'
         else:

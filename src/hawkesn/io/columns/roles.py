@@ -21,21 +21,30 @@ STAMPS = (
     "timestamp created_at date_time unix_time unix_timestamp timestamp_utc epoch timestamp_ms "
     "created_utc origin_time"
 )
-DATES = "date dates event_date origin_date date_index"
+# Besides the plain names, those of the SCEDC's, the BGS's and the JMA's catalogues.
+DATES = "date dates event_date origin_date date_index yyy/mm/dd yyyy-mm-dd 地震の発生日"
+CLOCKS = "origin_time time_of_day time_utc utc_time local_time hh:mm:ss hh:mm:ss.ss 地震の発生時刻"
+EVENT_IDS = "event_id evid public_id"
+# Columns that say what a row is, or what it counts.
+KINDS = "type event_type indicator metric measure variable case_type"
 PARTS = {
     "year": "year yr iso_year epi_year mmwr_year",
     "month": "month mon mo",
     "week": "week wk epi_week iso_week mmwr_week week_number",
     "day": "day dy",
     "hour": "hour hr",
-    "minute": "minute min mn mi",
-    "second": "second seconds sec",
+    "minute": "minute min minu mn mi",
+    "second": "second seconds sec sc",
 }
 REGIONS = (
     "region location country country_region state province province_state county area area_name "
     "district city place site jurisdiction entity location_name region_name country_name "
     "state_name county_name countries_and_territories municipality prefecture geo_value run "
     "simulation sim replicate"
+)
+CUMULATIVE = (
+    "cumulative_cases cum_cases cases_cumulative cumulative_confirmed cumulative_count "
+    "total_cases cumulative"
 )
 COMPARTMENTS = {
     "S": "s susceptible susceptibles",
@@ -47,31 +56,37 @@ COMPARTMENTS = {
 EVENTS = Layout(
     {
         "cascade": f"{_CASCADE} {ROOTS} submission_id conversation_id seq_idx",
-        "time": "time timestamp created_at date_time relative_time_second relative_time t times "
+        "time": "time unix_timestamp timestamp created_at date_time relative_time_second "
+        "relative_time t times "
         "event_time retweet_time tweet_time time_s time_sec time_seconds seconds elapsed "
-        "unix_time epoch timestamp_ms created_utc created posted_at infected infected_at "
+        "unix_time date_unixtime epoch timestamp_ms created_utc created posted_at post_created "
+        "infected infected_at "
         f"infection infection_time date {STAMPS} record.created_at value.created_at time_us "
         "time_ms time_min time_minutes time_h time_hours time_days time_since_start date_onset "
-        "onset_date date_of_onset onset symptom_onset onset_day start_illness infection_date "
+        "onset_date date_of_onset onset symptom_onset symptom_onset_date date_onset_symptoms "
+        "dt_onset onset_day start_illness infection_date "
         f"date_of_infection date_reported report_date date_rep {DATES} week_start week_ending "
-        "published_at year_week day days week epi_week weeks month hour hours minute minutes",
+        "published_at year_week day days week epi_week weeks month hour hours minute minutes "
+        "mmwr_week iso_week week_number dy decimal_year",
         "followers": "followers magnitude number_of_followers followers_count follower_count "
         "user_followers user_followers_count author_followers n_followers num_followers "
-        "author_public_metrics_followers_count account.followers_count follower mark marks",
+        "author_public_metrics_followers_count account.followers_count follower mark marks "
+        "followers_at_posting from_user_followercount",
         "recovered": "recovered recovery recoveries recovery_time recovered_at removed "
         "removal removal_time recovery_date date_recovered date_of_recovery recovery_day",
         "user": _USER + " case case_id person did author.did account.id",
         "count": "new_cases cases_new daily_cases weekly_cases new_confirmed new_infections "
         "incidence cases case_count n_cases num_cases number_of_cases count counts n_events "
-        "confirmed_cases confirmed infections cumulative_cases cum_cases cases_cumulative "
-        "cumulative_confirmed cumulative_count total_cases cumulative",
+        f"weekly_count confirmed_cases confirmed infections {CUMULATIVE}",
         # An id may name the cascade or the event.
         "id": _ID,
         "capped": "capped",
     },
     required=("time",),
     helpers=("id", "capped"),
-    spare=" ".join([STAMPS, DATES, REGIONS, *PARTS.values(), *COMPARTMENTS.values()]),
+    spare=" ".join(
+        [STAMPS, DATES, CLOCKS, EVENT_IDS, KINDS, REGIONS, *PARTS.values(), *COMPARTMENTS.values()]
+    ),
 )
 INDEX = Layout(
     {

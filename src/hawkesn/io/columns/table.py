@@ -89,7 +89,8 @@ class Table:
             return
         bad = bad if self.left_out is None else bad & ~self.left_out
         if not (asked or self.options.drop_rows):
-            self.refuse(role, bad, f"{cause}. {DROP_ROWS}")
+            hopeless = len(bad) > 1 and bad.all()
+            self.refuse(role, bad, cause if hopeless else f"{cause}. {DROP_ROWS}")
         self.dropped += (count := int(bad.sum()))
         self.remark(role, bad, f"{cause}. Dropped {count:,} of {len(self):,} rows for this")
         self.leave_out(bad)
@@ -112,6 +113,20 @@ class Table:
 
     def leave_out(self, rows: Mask) -> None:
         self.left_out = rows if self.left_out is None else self.left_out | rows
+
+    def only(self, kept: Mask) -> "Table":
+        """A table of some of the rows, which keep their numbers."""
+        return replace(
+            self,
+            columns={role: column.filter(kept) for role, column in self.columns.items()},
+            rows=np.asarray(self.rows)[kept],
+            unused={
+                title: None if column is None else column.filter(kept)
+                for title, column in self.unused.items()
+            },
+            files=self.files and (self.files[0], self.files[1][kept]),
+            left_out=None if self.left_out is None else self.left_out[kept],
+        )
 
     def spare(self, names: str) -> list[str]:
         """The titles of the unused columns that have one of these usual names, best first."""

@@ -25,6 +25,7 @@ from hawkesn.io.formats import (
     tree,
     tweets,
     workbook,
+    zmap,
 )
 from hawkesn.io.options import Options
 
@@ -33,7 +34,7 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 FORMATS = (
     *(parquet, workbook, numpy_array),
     *(json_arrays, bluesky, reddit, easytpp, tweets, json_records),
-    *(tree, deephawkes, tideh, delimited),
+    *(tree, deephawkes, tideh, zmap, delimited),
 )
 
 

@@ -8,6 +8,7 @@ import pyarrow as pa
 from hawkesn.io import limits
 from hawkesn.io.columns import Header, Layout, Table
 from hawkesn.io.files.json_values import as_text
+from hawkesn.io.files.nesting import flattened
 from hawkesn.io.options import Options
 
 NAME = "a DataFrame"
@@ -19,12 +20,39 @@ def read(frame: pd.DataFrame, origin: str, layout: Layout, options: Options) -> 
     labels = frame.index
     if named := [name for name in labels.names if name is not None and name not in frame]:
         frame = frame.reset_index(named)
+    elif isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex) and not _fits(frame, layout):
+        frame = frame.reset_index(names="date")
+    frame = _unnested(frame)
     header = Header(origin, [str(title) for title in frame.columns], layout, options)
     if len(header.titles) > 1 and frame.iloc[:, header.needed].isna().any():
         filled = frame.notna().any(axis=1).to_numpy()
         frame, labels = frame[filled], labels[filled]
     columns = {at: _as_arrow(frame.iloc[:, at]) for at in header.wanted(len(frame))}
     return header.table(columns, labels)
+
+
+def _fits(frame: pd.DataFrame, layout: Layout) -> bool:
+    return "date" in frame or layout.fits([str(title) for title in frame.columns])
+
+
+def _unnested(frame: pd.DataFrame) -> pd.DataFrame:
+    """A column of dicts, as JSON leaves them, becomes a column for each key."""
+    columns = [frame.iloc[:, at] for at in range(frame.shape[1])]
+    nested = [
+        one.dtype == object and isinstance(next(iter(one.dropna()), 0), dict) for one in columns
+    ]
+    if not any(nested):
+        return frame
+    parts = [
+        pd.DataFrame(
+            [flattened(cell, f"{one.name}.") if isinstance(cell, dict) else {} for cell in one],
+            dtype=object,
+        )
+        if is_nested
+        else one.reset_index(drop=True)
+        for one, is_nested in zip(columns, nested, strict=True)
+    ]
+    return pd.concat(parts, axis=1)
 
 
 def _as_arrow(series: pd.Series) -> pa.ChunkedArray:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 
@@ -21,6 +22,7 @@ _SEPARATORS = "\t;,|"
 # For a file of one column, whose commas then belong to its numbers.
 _NO_SEPARATOR = "\x1f"
 _LONGEST_HEADER = 100_000
+_FOOTNOTE = re.compile(r"[#*]+(\s|$)|(sources?|notes?):", re.IGNORECASE)
 
 
 def recognises(file: File, layout: Layout) -> bool:
@@ -130,6 +132,9 @@ def _irregular(
             lines_read = reader.line_num
             if len(cells) == 1 and cells[0].strip() == "```":
                 cells = []
+            if len(cells) < titled and _is_footnote(cells, separator):
+                options.notes.append(f"{text.origin}: passed over comments and footnotes")
+                continue
             if len(cells) != width and not is_blank(cells):
                 if len(cells) < titled and text.unended and following is None:
                     options.note_cut_off(text.origin, row)
@@ -148,6 +153,10 @@ def _irregular(
             f"{gatherer.origin}, row {row + 1}: a quotation mark is misplaced or never closed "
             f"({error})"
         ) from None
+
+
+def _is_footnote(cells: list[str], separator: str) -> bool:
+    return bool(_FOOTNOTE.match(separator.join(cells).strip()))
 
 
 def _uneven(origin: str, row: int, cells: list[str], separator: str, width: int) -> str:

@@ -15,6 +15,7 @@ Records = Iterable[tuple[int, Json]]
 _FIRST_RECORDS, _MOST_KEYS = 20_000, 500
 # Under these keys, a list holds the records even if the page has a time of its own.
 _LISTS = ("results", "data", "items", "records", "events", "features", "rows")
+_THREAD = ("thread", "replies")
 _WRAPPERS = ("data", "properties", "_source", "attributes", "fields", "payload", "post")
 
 
@@ -110,6 +111,8 @@ def _unpaged(pages: Records, path: tuple[str, ...], file: File, layout: Layout) 
         records, count = found_at(page, path) or [], count + 1
         if not isinstance(records, list) or not all(isinstance(one, dict) for one in records):
             raise InputError(f"{file.origin}, row {line}: {path[-1]!r} is not a list of records")
+        if path == _THREAD and "post" in page["thread"]:
+            records = list(_posts_of(page["thread"]))
         for record in records:
             outer = {f"page.{key}" if key in record else key: one for key, one in names.items()}
             yield line, outer | record
@@ -118,6 +121,14 @@ def _unpaged(pages: Records, path: tuple[str, ...], file: File, layout: Layout) 
         f"{file.origin}: read the records under {'.'.join(path)!r} in {count:,} "
         f"page{'s' * (count > 1)}{others}"
     )
+
+
+def _posts_of(thread: Json) -> Iterator[Json]:
+    """Bluesky nests each reply under the post that it answers. A blocked one has no post."""
+    if "post" in thread:
+        yield {"post": thread["post"]}
+    for reply in thread.get("replies") or ():
+        yield from _posts_of(reply)
 
 
 def _noting_late_keys(records: Records, known: set[str], file: File, layout: Layout) -> Records:

@@ -7,24 +7,34 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hawkesn.errors import InputError
-from hawkesn.io.columns.roles import DATES, PARTS, STAMPS
+from hawkesn.io.columns.layout import name_of
+from hawkesn.io.columns.roles import CLOCKS, DATES, PARTS, STAMPS
 from hawkesn.io.columns.table import Table, gaps, matching
+from hawkesn.io.options import DATE_ORDERS
 from hawkesn.io.values.numbers import read_numbers
 from hawkesn.numerics.arrays import Floats
 
 _TIME_OF_DAY = r"([01]?\d|2[0-3]):\d\d[^/]{0,22}"
 _DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}( 00:00:00[.0]*)?"
 _YEAR_AND = r"(?P<year>(?:19|20)\d\d)[-/ ]?[Ww]?(?P<part>\d\d?)"
+_PACKED_DATE = r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:\.0)?"
 _SECONDS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 _SAMPLE = 100
 
 
 def complete_time(table: Table) -> None:
     """If the time column is a part of the time, such as the time of day, add the rest to it."""
-    if table.unit or pa.types.is_timestamp(table.columns["time"].type):
+    if table.unit:
         return
+    if pa.types.is_timestamp(table.columns["time"].type):
+        if _mostly(table, _DATE):
+            _add_time_of_day(table)
+        return
+    _unpack_dates(table)
     if _mostly(table, _TIME_OF_DAY):
         _add_date(table)
+    elif _mostly(table, _DATE):
+        _add_time_of_day(table)
     elif any(table.is_called("time", names) for names in PARTS.values()) and _mostly(
         table, r"\d\d?([.,]\d*)?|[A-Za-z]{3,9}"
     ):
@@ -37,6 +47,50 @@ def _mostly(table: Table, pattern: str) -> bool:
     sample = table.texts("time", _SAMPLE)
     known = sample.filter(~gaps(sample))
     return len(known) > 0 and bool(matching(known, pattern).mean() >= 0.5)
+
+
+def _unpack_dates(table: Table) -> None:
+    """20240305 is a date if its title says so, and a number beside it is then the time of day."""
+    if table.options.date_format is not None:
+        return
+    title = table.titles["time"]
+    if re.search("date|day|onset", title, re.IGNORECASE) and _mostly(table, _PACKED_DATE):
+        table.columns["time"] = _dashed(table.texts("time"))
+    for one in table.spare(DATES)[:1]:
+        if not _mostly(table.viewing(one, "time"), _PACKED_DATE):
+            return
+        table.unused[one] = _dashed(_texts(table, one))
+        # Leading zeros may be lost, so only six digits show that there are seconds.
+        clock = table.texts("time")
+        if table.is_called("time", "time") and "time" not in table.chosen:
+            padded = pc.replace_substring_regex(clock, r"^(\d+)(\.\d*)?$", r"00000\1\2")
+            pattern = r"0*([01]\d|2[0-3])([0-5]\d)([0-5]\d(?:\.\d*)?)"
+            if matching(clock, r"\d{6}(\.\d*)?").any() and matching(padded, pattern).all():
+                split = pc.replace_substring_regex(padded, f"^{pattern}$", r"\1:\2:\3")
+                table.columns["time"] = split
+
+
+def _dashed(texts: pa.ChunkedArray) -> pa.ChunkedArray:
+    return pc.replace_substring_regex(texts, f"^{_PACKED_DATE}$", r"\1-\2-\3")
+
+
+def _add_time_of_day(table: Table) -> None:
+    """From a column with a usual name, or with that of the date, as `Onset time` has."""
+    if "count" in table.columns or table.options.date_format not in (None, *DATE_ORDERS):
+        return
+    title = table.titles["time"]
+    twin = name_of(title).replace("date", "time")
+    # A date that the user names beside a plain `time` is wanted by itself.
+    for one in table.spare(CLOCKS if twin == "time" else f"{twin} {CLOCKS}"):
+        clock = _texts(table, one)
+        if matching(clock, _TIME_OF_DAY).all():
+            _become_time(table, _joined([_days(table.texts("time")), clock], " "), [title, one])
+            return
+
+
+def _days(texts: pa.ChunkedArray) -> pa.ChunkedArray:
+    """A spreadsheet gives a date a time of midnight."""
+    return pc.replace_substring_regex(texts, r" 00:00:00(\.0*)?$", "")
 
 
 def _add_date(table: Table) -> None:
@@ -56,8 +110,7 @@ def _add_date(table: Table) -> None:
         )
     clock = table.texts("time")
     if dates:
-        # A spreadsheet gives a date a time of midnight.
-        days = pc.replace_substring_regex(_texts(table, dates[0]), r" 00:00:00(\.0*)?$", "")
+        days = _days(_texts(table, dates[0]))
         _become_time(table, _joined([days, clock], " "), [dates[0], table.titles["time"]])
     elif {"year", "month", "day"} <= parts.keys():
         titles = [parts[part] for part in ("year", "month", "day")]
@@ -82,7 +135,7 @@ def _join_parts(table: Table) -> None:
         _become_weeks(table, years, weeks, [parts["year"], parts["week"]])
     elif {"year", "month"} <= parts.keys() and _numbers_fit(table, parts):
         titles = [parts[part] for part in ("year", "month", "day") if part in parts]
-        date = [_texts(table, one) for one in titles]
+        date = [_years(table, parts), *(_texts(table, one) for one in titles[1:])]
         days = _joined(date if "day" in parts else [*date, _constant("1", table)], "-")
         _add_clock(table, days, titles, parts, clock)
     elif "hour" in parts and (dates := table.spare(DATES)):
@@ -97,9 +150,21 @@ def _join_parts(table: Table) -> None:
         table.assign("time", title)
 
 
+def _years(table: Table, parts: dict[str, str]) -> pa.ChunkedArray:
+    """A decimal year may be rounded over the turn of the year, which its month shows."""
+    texts = _texts(table, parts["year"])
+    if not matching(texts, r"\d{4}\.\d*[1-9]\d*").any():
+        return texts
+    years = _numbers(table, parts["year"]) - (_numbers(table, parts["month"]) - 0.5) / 12
+    whole = pa.array(np.round(years), from_pandas=True).cast(pa.int64(), safe=False)
+    return pa.chunked_array([whole.cast(pa.string()).fill_null("")])
+
+
 def _add_clock(
     table: Table, days: pa.ChunkedArray, titles: list[str], parts: dict[str, str], clock: list[str]
 ) -> None:
+    if "second" in clock and "minute" not in clock:
+        raise _split(table, list(parts.values()))
     if "hour" in clock:
         fields = [
             _texts(table, parts[part]) if part in clock else _constant("0", table)

@@ -25,6 +25,15 @@ _CLOCK = re.compile(
     r"\s*(z\b|utc|gmt)?\s*(?:([-+])(\d\d?):?(\d\d)?(?!\d))?"
 )
 _FILLER = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|\bat\b|(?<=\d)(?:st|nd|rd|th)\b")
+# Hours ahead of UTC. Where zones share a name, it is read as the one in North America or Europe.
+_ZONES = {
+    **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+    **{"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "MSK": 3},
+    **{"BRT": -3, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
+}
+_ZONE_NAME = re.compile(rf"(?<=[\dM] )({'|'.join(_ZONES)})\b")
+# JavaScript spells the zone out after its offset.
+_ZONE_GLOSS = re.compile(r"(?<=[-+]\d{4}) \(.*\)$")
 _EPOCH = date(1970, 1, 1).toordinal()
 _NOT_A_DATE = "is not a date and time like 2024-03-05 14:30:00. `date_format` can help"
 
@@ -64,6 +73,11 @@ def read_dates(table: Table, texts: dict[str, pa.ChunkedArray]) -> dict[str, Flo
     return {role: found[:, order].copy() for role, found in stamps.items()}
 
 
+def named_offset(text: str) -> str:
+    """The date-time with an offset such as -05:00 in place of a zone's name."""
+    return _ZONE_NAME.sub(lambda name: f"{_ZONES[name[0]]:+03}:00", _ZONE_GLOSS.sub("", text))
+
+
 def microseconds(column: pa.ChunkedArray) -> Floats:
     """Arrow's timestamps, dates or durations, with NaN for a gap."""
     if pa.types.is_duration(column.type):
@@ -91,7 +105,7 @@ def _stamps(table: Table, role: str, texts: pa.ChunkedArray) -> Floats:
     faults: dict[str, list[int]] = {}
     for code, text in enumerate(distinct):
         try:
-            found[code] = _parsed(text.lower(), table.options.date_format is not None)
+            found[code] = _parsed(named_offset(text).lower(), table.options.date_format is not None)
         except _AmbiguousError as error:
             table.refuse(role, codes == code, str(error))
         except ValueError as error:

@@ -22,7 +22,7 @@ _SUSPECT = [
     (".", r"\d+\.0", "is kept as text, and so differs from the same id without '.0'"),
     ("N", r"NA|NaN|NULL", "is kept as an id, though it may stand for a missing one"),
 ]
-_TOTAL = r"(?i:(grand )?totals?):?"
+TOTAL = r"(?i:(grand )?totals?):?"
 
 
 class TotalsError(InputError):
@@ -43,10 +43,11 @@ def read_labels(table: Table, role: str, gaps_as_null: bool = False) -> pa.Chunk
             advice = "If that is wrong, set `encoding`"
             table.remark(role, foreign, f"is not in UTF-8, and was read as {guess}. {advice}")
     for sign, pattern, suspicion in _SUSPECT:
-        if holds(texts, sign):
+        said = (note for note in table.options.notes[-5:] if note.startswith(table.origin))
+        if holds(texts, sign) and not any(note.endswith(suspicion) for note in said):
             table.remark(role, matching(texts, pattern), suspicion)
     last = texts[-1:]
-    if matching(last, _TOTAL).any() and pc.sum(pc.equal(texts, last[0])).as_py() == 1 < len(texts):
+    if matching(last, TOTAL).any() and pc.sum(pc.equal(texts, last[0])).as_py() == 1 < len(texts):
         raise TotalsError(f"{table.place(role, len(texts) - 1)} marks a row of totals: delete it")
     return pc.if_else(pc.equal(texts, ""), None, texts)
 
@@ -95,7 +96,10 @@ def _from_floats(table: Table, role: str) -> pa.ChunkedArray:
     """pandas makes floats of whole-number ids when one is missing."""
     values = table.columns[role].to_numpy()
     exact = 2.0 ** (np.finfo(values.dtype).nmant + 1)
-    cause = "is an id stored as a float, which has lost its last digits. Store ids as text"
+    cause = (
+        "is an id stored as a float, which has lost its last digits. Store ids as text, as "
+        "pandas does with dtype=str"
+    )
     table.refuse(role, np.abs(values) >= exact, cause)
     known = ~np.isnan(values)
     if (values[known] % 1).any():

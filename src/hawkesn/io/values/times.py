@@ -7,24 +7,26 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hawkesn.clock import as_moment, plain_start
+from hawkesn.clock import as_moment, on_whole_days, plain_start
 from hawkesn.errors import InputError
 from hawkesn.io.columns.table import Table, gaps, matching
 from hawkesn.io.options import DATE_ORDERS
-from hawkesn.io.values.dates import microseconds, read_dates
+from hawkesn.io.values import doubts
+from hawkesn.io.values.dates import microseconds, named_offset, read_dates
 from hawkesn.io.values.numbers import is_numeric, read_numbers
 from hawkesn.numerics.arrays import Floats
 from hawkesn.units import DAY, calendar_tick, find_unit, seconds_in, unit_word
 
 _DURATION = r"(?P<hours>\d+):(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d(?:[.,]\d+)?)"
 _DATE_LIKE = r".*(\d:\d|\d[-/.]\d+[-/.]\d|[A-Za-z]{3}.*\d{4}|\d-[A-Za-z]{3}-\d).*"
-_OFFSET = re.compile(r":\d\d(?:[.,]\d+)? ?(?:UTC|GMT)?([-+]\d\d):?(\d\d)?")
+_PART_OF_DATE = r"[A-Za-z]{3}[- ]\d\d?|\d\d?[- ][A-Za-z]{3}"
+_OFFSET = re.compile(r":\d\d(?:[.,]\d+)? ?(?:[AP]M )?(?:UTC|GMT)?([-+]\d\d):?(\d\d)?")
 # Ticks in a second, for Unix times. Those from 2001 to 2096 are recognised.
 _UNIX_UNITS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _UNIX_SECONDS = (1e9, 4e9)
 # The years 2000 to 2049, as a spreadsheet numbers their days.
 _SHEET_DAYS = (36_526, 54_789)
-_CODES_FOR_MISSING = (-9999, -999, -99, 999, 9999, 99999)
+_SAYS_DATE = re.compile(r"date|onset|created|posted|published", re.IGNORECASE)
 _SAMPLE = 100
 
 
@@ -61,6 +63,10 @@ def read_clock(table: Table) -> Clock:
     unit = asked or own
     scale = seconds_in(unit) / seconds_in(own) if own and unit else 1.0
     start = _start(table, kind, own or asked, ticks, dated)
+    if kind == "date":
+        doubts.note_far_dates(table, times, ticks * DAY)
+        if _zone(table):
+            times, ends, start = on_whole_days(times, ends, start, ticks * DAY)
     tick = _tick_of_dates(times, ticks * DAY) if dated else None
     return Clock(times, ends, ticks * scale, unit, dated, start, tick and tick * ticks)
 
@@ -79,7 +85,10 @@ def read_times(table: Table) -> tuple[str | None, dict[str, Floats]]:
         return kind, read_dates(table, {role: table.texts(role) for role in roles})
     if kind == "duration":
         return kind, {role: _durations(table, role) for role in roles}
-    return kind, {role: read_numbers(table, role, "a number or a date-time") for role in roles}
+    wanted = "a number or a date-time"
+    if matching(table.texts("time", _SAMPLE), _PART_OF_DATE).all():
+        wanted = "a whole date. For a month and year, give a `date_format` such as '%b-%y'"
+    return kind, {role: read_numbers(table, role, wanted) for role in roles}
 
 
 def _is_dated(column: pa.ChunkedArray) -> bool:
@@ -133,35 +142,26 @@ def _of_numbers(table: Table, times: Floats) -> tuple[str | None, float, bool]:
                 gives = unit_word(table.options.time_unit or "s")
                 table.note(f"read {title!r} as Unix time in {unit_word(unit)}s, giving {gives}s")
             if unit != "s" or stated in (None, "s"):
+                doubts.note_rounded_unix_times(table)
                 return "s", ticks, True
     packed = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}|\d{6})?"
     if least > 19e6 and (odd := matching(table.texts("time", _SAMPLE), packed)).all():
-        advice = "If it is a date, give a `date_format` such as '%Y%m%d%H%M%S'"
+        pattern = "%Y%m%d" + "%H%M" * (least > 1e9) + "%S" * (least > 1e13)
+        advice = f"If it is a date, give a `date_format` such as {pattern!r}"
         table.remark("time", odd, f"was read as a plain number. {advice}")
+    elif not stated:
+        doubts.note_other_unit(table, times, least, most)
     if _SHEET_DAYS[0] <= least and most < _SHEET_DAYS[1] and not stated:
-        if "date" in title.lower():
+        if _SAYS_DATE.search(title):
             table.note(f"read {title!r} as days, which is how a spreadsheet numbers its dates")
             return "d", 1.0, False
-        if not table.options.time_unit:
+        stamp = table.is_called("time", "timestamp") and table.options.time_unit != "d"
+        if stamp or not table.options.time_unit:
             advice = 'If it is a spreadsheet\'s date, set `time_unit="d"`'
             table.remark("time", times == least, f"was read as a plain number. {advice}")
     if len(times) < 1_000_000 and not table.whole:
-        _note_codes_for_missing(table, times, least, most)
+        doubts.note_codes_for_missing(table, times, least, most)
     return stated, 1.0, False
-
-
-def _note_codes_for_missing(table: Table, times: Floats, least: float, most: float) -> None:
-    """Line lists write 0 for "never ill", and numbers such as -999 for "not known"."""
-    for value in (least, most):
-        same = times == value
-        rest = times[~same & ~np.isnan(times)]
-        if len(rest) < 3:
-            return
-        apart = value in _CODES_FOR_MISSING and np.abs(rest - value).min() > np.ptp(rest)
-        heaped = value in (0, -1) and same.sum() > max(4, 0.4 * len(times))
-        if apart or (heaped and not {"cascade", "count", "followers"} & table.columns.keys()):
-            advice = f"If it stands for no time, set `missing={value:g}`"
-            table.remark("time", same, f"is the time in {same.sum():,} rows. {advice}")
 
 
 def _unit_in(title: str) -> str | None:
@@ -197,7 +197,8 @@ def _zone(table: Table) -> str | None:
     """The zone of the time column, or the offset that its first value is written with."""
     if pa.types.is_timestamp(kind := table.columns["time"].type):
         return kind.tz
-    offsets = (_OFFSET.search(text) for text in table.texts("time", _SAMPLE).to_pylist())
+    texts = table.texts("time", _SAMPLE).to_pylist()
+    offsets = (_OFFSET.search(named_offset(text)) for text in texts)
     return next((f"{found[1]}:{found[2] or '00'}" for found in offsets if found), None)
 
 

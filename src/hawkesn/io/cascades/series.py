@@ -1,0 +1,74 @@
+"""Which rows of a table of counts form which series, and which only sum up others."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from hawkesn.io.cascades.count_tables import joined_labels
+from hawkesn.io.cascades.grouping import cascade_codes
+from hawkesn.io.columns.roles import REGIONS
+from hawkesn.io.columns.table import Table, matching
+from hawkesn.io.files.text import shortened
+from hawkesn.io.values.ids import TOTAL
+from hawkesn.numerics.arrays import Floats, Ints
+
+_SUMS_UP = rf"{TOTAL}|(?i:all( (ages|regions|areas|districts|counties|states|countries))?|overall)"
+
+
+def regions(table: Table, times: Floats, name: str) -> tuple[NDArray[Any], NDArray[Any]]:
+    """By the cascade column, or else by as many columns of regions as tell the rows apart."""
+    if "cascade" not in table.columns and "cascade" not in table.chosen:
+        titles = table.spare(REGIONS)
+        texts = [table.viewing(title, "cascade").texts("cascade") for title in titles]
+        singly = [[at] for at in range(len(titles))]
+        for picked in singly + [list(range(count + 1)) for count in range(len(titles))]:
+            labels = joined_labels([texts[at] for at in picked])
+            table.columns["cascade"] = labels
+            table.titles["cascade"] = " + ".join(titles[at] for at in picked)
+            pairs = pd.DataFrame({"of": labels.to_pandas(), "at": times}).dropna()
+            if not pairs.duplicated().any():
+                break
+        for at in picked if titles else ():
+            del table.unused[titles[at]]
+    if "cascade" in table.columns:
+        return cascade_codes(table)
+    return np.zeros(len(table), np.int32), np.array([name], object)
+
+
+def without_totals(
+    table: Table, codes: NDArray[Any], names: NDArray[Any]
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """A series that sums up the others would count each case twice."""
+    totals = np.array([bool(re.fullmatch(_SUMS_UP, name)) for name in names])
+    if len(names) > 1 and "World" in names:
+        table.note("'World' is read as a cascade, though it holds the cases of the others")
+    if totals.all() or not totals.any():
+        return codes, names
+    table.note(f"left out {shortened(names[totals][0])}, which sums up the other series")
+    table.leave_out(totals[codes])
+    return np.maximum(np.cumsum(~totals) - 1, 0)[codes], names[~totals]
+
+
+def summed_parts(table: Table, values: Floats, codes: Ints, times: Floats) -> Floats | None:
+    """For each row, its period's sum, if the cascades that the user named have whole parts."""
+    if "cascade" not in table.chosen or np.isnan(values).any():
+        return None
+    periods = pd.Series(values).groupby([codes, times])
+    parts = periods.transform("size")
+    if parts.max() == 1 or parts.groupby(codes).nunique().max() > 1:
+        return None
+    return periods.transform("sum").to_numpy()
+
+
+def refuse_totals_among_parts(table: Table) -> None:
+    """Rows that are added up, such as those of age groups, must not include their own sum."""
+    for title, column in table.unused.items():
+        if column is not None and column.type in (pa.string(), pa.large_string()):
+            labels = table.viewing(title, "count")
+            if not (totals := matching(labels.texts("count"), _SUMS_UP)).all():
+                cause = "would be added to its own parts. Keep either the totals or the other rows"
+                labels.refuse("count", totals, cause)
