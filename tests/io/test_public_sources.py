@@ -31,7 +31,10 @@ def daily(cascade):
     return np.bincount(cascade.times.astype(int)).tolist()
 
 
-@pytest.mark.parametrize("end", ["Total,41\n", ",41\n", "TOTAL:,41\n\nSource: us\n* late\n"])
+@pytest.mark.parametrize(
+    "end",
+    ["Total,41\n", ",41\n", "TOTAL:,41\n\nSource: us\n* late\n", "Total,41\n,\nNote: late,\n"],
+)
 def test_a_row_of_totals_is_passed_over(read, notes, end):
     (outbreak,) = read(DAILY.to_csv(index=False) + end, time_unit="d")
     assert daily(outbreak) == CASES.tolist()

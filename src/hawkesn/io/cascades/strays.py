@@ -6,11 +6,13 @@ import pyarrow.compute as pc
 
 from hawkesn.io.cascades import exports
 from hawkesn.io.columns.roles import EVENT_IDS, KINDS
+from hawkesn.io.columns.rows import is_footnote
 from hawkesn.io.columns.table import Mask, Table, gaps, matching
 from hawkesn.io.values.ids import TOTAL
 from hawkesn.io.values.times import kind_of
 
 _CASES = r"(?i:(confirmed[ _]?)?(cases?)?)"
+_LAST_ROWS = 20
 _DEATHS = r"(?i:deaths?)"
 
 
@@ -18,7 +20,7 @@ def without_strays(table: Table) -> Table:
     """The table less the rows that are not data, which would fail as times or pass for events."""
     if table.whole or len(table) < 2:
         return table
-    for find in (_repeated_headers, _totals, _other_measures):
+    for find in (_repeated_headers, _footnotes, _totals, _other_measures):
         if (stray := find(table)) is not None and stray.any():
             table = table.only(~stray)
     return table
@@ -33,6 +35,18 @@ def _repeated_headers(table: Table) -> Mask | None:
         return None
     table.remark("time", again, f"repeats the header. Passed over such rows: {again.sum():,}")
     return again
+
+
+def _footnotes(table: Table) -> Mask | None:
+    """A spreadsheet pads the notes under a table to whole rows."""
+    if not _is_text(column := table.columns["time"]):
+        return None
+    stray = np.zeros(len(table), bool)
+    stray[-_LAST_ROWS:] = [is_footnote(text or "") for text in column[-_LAST_ROWS:].to_pylist()]
+    if stray.all() or not stray.any():
+        return None
+    table.note("passed over comments and footnotes")
+    return stray
 
 
 def _totals(table: Table) -> Mask | None:

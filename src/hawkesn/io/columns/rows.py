@@ -1,5 +1,6 @@
 """Gathering a `Table` from rows of text, or from columns that have types."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
@@ -143,6 +144,10 @@ def fixed_table(
 
 def is_blank(cells: Sequence[str]) -> bool:
     return not "".join(cells).strip()
+
+
+def is_footnote(text: str) -> bool:
+    return bool(re.match(r"[#*]+(\s|$)|(sources?|notes?):", text.strip(), re.IGNORECASE))
 
 
 def note_preamble(origin: str, rows: Sequence[str], options: Options) -> None:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 
@@ -11,7 +10,7 @@ import pyarrow.csv as arrow_csv
 
 from hawkesn.errors import InputError
 from hawkesn.io.columns import Gatherer, Layout, Table
-from hawkesn.io.columns.rows import is_blank, note_empty_rows, note_preamble
+from hawkesn.io.columns.rows import is_blank, is_footnote, note_empty_rows, note_preamble
 from hawkesn.io.columns.table import holds
 from hawkesn.io.files.opening import File
 from hawkesn.io.files.text import Text, is_binary, shortened
@@ -22,7 +21,6 @@ _SEPARATORS = "\t;,|"
 # For a file of one column, whose commas then belong to its numbers.
 _NO_SEPARATOR = "\x1f"
 _LONGEST_HEADER = 100_000
-_FOOTNOTE = re.compile(r"[#*]+(\s|$)|(sources?|notes?):", re.IGNORECASE)
 
 
 def recognises(file: File, layout: Layout) -> bool:
@@ -132,7 +130,7 @@ def _irregular(
             lines_read = reader.line_num
             if len(cells) == 1 and cells[0].strip() == "```":
                 cells = []
-            if len(cells) < titled and _is_footnote(cells, separator):
+            if len(cells) < titled and is_footnote(separator.join(cells)):
                 options.notes.append(f"{text.origin}: passed over comments and footnotes")
                 continue
             if len(cells) != width and not is_blank(cells):
@@ -153,10 +151,6 @@ def _irregular(
             f"{gatherer.origin}, row {row + 1}: a quotation mark is misplaced or never closed "
             f"({error})"
         ) from None
-
-
-def _is_footnote(cells: list[str], separator: str) -> bool:
-    return bool(_FOOTNOTE.match(separator.join(cells).strip()))
 
 
 def _uneven(origin: str, row: int, cells: list[str], separator: str, width: int) -> str:
