@@ -70,18 +70,6 @@ def start_chain(chain: Chain, groups: Ints, key: np.uint64) -> None:
 
 
 @compiled
-def uniforms(chain: Chain) -> Floats:
-    """A uniform number for each event, from its cascade's stream."""
-    numbers = np.empty(len(chain.times))
-    for cascade in range(len(chain.ends)):
-        state = chain.states[cascade]
-        for i in range(chain.offsets[cascade], chain.offsets[cascade + 1]):
-            numbers[i], state = uniform(state)
-        chain.states[cascade] = state
-    return numbers
-
-
-@compiled
 def spread(chain: Chain, groups: Ints, count: int, draws: Draws) -> None:
     copy = np.int64(0)
     for group in range(len(groups) - 1):

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hawkesn.fitting.rounding.chain import Chain, Draws, spread, start_chain, uniforms
+from hawkesn.fitting.rounding.chain import Chain, Draws, spread, start_chain
 from hawkesn.fitting.rounding.gibbs import Laws, redraw
 from hawkesn.fitting.rounding.kernel_table import table_lags, tabulate
 from hawkesn.likelihood.observation import Observation
-from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.arrays import Ints
 from hawkesn.numerics.seeds import stream
 
 # A kernel may be zero or infinite at lag 0, so its table starts this many ticks later.
@@ -52,13 +52,13 @@ class HiddenTimes:
         self._begun = False
 
     def spread(self, count: int = 1) -> Observation:
-        """Each time, and each recovery, anywhere in its tick with equal chances.
+        """Each time anywhere in its tick with equal chances.
 
         With a `count`, each group is there that many times in a row, with other times in each.
         """
         self._begun = True
         spread(self._chain, self.groups, count, draws := self._blank(count))
-        return self._observation(draws, count)
+        return self._observation(draws)
 
     def redraw(self, params: Mapping[str, ArrayLike], count: int = 1) -> Observation:
         """The next draws under the model at `params`: numbers, or arrays with one for each group.
@@ -79,7 +79,7 @@ class HiddenTimes:
         mu, population = values.get("mu", np.zeros(size)), values.get("N", np.full(size, math.inf))
         laws = Laws(tables, self._lags, mu, population, weights)
         redraw(self._chain, self.groups, laws, count, draws := self._blank(count))
-        return self._observation(draws, count)
+        return self._observation(draws)
 
     def further(self, params: Mapping[str, ArrayLike], count: int) -> Iterator[Observation]:
         """`count` single draws from a copy of the chain, so that asking twice gives the same."""
@@ -99,7 +99,7 @@ class HiddenTimes:
             copied=np.empty(copies, np.int64),
         )
 
-    def _observation(self, draws: Draws, count: int) -> Observation:
+    def _observation(self, draws: Draws) -> Observation:
         seen, recorded = self.seen, self.seen.cascades
         cascades = replace(
             recorded,
@@ -107,7 +107,7 @@ class HiddenTimes:
             offsets=draws.offsets,
             names=recorded.names[draws.copied],
             marks=None if recorded.marks is None else recorded.marks[draws.source],
-            recoveries=self._recoveries(draws, count),
+            recoveries=None,
             users=None,
             capped=None,
             resolution=None,
@@ -115,17 +115,3 @@ class HiddenTimes:
         # Floating point must not leave the last event past the end.
         ends = np.maximum(seen.ends[draws.copied] - draws.shifts, cascades.durations)
         return Observation(seen.model, cascades, ends, seen.log_marks[draws.source])
-
-    def _recoveries(self, draws: Draws, count: int) -> Floats | None:
-        """Each anywhere in its tick, but after its own infection; infinite if past the watch."""
-        if (stamps := self.seen.cascades.recoveries) is None:
-            return None
-        numbers = np.array([uniforms(self._chain) for _ in range(count)])
-        events = np.repeat(np.diff(self._chain.offsets[self.groups]), count)
-        shares = numbers[np.repeat(np.arange(len(events)) % count, events), draws.source]
-        sizes, start = np.diff(draws.offsets), stamps[draws.source]
-        shift, end = np.repeat(draws.shifts, sizes), np.repeat(self.seen.ends[draws.copied], sizes)
-        seen = start < end - 1e-6 * self.tick
-        low = np.where(seen, np.maximum(start - shift, draws.times), 0.0)
-        high = np.where(seen, np.minimum(start + self.tick, end) - shift, 0.0)
-        return np.where(seen, low + shares * np.maximum(high - low, 0), np.inf)
