@@ -129,3 +129,12 @@ def test_a_check_that_fails_says_so_and_loses_no_result(command, plain_file, mon
     outcome = command("fit", plain_file({"a": [0, 1.5, 2.25, 7]}), "-m EXP")
     assert outcome.table["events"].tolist() == [4]
     assert "could not be checked" in outcome.err
+
+
+def test_until_may_be_a_date_once_start_is_one(command, tmp_path):
+    line = "fit", saved(tmp_path, time=dated(stream(2, 0.5, 3, 30, seed=4))), "-m EXP --background"
+    by_date = command(*line, "--start 2025-03-01 --until 2025-03-21T12:00")
+    assert by_date.table.equals(command(*line, "--start 2025-03-01 --until 20.5d").table)
+    assert "give --start a date too" in command(*line, "--until 2025-03-21").err
+    assert "is not after" in command(*line, "--start 2025-03-01 --until 2025-02-01").err
+    assert "both with a zone" in command(*line, "--start 2025-03-01 --until 2025-03-09T00:00Z").err

@@ -141,7 +141,11 @@ def reading(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def with_reader(**given: Any) -> None:
-        command(reader=Reader(**{name: given.pop(name) for name in shared}), **given)
+        reader = Reader(**{name: given.pop(name) for name in shared})
+        for name in ("until", "horizon"):
+            if options.DATE.match(given.get(name) or ""):
+                given[name] = _since(reader.start, given[name], f"--{name}")
+        command(reader=reader, **given)
 
     # Typer finds a command's options in its signature and annotations.
     every = own | shared
@@ -167,6 +171,27 @@ def require_marks(models: Iterable["Model"], cascades: "Cascades") -> None:
                 f"{model.name} needs marks, and the input has no column of followers: name it "
                 f"with --column followers=NAME, or use {model.name[1:]}"
             )
+
+
+def _since(start: str | None, date: str, flag: str) -> str:
+    """The duration from `start` to `date`."""
+    import pandas as pd
+
+    if start is None or not options.DATE.match(start):
+        raise InputError(
+            f"{flag} counts from each cascade's first event, so it takes a duration such as 10d. "
+            "For it to be a date, give --start a date too"
+        )
+    try:
+        seconds = (pd.Timestamp(date) - pd.Timestamp(start)).total_seconds()
+    except (TypeError, ValueError):
+        raise InputError(
+            f"--start and {flag} must be dates such as 2024-03-05T14:30, both with a zone or both "
+            f"without, not {start!r} and {date!r}"
+        ) from None
+    if seconds <= 0:
+        raise InputError(f"{flag} {date} is not after --start {start}")
+    return f"{seconds:.15g}s"
 
 
 def _chosen(cascades: "Cascades", only: Sequence[str] | None, label: str) -> "Cascades":

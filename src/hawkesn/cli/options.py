@@ -1,5 +1,6 @@
 """The options that several subcommands share, and the reading of NAME=VALUE."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,6 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from hawkesn.errors import InputError
+
+DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d")
 
 
 def option(*flags: str, takes: str | None = None, help: str, **more: Any) -> Any:
@@ -18,6 +21,8 @@ def _time(text: str) -> str:
     """A number or a duration. It stays text, as only the file will tell the unit."""
     from hawkesn.units import duration
 
+    if DATE.match(text):
+        return text
     try:
         duration(text, "s")
     except InputError:
@@ -42,8 +47,8 @@ Until = Annotated[
         "--until",
         takes="TIME",
         help="Watch each cascade for this long after its first event, or after --start: a number "
-        "in the unit of time, or a duration such as 10d. inf means that it is over. By default, "
-        "until its last event.",
+        "in the unit of time, a duration such as 10d, or with --start a date. inf means that it "
+        "is over. By default, until its last event.",
     ),
 ]
 Resolution = Annotated[
