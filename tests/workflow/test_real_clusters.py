@@ -53,7 +53,7 @@ def slurm(folder):
                 f"--profile={ROOT}/workflow/profiles/slurm",
                 "--slurm-init-seconds-before-status-checks=2",
             ],
-            {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"},
+            {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}", "USER": "root"},
             queue=["squeue"],
             running=["squeue", "--states=running"],
             suspended=["squeue", "--states=suspended"],

@@ -13,6 +13,8 @@ from hawkesn.study.cluster.commands import RECORD_TIME, SILENCE_TIME, SchedulerE
 @pytest.fixture
 def mocks(tmp_path, monkeypatch):
     mocks = Mocks(tmp_path / "bin", monkeypatch)
+    # A login sets this, and early versions of SLURM's executor count on it.
+    monkeypatch.setenv("USER", "someone")
     mocks.install("slurm")
     (mocks.folder / "queue").touch()
     return mocks
