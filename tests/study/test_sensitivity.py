@@ -11,8 +11,8 @@ from hawkesn import Cascade, fit, goodness_of_fit, simulate, simulate_sir
 from hawkesn.cascade import as_cascades
 from hawkesn.io.output.parquet import write_frame
 from hawkesn.numerics.seeds import stream
-from hawkesn.study.bias import last_infection
 from hawkesn.study.bias.claims import claims as claim_1
+from hawkesn.study.bias.table import to_last_infection
 from hawkesn.study.findings.table import findings
 from hawkesn.study.fits.shard import TESTS, fit_shard
 from hawkesn.study.popularity.claims import claim_7
@@ -156,7 +156,7 @@ def test_a_few_wild_forecasts_turn_the_mean_and_a_further_model_turns_nothing():
 
 def test_outbreaks_are_refitted_to_their_last_infection():
     grid = {"range": [1, 2], "grid_points": 2, "population": 50, "c": 2, "runs": 20, "batch": 20}
-    errors = last_infection.errors(grid, 3).set_index(["law", "beta", "pace", "parameter"])
+    errors = to_last_infection(grid, 3).set_index(["law", "beta", "pace", "parameter"])
     rng = stream(3, "bias", "exponential", 2.0, 1.0)
     runs = simulate_sir("EXPN", {"beta": 2, "gamma": 1, "N": 50}, count=20, seed=rng)
     last, whole = (abs(fit(runs, "EXPN", end).params["theta"] - 1) for end in (None, math.inf))

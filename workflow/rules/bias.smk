@@ -66,7 +66,7 @@ rule bias_to_last_infection:
     conda:
         ENVIRONMENT
     params:
-        step=step("bias.last_infection.errors"),
+        step=step("bias.table.to_last_infection"),
         settings=BIAS,
         seed=SEED,
     script:

@@ -26,11 +26,14 @@ def tables(estimates: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 def bias_shard(settings: Mapping[str, Any], seed: int, shard: int, shards: int) -> pd.DataFrame:
     """A row for each estimate of each joint fit, in every `shards`-th cell of both grids."""
-    low, high = settings["range"]
-    values = np.linspace(low, high, settings["grid_points"]).round(10).tolist()
-    cells = list(product(LAWS, values, values))[shard::shards]
-    rows = (_estimates(law, beta, pace, settings, seed) for law, beta, pace in cells)
+    rows = (_estimates(*cell, settings, seed) for cell in _cells(settings)[shard::shards])
     return pd.DataFrame(chain.from_iterable(rows))
+
+
+def to_last_infection(settings: Mapping[str, Any], seed: int) -> pd.DataFrame:
+    """HawkesN's rows of the table, with the same outbreaks watched only to their last infection."""
+    rows = (_estimates(*cell, settings, seed, ended=False) for cell in _cells(settings))
+    return bias_table(pd.DataFrame(chain.from_iterable(rows)))
 
 
 def bias_table(estimates: pd.DataFrame) -> pd.DataFrame:
@@ -66,8 +69,14 @@ def bias_summary(table: pd.DataFrame) -> pd.DataFrame:
     return summary.assign(share_of_hawkesn=errors / baseline)
 
 
+def _cells(settings: Mapping[str, Any]) -> list[tuple[str, float, float]]:
+    low, high = settings["range"]
+    values = np.linspace(low, high, settings["grid_points"]).round(10).tolist()
+    return list(product(LAWS, values, values))
+
+
 def _estimates(
-    name: str, beta: float, pace: float, settings: Mapping[str, Any], seed: int
+    name: str, beta: float, pace: float, settings: Mapping[str, Any], seed: int, ended: bool = True
 ) -> Iterator[dict[str, Any]]:
     law = LAWS[name]
     model = parse_model(law.model)
@@ -76,13 +85,14 @@ def _estimates(
     branching = model.branching_factor(model.from_sir(truth | fixed))
     rng = stream(seed, "bias", name, beta, pace)
     runs = simulate_sir(law.model, truth | fixed, count=settings["runs"], seed=rng)
-    for start, method in product(range(0, len(runs), settings["batch"]), law.methods):
+    methods, until = (law.methods, math.inf) if ended else (("hawkesn",), None)
+    for start, method in product(range(0, len(runs), settings["batch"]), methods):
         if method == "filter" and start >= settings["filter_runs"]:
             continue
         # None of these methods reads the recoveries.
         batch = runs[start : start + settings["batch"]]
         with quietly():
-            fit = fit_sir(batch, law.model, math.inf, method=method, fixed=fixed)
+            fit = fit_sir(batch, law.model, until, method=method, fixed=fixed)
         for parameter, value in truth.items():
             yield {
                 **dict(zip(_CELL, (name, method, parameter, beta, pace), strict=True)),

@@ -33,9 +33,11 @@ def compare_averages(
     cases = len(columns[0])
     if not cases:
         return Estimate()
+    if average == "mean":
+        columns = [column.reshape(cases, -1).mean(axis=1) for column in columns]
 
     def measured(rows: Ints) -> Floats:
-        blocks = (column[rows].reshape(len(rows), -1) for column in columns)
+        blocks = (column.take(rows, axis=0).reshape(len(rows), -1) for column in columns)
         with np.errstate(divide="ignore", invalid="ignore"):
             return contrast(*map(_AVERAGES[average], blocks))
 
