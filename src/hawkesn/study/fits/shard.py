@@ -94,7 +94,7 @@ def warm_up() -> None:
     """Compile all that fitting and testing use, so that later processes find it cached."""
     cascade = Cascade([0, 1, 3, 4, 8, 9, 12, 20, 21, 30])
     settings = {
-        "models": ["PL"],
+        "models": ["EXP", "PL"],
         "prefix_share": 0.8,
         "observation": 25,
         "subcritical": False,
@@ -104,6 +104,7 @@ def warm_up() -> None:
     }
     fit_shard(as_cascades(cascade), settings, seed=0, dataset="")
     loglik(cascade, "EXP", {"kappa": 1, "theta": 1})
+    loglik(cascade, "PL", {"kappa": 1, "theta": 1, "c": 1})
 
 
 def fit_options(model: Model, settings: Mapping[str, Any]) -> Options:
