@@ -53,8 +53,8 @@ def run_many(
 ) -> int:
     """Fill `sizes` and `capped`, and return how many runs there was room for in `events`.
 
-    `clocks` and `numbers` (rho, N, mu) have one row, or a row a run. Unless `keep`, each run
-    overwrites the last.
+    `clocks` and `numbers` (rho, N, mu, and a factor on the clock's rate) each have one row, or a
+    row a run. Unless `keep`, each run overwrites the last.
     """
     sources = np.empty((setting.cap + 1, 3))
     due = np.empty(setting.cap + 1)
@@ -63,7 +63,7 @@ def run_many(
     for run in range(len(sizes)):
         if start + setting.cap > events.shape[1]:
             return run
-        row = run % len(clocks)
+        row, clock = run % len(numbers), clocks[run % len(clocks)]
         if len(setting.unseen):
             times, ends = setting.history[TIME], setting.history[RECOVERY]
             law, sweeps = setting.recovery, LATER_SWEEPS if run else FIRST_SWEEPS
@@ -72,7 +72,7 @@ def run_many(
                 rng, times, ends, setting.unseen, setting.since, law, population, mu, sweeps
             )
         sizes[run], capped[run] = _run(
-            rng, setting, clocks[row], numbers[row], events, start, sources, due, owners
+            rng, setting, clock, numbers[row], events, start, sources, due, owners
         )
         start += sizes[run] if keep else 0
     return len(sizes)
@@ -91,7 +91,7 @@ def _run(
     owners: Ints,
 ) -> tuple[int, int]:
     history, now, until, cap, pool, marked, recovery, _ = setting
-    rho, population, mu = numbers[0], numbers[1], numbers[2]
+    rho, population, mu, factor = numbers[0], numbers[1], numbers[2], numbers[3]
     times, marks, ends = events[TIME, start:], events[MARK, start:], events[RECOVERY, start:]
     given = size = history.shape[1]
     for event in range(given):
@@ -108,7 +108,8 @@ def _run(
                 mark = history[MARK, source] if source < given else math.nan
                 if marked:
                     marks[source] = _draw_mark(rng, pool) if math.isnan(mark) else mark
-                sources[source, _WEIGHT] = max(marks[source], 1.0) ** rho if marked else 1.0
+                weight = max(marks[source], 1.0) ** rho if marked else 1.0
+                sources[source, _WEIGHT] = factor * weight
                 sources[source, _SPENT] = area_at(clock, age) if age > 0 else 0.0
                 if len(recovery):
                     ends[source] = history[RECOVERY, source] if source < given else math.inf

@@ -1,18 +1,21 @@
-"""The final size of an SIR outbreak, without its times.
+"""The final size of an SIR outbreak or of a Hawkes cascade, without its times.
 
 Sellke's construction: the next case falls ill if the infectious pressure of all cases so far, beta
-times the sum of their periods, exceeds the resistance so far. That needs no queue of events.
+times the sum of their periods, exceeds the resistance so far. That needs no queue of events. For
+Hawkes and HawkesN, an event's pressure is the integral of its kernel.
 """
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from hawkesn.errors import InputError
-from hawkesn.model import parse_model
+from hawkesn.model import MARK_ALPHA, parse_model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled
-from hawkesn.simulation.clocks import lag_at, recovery_clock
+from hawkesn.simulation.clocks import FAMILY, TABLE, TOTAL, area_at, lag_at, recovery_clock
+from hawkesn.simulation.engine import MARK, TIME, Setting
 
 
 def final_sizes(
@@ -47,3 +50,49 @@ def _sizes(rng: np.random.Generator, recovery: Floats, resistances: Floats, runs
             size += 1
         sizes[run] = size
     return sizes
+
+
+def last_sizes(
+    setting: Setting, clocks: Floats, numbers: Floats, rng: np.random.Generator
+) -> tuple[Ints, Ints]:
+    """Like `run_sizes` with no end of time, for runs that share one clock and one rho."""
+    sizes, capped = np.zeros((2, len(numbers)), dtype=np.int64)
+    _walk(rng, setting, clocks[0], numbers, sizes, capped)
+    return sizes, capped
+
+
+@compiled
+def _walk(
+    rng: np.random.Generator,
+    setting: Setting,
+    clock: Floats,
+    numbers: Floats,
+    sizes: Ints,
+    capped: Ints,
+) -> None:
+    history, rho = setting.history, numbers[0, 0]
+    whole = area_at(clock, math.inf)
+    if clock[FAMILY] == TABLE:
+        whole = max(whole, clock[TOTAL])
+    unspent = 0.0
+    for event in range(history.shape[1]):
+        weight = max(history[MARK, event], 1.0) ** rho if setting.marked else 1.0
+        unspent += weight * max(whole - area_at(clock, setting.since - history[TIME, event]), 0.0)
+    weights = np.maximum(setting.pool, 1.0) ** rho
+    for run in range(len(sizes)):
+        population, factor = numbers[run, 1], numbers[run, 3]
+        size, surplus = history.shape[1], factor * unspent
+        while size + 1 <= population:
+            surplus -= rng.standard_exponential() / (1 - size / population)
+            if not surplus > 0:
+                break
+            if size == setting.cap:
+                capped[run] = 1
+                break
+            weight = 1.0
+            if len(weights):
+                weight = weights[int(rng.random() * len(weights))]
+            elif setting.marked:
+                weight = math.exp(rho * rng.standard_exponential() / (MARK_ALPHA - 1))
+            size, surplus = size + 1, surplus + factor * whole * weight
+        sizes[run] = size

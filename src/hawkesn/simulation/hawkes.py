@@ -1,7 +1,8 @@
 """Simulation of Hawkes, HawkesN and SI, from one event or on from a history."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +12,7 @@ from hawkesn.model import Model, parse_model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.simulation import runs
 from hawkesn.simulation.clocks import closed_form_clocks, offspring_clock
+from hawkesn.simulation.final_size import last_sizes
 
 
 def simulate(
@@ -77,15 +79,29 @@ def continued_sizes(
     )
     # A population of the history's size is full, however the draw was rounded.
     numbers[:, 1] = np.maximum(numbers[:, 1], setting.history.shape[1])
-    if parsed.kernel.form is not None:
-        sizes, capped = runs.run_sizes(
-            setting, closed_form_clocks(parsed.kernel, values), numbers, rng
+    # Neighbouring draws of one shape share a clock, which is dear for a kernel with no form.
+    shapes = np.column_stack([numbers[:, 0], *(values[name] for name in parsed.kernel.parameters)])
+    firsts = np.flatnonzero(np.append(True, (shapes[1:] != shapes[:-1]).any(axis=1)))
+    edges = np.append(firsts, len(numbers))
+    largest = np.maximum.reduceat(values["kappa"], firsts)
+    shared = {name: column[firsts] for name, column in values.items()}
+    shared["kappa"] = np.where(largest > 0, largest, 1.0)
+    numbers[:, 3] = values["kappa"] / np.repeat(shared["kappa"], np.diff(edges))
+    # With no end of time and no background, the size needs no times.
+    sizes_of = runs.run_sizes if setting.until < math.inf or numbers[:, 2].any() else last_sizes
+    outcomes = [
+        sizes_of(setting, clock[None], numbers[first:last], rng)
+        for clock, (first, last) in zip(
+            _clocks(parsed, shared, setting.until), pairwise(edges), strict=True
         )
-        return sizes, capped.astype(bool)
-    outcomes = []
-    for draw in range(len(numbers)):
-        curve = parsed.curve({name: column[draw] for name, column in values.items()})
-        clock = offspring_clock(curve, setting.until)
-        outcomes.append(runs.run_sizes(setting, clock[None], numbers[draw : draw + 1], rng))
+    ]
     sizes, capped = np.concatenate(outcomes, axis=1)
     return sizes, capped.astype(bool)
+
+
+def _clocks(model: Model, draws: Mapping[str, Floats], until: float) -> Iterator[Floats]:
+    if model.kernel.form is not None:
+        yield from closed_form_clocks(model.kernel, draws)
+        return
+    for row in zip(*draws.values(), strict=True):
+        yield offspring_clock(model.curve(dict(zip(draws, row, strict=True))), until)

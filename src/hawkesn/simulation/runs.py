@@ -85,8 +85,8 @@ def make_setting(
 
 
 def run_numbers(params: Mapping[str, Any], rows: int = 1) -> Floats:
-    """rho, N and mu, as the engine takes them."""
-    numbers = np.empty((rows, 3))
+    """rho, N and mu, as the engine takes them, and a factor of 1 on the clock's rate."""
+    numbers = np.ones((rows, 4))
     for column, (name, absent) in enumerate({"rho": 0.0, "N": math.inf, "mu": 0.0}.items()):
         numbers[:, column] = params.get(name, absent)
     return numbers
