@@ -100,3 +100,5 @@ datasets:
 
 # These sets are too small to fill the default grid of 10 by 10.
 best_fit: {bins: 5}
+
+forecast: {study_cascades: 1000, default_cascades: 200, prior_windows: 5000}

@@ -19,4 +19,4 @@ synthetic:
   size_distribution: {runs: 30}
   size_likelihood: {cascades: 5, runs: 50}
 
-forecast: {folds: 2, train_folds: 1}
+forecast: {folds: 2, train_folds: 1, default_cascades: 4, prior_windows: 100}

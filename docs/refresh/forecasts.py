@@ -7,7 +7,7 @@ _LEVEL = 0.8
 _HEADLINE = {
     "EXPN+PL": "The paper's ensemble, EXPN+PL",
     "features": "LightGBM on plain features",
-    "prior": "`hawkesn forecast`",
+    "prior": "`hawkesn forecast`, by its `prior`",
     "trained": "`hawkesn forecast --train`",
 }
 _OTHERS = {

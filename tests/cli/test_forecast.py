@@ -5,10 +5,10 @@ from hawkesn.io.output.tables import events_frame
 
 
 def test_a_forecast_is_the_librarys(command, retweets, cascades):
-    line = "--until 200 --horizon 600 --level 0.5 --seed 2 -m EXPN"
+    line = "--until 200 --horizon 220 --level 0.5 --seed 2 -m EXPN"
     table = command("forecast", retweets, line).table
     assert list(table)[:5] == ["cascade", "observed", "forecast", "lower", "upper"]
-    wanted = hawkesn.forecast(cascades, 200, horizon=600, level=0.5, seed=2, model="EXPN")
+    wanted = hawkesn.forecast(cascades, 200, horizon=220, level=0.5, seed=2, model="EXPN")
     pd.testing.assert_frame_equal(table, wanted, check_dtype=False)
 
 
@@ -27,3 +27,17 @@ def test_training_cascades_may_come_with_an_index(command, retweets, cascades):
     wanted = hawkesn.forecast(cascades, 200, train=hawkesn.read_cascades("data.csv", "index.csv"))
     table = command("forecast", retweets, line).table
     pd.testing.assert_frame_equal(table, wanted, check_dtype=False)
+
+
+def test_durations_and_a_note_on_the_unit(command):
+    days = pd.Timestamp("2025-01-01") + pd.to_timedelta([0, 0, 1, 3, 3, 4, 5, 5, 6, 9], unit="D")
+    pd.DataFrame({"date": days}).to_csv("cases.csv", index=False)
+    bare = command("forecast cases.csv --until 5 --horizon 9")
+    assert bare.table["observed"][0] == 2
+    assert bare.err.count("--until is 5 seconds") == 1
+    assert command("forecast cases.csv --until 5d --horizon 9d").table["observed"][0] == 8
+
+
+def test_the_fan_is_drawn(command, retweets, tmp_path):
+    command("plot", retweets, "--kind forecast --until 200 --horizon 600 --level 0.9 -o fan.svg")
+    assert "90% interval" in (tmp_path / "fan.svg").read_text()

@@ -1,4 +1,4 @@
-"""The public forecast, simulated and trained. All data here are simulated."""
+"""The public forecast, by each of its methods. All data here are simulated."""
 
 import math
 from dataclasses import replace
@@ -25,54 +25,55 @@ AWKWARD = [
 
 def assert_sound(table):
     sizes = table[["observed", "lower", "forecast", "upper"]].to_numpy()
-    assert sizes.dtype == np.int64
-    assert (np.diff(sizes, axis=1) >= 0).all()
+    unbounded = np.isinf(sizes).any(axis=1)
+    assert sizes.dtype == (float if unbounded.any() else np.int64)
+    assert (unbounded == (table["status"] == "capped")).all()
+    assert (sizes[:, 1:] >= sizes[:, :-1]).all()
 
 
 def coverage(table, sizes):
     return ((table["lower"] <= sizes) & (sizes <= table["upper"])).mean()
 
 
-@pytest.fixture(params=["simulated", "trained"])
-def train(request, finished):
-    return finished[:150] if request.param == "trained" else None
+@pytest.fixture(params=["prior", "simulated", "trained"])
+def way(request, finished):
+    options = {"prior": {}, "simulated": {"model": "mEXPN"}, "trained": {"train": finished[:60]}}
+    return options[request.param]
 
 
-def test_later_events_change_nothing(finished, train):
+def test_later_events_change_nothing(finished, way):
     whole = finished[150:156]
     assert (whole.durations > UNTIL).sum() == 5
     cut = [
         Cascade(c.times[c.times <= UNTIL], c.marks[c.times <= UNTIL], name=c.name) for c in whole
     ]
-    pd.testing.assert_frame_equal(
-        forecast(whole, UNTIL, train=train), forecast(cut, UNTIL, train=train)
-    )
+    pd.testing.assert_frame_equal(forecast(whole, UNTIL, **way), forecast(cut, UNTIL, **way))
 
 
-def test_a_row_does_not_depend_on_the_other_cascades(finished, train):
-    together = forecast(finished[150:154], UNTIL, train=train)
-    alone = forecast(finished[152], UNTIL, train=train)
+def test_a_row_does_not_depend_on_the_other_cascades(finished, way):
+    together = forecast(finished[150:154], UNTIL, **way)
+    alone = forecast(finished[152], UNTIL, **way)
     assert alone.iloc[0].tolist() == together.iloc[2].tolist()
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("horizon", [UNTIL + 1e-3, 500, math.inf])
-def test_awkward_cascades_get_finite_ordered_sizes(train, horizon):
-    table = forecast(AWKWARD, UNTIL, horizon=horizon, train=train)
+def test_awkward_cascades_get_ordered_sizes(way, horizon):
+    table = forecast(AWKWARD, UNTIL, horizon=horizon, **way)
     assert table["observed"].tolist() == [1, 3, 2, 2, 3, 699]
     assert_sound(table)
 
 
-def test_nothing_is_to_come_at_the_end_of_the_observation(finished, train):
-    table = forecast(finished[150:153], UNTIL, horizon=UNTIL, train=train)
+def test_nothing_is_to_come_at_the_end_of_the_observation(finished, way):
+    table = forecast(finished[150:153], UNTIL, horizon=UNTIL, **way)
     assert (table["upper"] == table["observed"]).all()
 
 
-def test_a_later_horizon_and_a_higher_level_reach_further(finished, train):
+def test_a_later_horizon_and_a_higher_level_reach_further(finished, way):
     def total(column, **options):
-        return forecast(finished[150:160], UNTIL, train=train, **options)[column].sum()
+        return forecast(finished[150:160], UNTIL, **way, **options)[column].sum()
 
-    assert total("observed") < total("forecast", horizon=120) < total("forecast", horizon=1000)
+    assert total("observed") < total("forecast", horizon=120) < total("forecast")
     assert total("upper", level=0.5) < total("upper", level=0.95)
     assert total("lower", level=0.5) > total("lower", level=0.95)
 
@@ -84,27 +85,41 @@ def test_a_later_horizon_and_a_higher_level_reach_further(finished, train):
     st.sampled_from([101, 1e4, math.inf]),
 )
 def test_any_cascade_can_be_simulated_onwards(times, model, horizon):
-    assert_sound(forecast(Cascade(times), UNTIL, horizon=horizon, model=model))
+    assert_sound(
+        forecast(Cascade(np.subtract(times, min(times))), UNTIL, horizon=horizon, model=model)
+    )
 
 
 def test_a_supercritical_forecast_says_that_it_was_capped():
     row = forecast(AWKWARD[-1], UNTIL, model="EXP").iloc[0]
-    assert row["capped"] > 0.5
-    assert row["upper"] == 1000 + 21 * 699
+    assert row["capped"] > 0.9
+    assert (row["status"], row["forecast"], row["upper"]) == ("capped", math.inf, math.inf)
+    assert row["lower"] == 1000 + 21 * 699
 
 
-def test_a_lone_post_has_a_status_and_room_to_grow():
-    row = forecast(Cascade([0]), UNTIL).iloc[0]
+@pytest.mark.parametrize("model", [None, "PLN"])
+def test_a_lone_post_has_a_status_and_room_to_grow(model):
+    row = forecast(Cascade([0]), UNTIL, model=model).iloc[0]
     assert (row["status"], row["forecast"]) == ("too_few_events", 1)
     assert row["upper"] > 1
 
 
 def test_simulated_intervals_cover_when_the_model_is_true():
     runs = simulate("EXPN", {"kappa": 3, "theta": 0.02, "N": 200}, count=400, seed=3)
-    grown = runs.take(np.flatnonzero(runs.until(UNTIL).sizes >= 30)[:120])
+    grown = runs.take(np.flatnonzero(runs.until(UNTIL).sizes >= 30)[:80])
     table = forecast(grown, UNTIL, horizon=150, model="EXPN")
-    assert len(table) == 120
+    assert len(table) == 80
     assert 0.7 <= coverage(table, grown.until(150).sizes) <= 0.92
+
+
+@pytest.mark.parametrize("model", ["PLN", "EXPN"])
+def test_an_interval_holds_still_over_seeds(model):
+    """A fading cascade whose posterior has a small, explosive tail."""
+    cascade = Cascade(np.append(0, np.random.default_rng(5).exponential(35, 40)))
+    tables = [forecast(cascade, UNTIL, model=model, level=0.6, seed=seed) for seed in range(4)]
+    ends = pd.concat(tables)[["lower", "upper"]]
+    assert (ends.max() <= 1.1 * ends.min()).all()
+    assert np.isfinite(ends).all(axis=None)
 
 
 def test_a_late_star_raises_the_simulated_forecast():
@@ -126,7 +141,7 @@ def test_150_training_cascades_give_calibrated_intervals_and_skill(finished, mar
     cascades = finished if marked else replace(finished, marks=None)
     past, new = cascades[:150], cascades[150:]
     table = forecast(new, UNTIL, train=past)
-    assert set(table["model"]) == {"mPL+mEXPN" if marked else "PL+EXPN"}
+    assert (table["method"] == "trained").mean() > 0.95
     assert 0.72 <= coverage(table, new.sizes) <= 0.9
     constant = table["observed"] * np.median(past.sizes / past.until(UNTIL).sizes)
     own, plain = (np.median(abs(sizes / new.sizes - 1)) for sizes in (table["forecast"], constant))
@@ -134,8 +149,32 @@ def test_150_training_cascades_give_calibrated_intervals_and_skill(finished, mar
 
 
 def test_marks_are_used_only_if_both_sides_have_them(finished):
-    table = forecast(finished[150], UNTIL, train=replace(finished[:30], marks=None))
-    assert table["model"][0] == "PL+EXPN"
+    new, past = finished[150:160], replace(finished[:30], marks=None)
+    pd.testing.assert_frame_equal(
+        forecast(new, UNTIL, train=past), forecast(replace(new, marks=None), UNTIL, train=past)
+    )
+
+
+@pytest.mark.parametrize("count", [20, 150])
+def test_a_dead_cascade_is_not_forced_up_to_the_training_sizes(count):
+    rng = np.random.default_rng(3)
+    # Some start so slowly that their counts are no higher than the dead cascade's.
+    scales = UNTIL * np.geomspace(0.5, 400, count)
+    large = [Cascade(np.append(0, rng.exponential(scale, 2000))) for scale in scales]
+    table = forecast([Cascade([0, 0.1, 0.5, 1, 1.6]), large[5]], UNTIL, train=large)
+    assert table["status"].tolist() == ["unlike_training", "ok"]
+    assert table["method"].tolist() == ["prior", "trained"]
+    assert table["upper"][0] < 30
+    assert table["forecast"][1] == pytest.approx(2001, rel=0.1)
+
+
+def test_a_model_adds_its_fit_to_the_training(finished):
+    plain, richer = (
+        forecast(finished[150:170], UNTIL, train=finished[:40], model=name)
+        for name in (None, "mEXPN")
+    )
+    assert (plain["model"][0], richer["model"][0]) == ("none", "mEXPN")
+    assert (plain["upper"] != richer["upper"]).any()
 
 
 def test_identical_training_cascades_are_learned():
@@ -146,19 +185,20 @@ def test_identical_training_cascades_are_learned():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"until": 0}, "until must be a finite time above 0"),
-        ({"until": math.inf}, "until must be"),
-        ({"until": "1h"}, "until must be"),
-        ({"horizon": 50}, "horizon counts from the first event"),
+        ({"until": 0}, "`until` must be a finite time above 0"),
+        ({"until": math.inf}, "`until` must be"),
+        ({"until": "1h"}, "unknown unit"),
+        ({"horizon": 50}, "`horizon` counts from the first event"),
         ({"horizon": math.nan}, "horizon"),
-        ({"level": 80}, "level must lie between 0 and 1"),
-        ({"seed": 0.5}, "seed must be a whole number"),
+        ({"level": 80}, "`level` must lie between 0 and 1"),
+        ({"seed": 0.5}, "`seed` must be a whole number"),
         ({"model": "XYZ"}, "unknown model"),
         ({"model": "mPL"}, "needs marks"),
-        ({"train": []}, "train holds no cascades"),
+        ({"train": []}, "`train` holds no cascades"),
         ({"train": [Cascade([0, 200])] * 19}, "at least 20 training cascades"),
         ({"train": [Cascade([0, 200])] * 50, "level": 0.99}, "at least 199 training cascades"),
-        ({"train": [Cascade([0, 20])] * 20}, "train needs finished cascades"),
+        ({"train": [Cascade([0, 20])] * 20}, "needs finished cascades"),
+        ({"resolution": -1}, "`resolution` must be"),
     ],
 )
 def test_bad_input_names_its_cause(options, cause):

@@ -127,12 +127,15 @@ def test_the_sample_is_everything_or_a_seeded_part():
     assert study_sample(500, 10, 0, "a").tolist() != study_sample(500, 10, 1, "a").tolist()
 
 
-@pytest.mark.parametrize(("count", "methods"), [(45, {"simulated", "trained"}), (1, {"simulated"})])
+@pytest.mark.parametrize(
+    ("count", "methods"), [(45, {"simulated", "prior", "trained"}), (1, {"simulated", "prior"})]
+)
 def test_the_study_and_its_figures(cascades, count, methods, tmp_path):
     chosen = cascades[:count]
     fits = fitted(chosen)
     study, (paper, _) = forecast_study(chosen, fits, UNTIL, FOLDS, **RUN), paper_table(chosen, fits)
     errors = study.errors.set_index("method")
+    assert ("trained with fits" in errors.index) == ("trained" in methods)
     assert set(study.calibration["method"]) == methods
     assert set(study.fan["method"]) == {"observed", *methods}
     assert (errors.loc[list(methods), "failures"] == 0).all()

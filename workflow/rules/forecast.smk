@@ -4,6 +4,116 @@ check_config("forecast")
 with plain_errors():
     check_folds(config["forecast"])
 FORECAST_FITS = {key: config["fit"][key] for key in ("models", "observation")}
+PRIOR_WINDOWS = config["forecast"]["prior_windows"]
+PRIOR = f"{RESULTS}/prior.json"
+if PRIOR_WINDOWS:
+    OUTPUTS.append(PRIOR)
+
+
+def other_datasets(wildcards):
+    return [name for name in DATASETS if name != wildcards.dataset]
+
+
+def prior_file(wildcards):
+    """The prior to judge on a data set: learned from the run's other sets, or the shipped one."""
+    if PRIOR_WINDOWS and other_datasets(wildcards):
+        return work_file(f"prior_without/{wildcards.dataset}.json")
+    return str(Path(*hawkesn.__path__, "forecasting", "prior.json"))
+
+
+rule prior_examples:
+    input:
+        cascades=cascades_file(),
+        sizes=sizes_file(),
+    output:
+        dataset_rows("prior_examples"),
+    log:
+        log_file("prior_examples/{dataset}"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("forecast.examples.rows"),
+        observation=FORECAST_FITS["observation"],
+        windows=PRIOR_WINDOWS,
+        seed=SEED,
+    script:
+        "../scripts/step.py"
+
+
+# From the samples, this is the file that ships as src/hawkesn/forecasting/prior.json.
+rule prior:
+    input:
+        compiled("simulation"),
+        examples=for_datasets(dataset_rows("prior_examples")),
+    output:
+        PRIOR,
+    log:
+        log_file("prior"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("forecast.learning.prior_text"),
+        names=DATASETS,
+        seed=SEED,
+    script:
+        "../scripts/step.py"
+
+
+rule prior_without:
+    input:
+        compiled("simulation"),
+        examples=lambda wildcards: for_datasets(
+            dataset_rows("prior_examples"), other_datasets(wildcards)
+        ),
+    output:
+        work_file("prior_without/{dataset}.json"),
+    log:
+        log_file("prior_without/{dataset}"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("forecast.learning.prior_text"),
+        names=other_datasets,
+        seed=SEED,
+    script:
+        "../scripts/step.py"
+
+
+rule forecast_default:
+    input:
+        compiled("fitting", "simulation"),
+        cascades=cascades_file(),
+        sizes=sizes_file(),
+        prior=prior_file,
+    output:
+        dataset_rows("forecast_default"),
+    log:
+        log_file("forecast_default/{dataset}"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("forecast.untrained.rows"),
+        observation=FORECAST_FITS["observation"],
+        most=config["forecast"]["default_cascades"],
+        seed=SEED,
+    script:
+        "../scripts/step.py"
+
+
+rule forecast_default_tables:
+    input:
+        cases=for_datasets(dataset_rows("forecast_default")),
+    output:
+        cases=table("forecast/forecast_default", "Forecasts"),
+        summary=table("forecast/forecast_default_summary", "Forecasts"),
+    log:
+        log_file("forecast_default_tables"),
+    conda:
+        ENVIRONMENT
+    params:
+        step=step("forecast.table.default_tables"),
+    script:
+        "../scripts/step.py"
 
 
 rule forecast_study:
@@ -12,6 +122,7 @@ rule forecast_study:
         cascades=cascades_file(),
         sizes=sizes_file(),
         fits=fits_file(),
+        prior=prior_file,
     output:
         errors=dataset_rows("forecast"),
         calibration=dataset_rows("forecast_calibration"),
@@ -24,6 +135,7 @@ rule forecast_study:
         step=step("forecast.table.rows"),
         fitting=FORECAST_FITS,
         settings=config["forecast"],
+        forecast_only=lambda wildcards: wildcards.dataset not in STUDIED,
         seed=SEED,
     script:
         "../scripts/step.py"

@@ -19,7 +19,25 @@ EXAMPLES = options.examples(
     "forecast retweets.csv --until 3600",
     "forecast retweets.csv --until 3600 --horizon 86400 --level 0.9",
     "forecast today.csv --until 3600 --train last-month.csv -o sizes.csv",
+    "forecast cases.csv --until 10d --horizon 30d --model EXPN",
 )
+Train = Annotated[
+    Path | None, option("--train", takes="FILE", help="Learn from these past, finished cascades.")
+]
+TrainIndex = Annotated[
+    Path | None, option("--train-index", takes="FILE", help="The index file of --train.")
+]
+_METHODS = {
+    "prior": "the forecast is learned from public social cascades; --train learns from yours, and "
+    "--model suits an outbreak",
+    "simulated": "these intervals trust the model, and on real retweets they are too narrow",
+    "trained": "",
+}
+_MEANINGS = {
+    "unfamiliar": "unlike the cascades that the prior saw; try --train or --model",
+    "unlike_training": "unlike the training cascades, so the prior's forecast is given",
+    "capped": "inf marks a size past the cap of the simulation; try a nearer --horizon",
+}
 
 
 @reading
@@ -31,8 +49,8 @@ def forecast(
         option(
             "--until",
             takes="TIME",
-            help="Use the events up to this long after each cascade's first, in the file's unit "
-            "(seconds for dates).",
+            help="Use the events up to this long after each cascade's first, or after --start: a "
+            "number in the unit of time, or a duration such as 10d.",
         ),
     ],
     horizon: Annotated[
@@ -43,29 +61,26 @@ def forecast(
             help="Forecast the size at this time after the first event, and not the final size.",
         ),
     ] = None,
-    train: Annotated[
-        Path | None,
-        option("--train", takes="FILE", help="Learn from these past, finished cascades."),
-    ] = None,
-    train_index: Annotated[
-        Path | None, option("--train-index", takes="FILE", help="The index file of --train.")
-    ] = None,
+    train: Train = None,
+    train_index: TrainIndex = None,
     level: Annotated[
         float, option("--level", takes="P", help="The probability of the interval.")
     ] = 0.8,
     output: options.Output = None,
     model: Annotated[
         str | None,
-        option("--model", "-m", takes="NAME", help="The model to fit, in place of the default."),
+        option("--model", "-m", takes="NAME", help="Fit this model, and simulate it onwards."),
     ] = None,
+    resolution: options.Resolution = None,
     kernel: options.Kernels = None,
     seed: options.Seed = 0,
     cores: options.Cores = None,
 ) -> None:
     """Forecast each cascade's size, with an interval.
 
-    With --train, the forecast is learned from past cascades and its interval is calibrated on
-    them. Without, a model is fitted to each cascade and simulated onwards.
+    By default the forecast comes from a prior that was learned from social cascades. With --train
+    it is learned from your past cascades, and calibrated on them. With --model alone, that is
+    fitted and simulated onwards: choose this for an outbreak.
     """
     if train is None:
         options.refuse({"--train-index": train_index}, "needs --train")
@@ -74,41 +89,55 @@ def forecast(
     check_table(output, file, reader.index, train, train_index)
 
     from hawkesn.cli import batch, terminal
+    from hawkesn.fitting.advice import quietly
     from hawkesn.forecasting.forecast import forecast as forecast_sizes
-    from hawkesn.forecasting.simulated import default_model
-    from hawkesn.units import duration
+    from hawkesn.forecasting.question import Question
 
-    cascades = reader.read(file)
-    past = None if train is None else replace(reader, index=train_index, cascade=None).read(train)
+    cascades, past = reader.read(file), read_past(reader, train, train_index)
     require_marks(models, cascades)
-    messages.advise(cascades.reading.notes(float(cascades.durations.max()), until))
-    seen = duration(until, cascades.unit)
-    end = math.inf if horizon is None else duration(horizon, cascades.unit, "horizon")
+    end = math.inf if horizon is None else horizon
+    question = Question.of(cascades, until, end, level, past, model, resolution, seed)
+    messages.advise(question.advice())
 
     def sizes(some: "Cascades", name: str | None) -> "pd.DataFrame":
         return forecast_sizes(
-            some, seen, horizon=end, train=past, level=level, model=name, seed=seed
+            some,
+            until,
+            horizon=end,
+            train=past,
+            level=level,
+            model=name,
+            resolution=resolution,
+            seed=seed,
         )
 
-    if past is None:
-        name = model or default_model(cascades).name
-        # A lone event needs no fit, so a fault in the options shows at once, and only once.
-        sizes(cascades[:1].first(1), name)
-        table = batch.run("Forecasting", sizes, cascades, [name], cores)
+    if past is None and model is not None:
+        table = batch.run("Forecasting", sizes, cascades, [model], cores)
     else:
-        with messages.progress(f"Learning from {messages.counted(len(past), 'cascade')}"):
+        with messages.progress("Forecasting"), quietly():
             table = sizes(cascades, model)
     batch.report(table)
-    if past is None:
-        messages.note(
-            "these intervals trust the model, and on real retweets they are too narrow; "
-            "--train calibrates them"
-        )
-    if capped := int((table["capped"] > (1 - level) / 2).sum()):
-        messages.note(
-            f"in {capped:,} of {messages.counted(len(table), 'row')}, so many runs hit their cap "
-            "that the upper end is too low; try --horizon or --train"
-        )
-    target = "Final size" if math.isinf(end) else f"Size at {end:g}"
-    title = f"{target} from the events until {until}, {100 * level:g}% interval"
-    deliver(table, output, lambda rows: terminal.show(rows, title))
+    _explain(table, _METHODS["trained" if train else "simulated" if model else "prior"])
+    now, far = (f"{time:g}{cascades.unit or ''}" for time in (question.until, question.horizon))
+    target = "Final size" if math.isinf(question.horizon) else f"Size at {far}"
+    title = f"{target} from the events until {now}, {100 * level:g}% interval"
+    deliver(table, output, lambda rows: terminal.show(_for_people(rows), title))
+
+
+def read_past(reader: Reader, train: Path | None, index: Path | None) -> "Cascades | None":
+    return None if train is None else replace(reader, index=index, cascade=None).read(train)
+
+
+def _explain(table: "pd.DataFrame", method: str) -> None:
+    if method:
+        messages.note(method)
+    for outcome, meaning in _MEANINGS.items():
+        if count := int((table["status"] == outcome).sum()):
+            rows = messages.counted(len(table), "row")
+            messages.note(f"{outcome} in {count:,} of {rows}: {meaning}")
+
+
+def _for_people(rows: "pd.DataFrame") -> "pd.DataFrame":
+    """Without the columns that do not apply."""
+    idle = {"model": (rows["model"] == "none").all(), "capped": not rows["capped"].any()}
+    return rows.drop(columns=[name for name in idle if idle[name]])

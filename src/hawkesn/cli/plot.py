@@ -1,5 +1,6 @@
 """`hawkesn plot`."""
 
+import math
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hawkesn.cli import messages, options
+from hawkesn.cli.forecast import Train, TrainIndex, read_past
 from hawkesn.cli.inputs import Reader, load_models, reading, require_marks
 from hawkesn.cli.options import option
 from hawkesn.cli.output import check_place
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 EXAMPLES = options.examples(
     "plot retweets.csv --cascade 7 -m mPLN -o events.png",
     "plot retweets.csv -m mPLN --kind residuals -o check.pdf",
+    "plot retweets.csv --kind forecast --until 3600 --horizon 86400 -o fan.png",
     "plot --kind kernel -m PL -p kappa=0.8,theta=0.6,c=20 -o kernel.svg",
     "plot --kind recovery -m EXPN -p beta=2,gamma=1 --unit d -o law.png",
 )
@@ -29,6 +32,7 @@ _FORMATS = (".png", ".pdf", ".svg")
 class Kind(StrEnum):
     events = "events"
     residuals = "residuals"
+    forecast = "forecast"
     kernel = "kernel"
     recovery = "recovery"
 
@@ -47,8 +51,8 @@ def plot(
         option(
             "--kind",
             takes="NAME",
-            help="events (with the intensity, given a model), residuals, kernel or recovery. "
-            "By default events, or kernel without a FILE.",
+            help="events (with the intensity, given a model), residuals, forecast, kernel or "
+            "recovery. By default events, or kernel without a FILE.",
         ),
     ] = None,
     model: Annotated[
@@ -68,9 +72,22 @@ def plot(
         option(
             "--until",
             takes="TIME",
-            help="Fit the events up to this time. Without a FILE, the end of the time axis.",
+            help="Use the events up to this time. Without a FILE, the end of the time axis.",
         ),
     ] = None,
+    horizon: Annotated[
+        str | None,
+        option(
+            "--horizon", takes="TIME", help="Where a forecast ends: by default, 4 times --until."
+        ),
+    ] = None,
+    train: Train = None,
+    train_index: TrainIndex = None,
+    level: Annotated[
+        float | None,
+        option("--level", takes="P", help="The probability of a forecast's interval, if not 0.8."),
+    ] = None,
+    seed: options.Seed = 0,
     resolution: options.Resolution = None,
     background: options.Background = False,
     unit: Annotated[
@@ -79,7 +96,7 @@ def plot(
     ] = None,
     kernel: options.Kernels = None,
 ) -> None:
-    """Draw a cascade, a fit or a kernel.
+    """Draw a cascade, a fit, a forecast or a kernel.
 
     With FILE, the model is fitted to its largest cascade, or to --cascade. A kernel or a recovery
     law can also be drawn from --param alone.
@@ -90,7 +107,23 @@ def plot(
             raise InputError(f"--kind {kind} needs a FILE of events")
         of_fits = {"--background": background, "--resolution": resolution}
         options.refuse(of_fits | reader.flags(), "needs a FILE")
-    if model is None:
+    if kind == Kind.forecast:
+        if until is None:
+            raise InputError("a plot of the forecast needs --until")
+        options.refuse(
+            {"--param": param, "--background": background}, "does not apply to a forecast"
+        )
+        if train is None:
+            options.refuse({"--train-index": train_index}, "needs --train")
+    else:
+        ahead = {
+            "--horizon": horizon,
+            "--train": train,
+            "--train-index": train_index,
+            "--level": level,
+        }
+        options.refuse(ahead, "needs --kind forecast")
+    if model is None and kind != Kind.forecast:
         if kind != Kind.events:
             raise InputError(f"a plot of the {kind} needs --model")
         fitting = {"--param": param, "--until": until, "--background": background}
@@ -98,10 +131,11 @@ def plot(
     if output.suffix.lower() not in _FORMATS:
         endings = ", ".join(_FORMATS)
         raise InputError(f"cannot tell the format of {output}: end its name in {endings}")
-    check_place(output, [file, reader.index])
+    check_place(output, [file, reader.index, train, train_index])
     params = options.numbers("--param", param)
     models = load_models([] if model is None else [model], kernel)
 
+    from hawkesn import plots
     from hawkesn.io.output.atomic import replacing
     from hawkesn.plots import style
     from hawkesn.units import checked_unit, duration
@@ -112,9 +146,27 @@ def plot(
         require_marks(models, one)
     known = checked_unit(reader.time_unit) if one is None else one.unit
     end = None if until is None else duration(until, known)
-    fitting = {"background": background, "resolution": resolution}
+    settings = {"background": background, "resolution": resolution, "seed": seed}
+    past = read_past(reader, train, train_index)
     with messages.progress("Drawing"):
-        figure = _draw(kind, one, model, params, end, fitting, style.plain(unit or known or "s"))
+        if kind == Kind.forecast:
+            assert one is not None
+            assert until is not None
+            figure = plots.forecast(
+                one[0],
+                until,
+                horizon=horizon or math.inf,
+                train=past,
+                level=0.8 if level is None else level,
+                model=model,
+                resolution=resolution,
+                seed=seed,
+                unit=unit and style.plain(unit),
+            )
+        else:
+            figure = _draw(
+                kind, one, model, params, end, settings, style.plain(unit or known or "s")
+            )
         with replacing(output) as temporary:
             style.save(figure, temporary)
     messages.note(f"wrote {output}")

@@ -161,7 +161,7 @@ def _gathered(points: Floats, log_weights: Floats, least_widths: Floats) -> list
     whole = _moments(points, weights)[1]
     order = np.argsort(points @ np.linalg.eigh(whole)[1][:, -1], kind="stable")
     places = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum() * _CENTRES
-    clouds = []
+    clouds: list[_Cloud] = []
     for middle in np.arange(_CENTRES) + 0.5:
         nearness = np.exp(-2 * (places - middle) ** 2)
         centre, covariance = _moments(points[order], weights[order] * nearness)
@@ -181,7 +181,8 @@ def _spread_points(count: int, numbers: int) -> Floats:
     ratio = 2.0
     for _ in range(40):
         ratio = (1 + ratio) ** (1 / (numbers + 1))
-    return (0.5 + np.outer(np.arange(1, count + 1), ratio ** -np.arange(1.0, numbers + 1))) % 1
+    steps: Floats = np.power(ratio, -np.arange(1.0, numbers + 1))
+    return (0.5 + np.arange(1, count + 1)[:, None] * steps) % 1
 
 
 def _student(ranks: Floats) -> Floats:

@@ -1,111 +1,73 @@
-"""What the trained forecast knows of a cascade: numbers from its observed part alone.
+"""What the trained forecast knows of a cascade: numbers from its observed part alone."""
 
-Times enter as shares of the observation time, so any unit of time serves.
-"""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hawkesn.cascade import Cascades
+from hawkesn.fitting.advice import quietly
 from hawkesn.fitting.fit import fit_each
 from hawkesn.forecasting.closed_form import direct_offspring
-from hawkesn.model import Model, parse_model
+from hawkesn.forecasting.law import Law
+from hawkesn.forecasting.prior import Prior
+from hawkesn.forecasting.timing import mean_timing, totals
+from hawkesn.forecasting.window import Window, reach_of
+from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
 
-# Keeps the logarithm of a wait finite: a second in an hour.
-_INSTANT = 1 / 3600
-_BINS = 20
+_MAIN = ("count", "pace_1", "pace_2", "pace_4")
 
 
 @dataclass(frozen=True)
 class Features:
-    """A row for each cascade, in groups of like columns. The first group matters most."""
+    """A row for each cascade: its timing, what the prior expects, and `more` groups of columns."""
 
-    observed: Ints
-    groups: tuple[Floats, ...]
+    timing: Mapping[str, Floats]
+    expected: Law
+    more: tuple[Floats, ...]
 
     def __len__(self) -> int:
         return len(self.observed)
 
+    @property
+    def observed(self) -> Ints:
+        return self.expected.observed
+
+    @property
+    def groups(self) -> tuple[Floats, ...]:
+        """Like columns together. The first group matters most."""
+        growths = self.expected.logs_at([0.1, 0.5, 0.9]).T - self.timing["count"]
+        main = [*(self.timing[name] for name in _MAIN), *growths]
+        rest = [values for name, values in self.timing.items() if name not in _MAIN]
+        return np.column_stack(main), np.column_stack(rest), *self.more
+
     def take(self, rows: ArrayLike) -> "Features":
         chosen = np.asarray(rows)
-        return Features(self.observed[chosen], tuple(group[chosen] for group in self.groups))
-
-    @staticmethod
-    def joined(parts: Sequence["Features"]) -> "Features":
-        groups = zip(*(part.groups for part in parts), strict=True)
-        observed = np.concatenate([part.observed for part in parts])
-        return Features(observed, tuple(np.vstack(group) for group in groups))
+        return Features(
+            {name: values[chosen] for name, values in self.timing.items()},
+            Law(self.observed[chosen], self.expected.logs[chosen]),
+            tuple(group[chosen] for group in self.more),
+        )
 
 
-def feature_models(marked: bool) -> list[Model]:
-    """The paper's two complementary models."""
-    return [parse_model("m" * marked + name) for name in ("PL", "EXPN")]
+def describe(
+    views: Sequence[Window], ahead: float, prior: Prior, models: Sequence[Model], marked: bool
+) -> Features:
+    """With the audience if `marked`, and the outputs of `models`, which are NaN if a fit fails."""
+    named, more = mean_timing(views), []
+    if marked:
+        more.append(np.mean([_audience(view) for view in views], axis=0).T)
+    if models:
+        more.append(np.hstack([np.transpose(_model_outputs(views[0], one)) for one in models]))
+    return Features(named, prior.law(named, reach_of(views, ahead)), tuple(more))
 
 
-def describe(cascades: Cascades, until: float, models: Sequence[Model], marked: bool) -> Features:
-    """Pace, timing, audience (if `marked`), and the outputs of `models`, NaN if a fit fails."""
-    seen = cascades.until(until)
-    clock = seen.times / until
-    groups = [
-        [np.log(seen.sizes), *(_pace(seen, clock, power) for power in (1, 2, 4))],
-        _timing(seen, clock),
-        *([_audience(seen, clock)] if marked else []),
-        [column for model in models for column in _model_outputs(seen, model, until)],
-    ]
-    return Features(seen.sizes, tuple(np.column_stack(group) for group in groups))
-
-
-def totals(seen: Cascades, values: np.ndarray) -> Floats:
-    """The sum, for each cascade, of a value that each event has."""
-    return np.add.reduceat(values, seen.offsets[:-1], dtype=float)
-
-
-def _pace(seen: Cascades, clock: Floats, power: float) -> Floats:
-    """The log of the recent rate over the mean rate. A higher power looks less far back."""
-    return np.log(((power + 1) * totals(seen, clock**power) + 1) / seen.sizes)
-
-
-def _reshares(seen: Cascades) -> Floats:
-    """1 for every event but the first post."""
-    flags = np.ones(len(seen.times))
-    flags[seen.offsets[:-1]] = 0.0
-    return flags
-
-
-def _timing(seen: Cascades, clock: Floats) -> list[Floats]:
-    sizes, starts, lasts = seen.sizes, seen.offsets[:-1], seen.offsets[1:] - 1
-    reshares = _reshares(seen)
-    paces = [_pace(seen, clock, power) for power in (0.25, 0.5, 8, 16, 32)]
-    early = [totals(seen, reshares * np.exp(-rate * clock)) for rate in (4, 16, 64)]
-    waits = [np.where(sizes > k, clock[np.minimum(starts + k, lasts)], 1.0) for k in (1, 5)]
-    gaps = np.diff(clock, append=0.0)
-    gaps[lasts] = 0.0
-
-    cells = np.repeat(np.arange(len(seen)) * _BINS, sizes)
-    cells += np.minimum(clock * _BINS, _BINS - 1).astype(int)
-    counts = np.bincount(cells, minlength=len(seen) * _BINS).reshape(-1, _BINS)
-    # Square roots give Poisson counts one variance, so that what stands out is a real burst.
-    roots = np.sqrt(counts + 3 / 8)
-    roughness = (np.diff(roots[:, 2:], 2) ** 2).mean(axis=1)
-    revival = (roots - np.minimum.accumulate(roots, axis=1)).max(axis=1)
-    return [
-        *paces,
-        *(np.log((count + 0.5) / sizes) for count in early),
-        *(np.log(wait + _INSTANT) for wait in [*waits, 1 - clock[lasts]]),
-        np.log(np.maximum.reduceat(gaps, starts) * sizes + 0.1),
-        np.log(roughness + 0.1),
-        np.log1p(revival),
-        np.log(counts.max(axis=1) / sizes),
-    ]
-
-
-def _audience(seen: Cascades, clock: Floats) -> list[Floats]:
+def _audience(window: Window) -> list[Floats]:
+    seen, clock = window.seen, window.clock
     assert seen.marks is not None
-    followers, starts, reshares = seen.marks, seen.offsets[:-1], _reshares(seen)
+    followers, starts, reshares = seen.marks, seen.offsets[:-1], np.ones(len(clock))
+    reshares[starts] = 0.0
     logs = np.log1p(followers)
     # Three made-up, ordinary accounts steady the averages of a small cascade.
     steadied = seen.sizes - 1 + 3
@@ -128,8 +90,12 @@ def _audience(seen: Cascades, clock: Floats) -> list[Floats]:
     return columns
 
 
-def _model_outputs(seen: Cascades, model: Model, until: float) -> list[Floats]:
-    fits, sizes = fit_each(seen, model.name, until), seen.sizes
+def _model_outputs(window: Window, model: Model) -> list[Floats]:
+    # Windows differ in length only by a tick or a late start, and are stretched to one length.
+    until = float(np.median(window.lengths))
+    seen = replace(window.seen, times=window.clock * until)
+    with quietly():
+        fits, sizes = fit_each(seen, model.name, until), seen.sizes
     susceptible = 1 - sizes / fits["N"].to_numpy() if model.finite else np.ones(len(seen))
     offspring = direct_offspring(seen, model, fits, until, [until / 10, until, 20 * until])
     reshares = np.maximum(sizes - 1, 1)

@@ -4,31 +4,46 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hawkesn.numerics.arrays import Floats, Ints
 
 # Equally likely ranks, whose quantiles stand for a whole law.
 RANKS = (np.arange(128) + 0.5) / 128
 # Relative errors far above this count for little more than one of this size.
-_LARGE_ERROR = 0.3
+_LARGE_ERROR = 0.1
+# The ranks between which a guess is sought.
+_LOWEST_GUESS, _HIGHEST_GUESS = 0.1, 0.7
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """Sizes for many cascades. `lower` and `upper` have a column for each level."""
+    """Sizes for many cascades. `lower` and `upper` have a column for each level.
+
+    A size is a whole number, or infinite where a simulation ran past its cap.
+    """
 
     observed: Ints
-    forecast: Ints
-    lower: Ints
-    upper: Ints
+    forecast: Floats
+    lower: Floats
+    upper: Floats
 
     @staticmethod
     def of(observed: Ints, forecast: Floats, lower: Floats, upper: Floats) -> "Outlook":
         """Whole sizes, none below the observed count, with each interval holding its forecast."""
         size = np.maximum(np.rint(forecast), observed)[:, None]
-        lowest = np.clip(np.ceil(lower), observed[:, None], size).astype(np.int64)
-        highest = np.maximum(np.floor(upper), size).astype(np.int64)
-        return Outlook(observed, size[:, 0].astype(np.int64), lowest, highest)
+        lowest = np.clip(np.ceil(lower), observed[:, None], size)
+        highest = np.maximum(np.floor(upper), size)
+        return Outlook(observed, size[:, 0], lowest, highest)
+
+    def where(self, kept: NDArray[np.bool_], other: "Outlook") -> "Outlook":
+        """The `kept` rows of this, and the rest from `other`."""
+        return Outlook(
+            self.observed,
+            np.where(kept, self.forecast, other.forecast),
+            np.where(kept[:, None], self.lower, other.lower),
+            np.where(kept[:, None], self.upper, other.upper),
+        )
 
 
 def tails(levels: Sequence[float]) -> tuple[Floats, Floats]:
@@ -38,12 +53,15 @@ def tails(levels: Sequence[float]) -> tuple[Floats, Floats]:
 
 
 def best_guess(quantiles: Floats) -> Floats:
-    """For each row of quantiles at `RANKS`, the one with the least expected log(0.3 + error).
+    """For each row of quantiles at `RANKS`, the one with the least expected log(0.1 + error).
 
     The error is relative, so too high a guess can cost more than too low a one, and the best lies
     below the median. The logarithm favours the typical cascade over the rare one that explodes.
     """
-    guesses = quantiles[:, : int(0.7 * len(RANKS))]
+    guesses = quantiles[:, (RANKS > _LOWEST_GUESS) & (RANKS < _HIGHEST_GUESS)]
+    # An infinite quantile is no size to guess, and every finite guess misses it alike.
+    lowest = guesses[:, 0]
+    guesses = np.where(np.isfinite(guesses), guesses, np.nan_to_num(lowest, posinf=1.0)[:, None])
     errors = (np.abs(guess[:, None] / quantiles - 1) for guess in guesses.T)
     best = np.argmin([np.log(_LARGE_ERROR + error).sum(axis=1) for error in errors], axis=0)
-    return guesses[np.arange(len(guesses)), best]
+    return np.where(np.isfinite(lowest), guesses[np.arange(len(guesses)), best], np.inf)

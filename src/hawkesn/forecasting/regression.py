@@ -69,7 +69,7 @@ class GrowthLaw:
 
 
 class GrowthRegression:
-    """The centre is linear in the features, plus a Gaussian kernel's term, plus small trees."""
+    """The centre is the prior's median, moved by linear and Gaussian-kernel terms and by trees."""
 
     def __init__(self, features: Features, sizes: Ints, rng: np.random.Generator) -> None:
         self._smallest = int(sizes.min())
@@ -80,7 +80,11 @@ class GrowthRegression:
         self._root = np.linalg.cholesky(self._kernel(self._landmarks) + jitter)
 
         widths = [1, *(group.shape[1] for group in features.groups), len(self._landmarks)]
-        growth, cut = _growth(sizes, features.observed), self._cut(features.observed)
+        start = _expected_growth(features)
+        growth, cut = (
+            _growth(sizes, features.observed) - start,
+            self._cut(features.observed) - start,
+        )
         basis, linear = self._basis(points), 1 + points.shape[1]
         self._centre_weights, self._spread_weights = _learn(basis, linear, widths, growth, cut)
         centre, spread = self._smooth_part(points)
@@ -95,8 +99,8 @@ class GrowthRegression:
     def __call__(self, features: Features) -> GrowthLaw:
         points = self._scaler(features)
         centre, spread = self._smooth_part(points)
-        cut = self._cut(features.observed)
-        return GrowthLaw(features.observed, centre + self._trees(points), spread, cut)
+        centre += _expected_growth(features) + self._trees(points)
+        return GrowthLaw(features.observed, centre, spread, self._cut(features.observed))
 
     def _cut(self, observed: Ints) -> Floats:
         with np.errstate(divide="ignore"):
@@ -139,6 +143,10 @@ class _Scaler:
 
 def _growth(sizes: Ints, observed: Ints) -> Floats:
     return np.log((sizes - observed + 0.5) / observed)
+
+
+def _expected_growth(features: Features) -> Floats:
+    return features.expected.logs_at([0.5])[:, 0] - np.log(features.observed)
 
 
 def _spread(linear: Floats, weights: Floats) -> Floats:

@@ -82,7 +82,13 @@ def _walk(
     for run in range(len(sizes)):
         population, factor = numbers[run, 1], numbers[run, 3]
         size, surplus = history.shape[1], factor * unspent
+        # With this much in hand, the chance of dying before the last size is below 1e-13.
+        last = math.floor(min(setting.cap + 1.0, population))
+        plenty = (last - size + 8 * math.sqrt(last - size) + 30) / (1 - (last - 1) / population)
         while size + 1 <= population:
+            if surplus > plenty:
+                size, capped[run] = min(last, setting.cap), last > setting.cap
+                break
             surplus -= rng.standard_exponential() / (1 - size / population)
             if not surplus > 0:
                 break

@@ -9,12 +9,22 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from hawkesn.plots.style import COLUMN, GREY, colour, new_figure, plain, styled
 
-_TITLES = {"simulated": "Simulated, with no history", "trained": "Trained on other cascades"}
+_TITLES = {
+    "simulated": "Simulated from the fit",
+    "prior": "The default prior",
+    "trained": "Trained on other cascades",
+}
+_COLOURS = {
+    "simulated": "#44AA99",
+    "prior": "#E69F00",
+    "trained": colour("forecast"),
+    "trained with fits": "#DD99BB",
+}
 _HOUR = 3600
 
 
 def method_colour(method: str) -> str:
-    return {"trained": colour("forecast"), "simulated": "#44AA99"}.get(method) or colour(method)
+    return _COLOURS.get(method) or colour(method)
 
 
 @styled
@@ -24,7 +34,7 @@ def plot_fan(fan: pd.DataFrame, dataset: str) -> Figure:
     seen, later = path[path["time"] <= until], path[path["time"] >= until]
     methods = [method for method in _TITLES if (fan["method"] == method).any()]
     figure, axes = new_figure(
-        1, len(methods), width=3.5 * len(methods), height=2.9, sharey=True, squeeze=False
+        1, len(methods), width=2.8 * len(methods), height=2.9, sharey=True, squeeze=False
     )
     for panel, method in zip(axes[0], methods, strict=True):
         _draw_fan(panel, fan[fan["method"] == method], until, seen["size"].iloc[-1])
@@ -70,7 +80,7 @@ def plot_calibration(table: pd.DataFrame) -> Figure:
     )
     for panel, (dataset, own) in zip(axes.flat, groups, strict=False):
         panel.plot([0, 100], [0, 100], "--", color=GREY, linewidth=0.7, label="Calibrated")
-        for (method, title), marker in zip(_TITLES.items(), "so", strict=True):
+        for (method, title), marker in zip(_TITLES.items(), "s^o", strict=True):
             percent = 100 * own[own["method"] == method].select_dtypes("float")
             shade, level = method_colour(method), percent["level"]
             ends = percent["coverage_low"], percent["coverage_high"]
@@ -84,5 +94,5 @@ def plot_calibration(table: pd.DataFrame) -> Figure:
     for panel in axes[:, 0]:
         panel.set_ylabel("Final sizes inside it (%)")
     handles = axes[0, 0].get_legend_handles_labels()
-    figure.legend(*handles, loc="outside lower center", ncols=3 if columns > 2 else columns)
+    figure.legend(*handles, loc="outside lower center", ncols=4 if columns > 2 else columns)
     return figure

@@ -9,13 +9,18 @@ import numpy as np
 import pandas as pd
 
 from hawkesn.cascade import Cascades
-from hawkesn.forecasting.features import Features, describe, feature_models
+from hawkesn.forecasting.features import Features, describe
+from hawkesn.forecasting.methods import PRIOR, SIMULATED, TRAINED
 from hawkesn.forecasting.outlook import Outlook
-from hawkesn.forecasting.simulated import default_model, simulate_futures
+from hawkesn.forecasting.prior import Prior, shipped_prior
 from hawkesn.forecasting.trained import Trained, cascades_needed
+from hawkesn.forecasting.window import Window
 from hawkesn.io.formats.stored import load_cascades
+from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
+from hawkesn.study.forecast.examples import pool_of
+from hawkesn.study.forecast.untrained import FEWEST_SEEN, quick_simulation, read_prior, summary
 from hawkesn.study.popularity.errors import ENSEMBLE_MEMBERS, hour_fits, paper_errors
 from hawkesn.study.shared.cross_validation import (
     Rounds,
@@ -27,7 +32,7 @@ from hawkesn.study.shared.cross_validation import (
 from hawkesn.study.shared.fit_tables import stacked_files
 from hawkesn.study.shared.verdicts import bootstrap_mean
 
-TRAINED, SIMULATED = "trained", "simulated"
+WITH_FITS = "trained with fits"
 LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 FAN_LEVELS = (0.5, 0.8)
 
@@ -49,19 +54,36 @@ def rows(
     cascades: str,
     sizes: pd.DataFrame,
     fits: str,
+    prior: str,
+    forecast_only: bool,
     fitting: Mapping[str, Any],
     settings: Mapping[str, int],
     seed: int,
     dataset: str,
 ) -> dict[str, pd.DataFrame]:
-    sample = study_sample(len(sizes), settings["study_cascades"], seed, dataset)
-    whole = load_cascades(cascades, sample.tolist())
-    own, until = hour_fits(fits, fitting["models"], whole), fitting["observation"]
-    return vars(forecast_study(whole, own, until, settings, seed=seed, dataset=dataset))
+    until, most = fitting["observation"], settings["study_cascades"]
+    if forecast_only:
+        # Such a set is mostly lone posts, which every method gets right.
+        pool = pool_of(cascades, sizes, stream(seed, "forecast pool", dataset))
+        grown = np.flatnonzero(pool.until(until).sizes >= FEWEST_SEEN)
+        pool = pool.take(grown) if len(grown) else pool
+        whole = pool.take(study_sample(len(pool), most, seed, dataset))
+    else:
+        whole = load_cascades(cascades, study_sample(len(sizes), most, seed, dataset).tolist())
+    own = hour_fits(fits, fitting["models"], whole)
+    return vars(
+        forecast_study(
+            whole, own, until, settings, prior=read_prior(prior), seed=seed, dataset=dataset
+        )
+    )
 
 
 def tables(errors: list[str], calibration: list[str], fan: list[str]) -> dict[str, pd.DataFrame]:
     return vars(Study(*map(stacked_files, (errors, calibration, fan))))
+
+
+def default_tables(cases: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    return {"cases": cases, "summary": summary(cases)}
 
 
 def study_sample(count: int, most: int, seed: int, dataset: str) -> Ints:
@@ -77,6 +99,7 @@ def forecast_study(
     *,
     seed: int,
     dataset: str,
+    prior: Prior | None = None,
 ) -> Study:
     """`cascades` are whole, and `fits` are their fits until `until`, as `fits_by_model` gives them.
 
@@ -88,17 +111,24 @@ def forecast_study(
     errors = paper_errors(seen, sizes, members, until, rounds)
     errors = {name: values for name, values in errors.items() if name not in members}
 
-    futures = simulate_futures(seen, default_model(seen), until, math.inf, seed, max(LEVELS))
-    made = {SIMULATED: _columns(futures.outlook(LEVELS))[:, None]}
-    features = None
-    if rounds.fewest_trained >= cascades_needed(max(LEVELS)):
-        features = describe(seen, until, feature_models(marked), marked)
+    window, prior = Window.of(seen, until), prior or shipped_prior()
+    features = describe([window], math.inf, prior, [], marked)
+    made = {
+        SIMULATED: _columns(quick_simulation(window, [math.inf], LEVELS, seed)[0])[:, None],
+        PRIOR: _columns(features.expected.outlook(LEVELS))[:, None],
+    }
+    if enough := rounds.fewest_trained >= cascades_needed(max(LEVELS)):
         made[TRAINED] = _trained_forecasts(features, sizes, rounds, seed)
     errors |= {name: relative_errors(values[..., 0], sizes) for name, values in made.items()}
+    if enough:
+        models = [parse_model("m" * marked + name) for name in ENSEMBLE_MEMBERS]
+        richer = describe([window], math.inf, prior, models, marked)
+        with_fits = _trained_forecasts(richer, sizes, rounds, seed)
+        errors[WITH_FITS] = relative_errors(with_fits[..., 0], sizes)
     return Study(
         _error_table(errors, stream(seed, "forecast gains", dataset)),
         _calibration(made, sizes, stream(seed, "forecast coverage", dataset)),
-        _fan(cascades, features, until, seed),
+        _fan(cascades, prior, until, seed, train=enough),
     )
 
 
@@ -148,7 +178,7 @@ def _calibration(made: Mapping[str, Floats], sizes: Ints, rng: np.random.Generat
     return pd.DataFrame(rows)
 
 
-def _fan(cascades: Cascades, features: Features | None, until: float, seed: int) -> pd.DataFrame:
+def _fan(cascades: Cascades, prior: Prior, until: float, seed: int, *, train: bool) -> pd.DataFrame:
     """The cascade of median final size: its path, and its forecasts as learned from the others."""
     shown = int(np.argsort(cascades.sizes, kind="stable")[len(cascades) // 2])
     one, others = cascades.take([shown]), np.delete(np.arange(len(cascades)), shown)
@@ -158,10 +188,15 @@ def _fan(cascades: Cascades, features: Features | None, until: float, seed: int)
         {"method": "observed", "time": time, "size": count}
         for time, count in zip(times, counts, strict=True)
     ]
-    for horizon in until * np.array(_FAN_HORIZONS):
-        futures = simulate_futures(one, default_model(one), until, horizon, seed, max(FAN_LEVELS))
-        outlooks = {SIMULATED: futures.outlook(FAN_LEVELS)}
-        if features is not None:
+    horizons, window = until * np.array(_FAN_HORIZONS), Window.of(cascades, until)
+    runs = quick_simulation(Window.of(one, until), horizons - until, FAN_LEVELS, seed)
+    for horizon, simulated in zip(horizons, runs, strict=True):
+        features = describe([window], horizon - until, prior, [], cascades.marks is not None)
+        outlooks = {
+            SIMULATED: simulated,
+            PRIOR: features.take([shown]).expected.outlook(FAN_LEVELS),
+        }
+        if train:
             trained = Trained(features.take(others), cascades.until(horizon).sizes[others], seed)
             outlooks[TRAINED] = trained(features.take([shown]), FAN_LEVELS)
         rows += [
