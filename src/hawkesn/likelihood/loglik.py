@@ -70,7 +70,7 @@ class Likelihood:
             values = self.model.curve(unit).values
             self.log_height = self.tree.fill([values], float(unit.get("rho", 0.0)))
         except TooRough:
-            self._sum_directly(unit)
+            self.sum_directly(unit)
 
     def best(self, low: Mapping[str, float], high: Mapping[str, float]) -> Profile:
         """The best kappa (in the place of beta), N and mu between the given limits."""
@@ -93,7 +93,8 @@ class Likelihood:
         parts = self.sums.whole[0], self.sums.spare[0]
         return math.log(exposure(*parts, self.events.size, float(population))) + self.log_height
 
-    def _sum_directly(self, unit: Mapping[str, float]) -> None:
+    def sum_directly(self, unit: Mapping[str, float]) -> None:
+        """As `set_shape`, over all pairs of events, for parameters whose kappa is 1."""
         events, curve = self.events, self.model.curve(unit)
         pairs = Pairs.for_rough_kernel(self.seen)
         log_weights = unit.get("rho", 0.0) * self.seen.log_marks

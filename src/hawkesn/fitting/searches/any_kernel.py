@@ -4,24 +4,28 @@ Each model starts from the peaks of those nested in it, and so never ends below 
 """
 
 import math
-from functools import cache
+from contextlib import suppress
 
 import numpy as np
 
 from hawkesn.fitting.searches.climb import ARRIVED, JOINED, STUCK
+from hawkesn.fitting.searches.lines import jagged_axes, other_tops
 from hawkesn.fitting.searches.surface import Peak, Surface, Variant
+from hawkesn.fitting.searches.trials import Trials
 from hawkesn.fitting.space import Space
 from hawkesn.likelihood.observation import Observation
 from hawkesn.likelihood.tree.table import EXACT, SKETCH, TooRough
 from hawkesn.numerics.arrays import Floats, Ints
 
-# By the count of free shape parameters: trial points, and climbs from them for each model.
-_TRIALS = (1, 10, 20, 40, 80)
-_CLIMBS = (1, 2, 2, 3, 5)
-_RHOS = np.array([0.95, 0.4])
-_SKETCH_TOLERANCE = 2e-3
-_MARGIN = 0.1
-_APART = 0.25
+# A sketch is climbed to this tolerance, and its heights may be out by the margin.
+_SKETCH_TOLERANCE, _MARGIN = 2e-3, 0.1
+# A nested model is searched to the end unless its sketch is this far below; more if it is jagged.
+_OUT_OF_REACH, _OUT_OF_JAGGED_REACH = 3.0, 5.0
+# A parameter that gains less than this is idle.
+_IDLE = 0.01
+# The points of a line across an axis, and the shifts of those that seek teeth near the best one.
+_ACROSS, _ACROSS_TEETH, _DEEPEST_GAP = 8, 48, 60.0
+_COMB, _FINE_COMB = np.linspace(-0.6, 0.6, 25), np.linspace(-0.08, 0.08, 11)
 
 
 def search_directly(seen: Observation, groups: Ints, space: Space) -> dict[str, Floats]:
@@ -35,13 +39,12 @@ def search_directly(seen: Observation, groups: Ints, space: Space) -> dict[str, 
 
 class _Search:
     def __init__(self, surface: Surface) -> None:
-        self.surface, self.size = surface, min(len(surface.axes), len(_TRIALS) - 1)
+        self.surface, self.trials = surface, Trials(surface)
         self.whole = Variant(bool(surface.low[-1] < surface.high[-1]), "N" in surface.least)
         self.scored = surface.likelihood.events.scored
+        self._has_free_population = self.whole.finite and surface.least["N"] < surface.most["N"]
         self._peaks: dict[Variant, list[Peak]] = {}
         self._summits: dict[Variant, Peak] = {}
-        self._trials: dict[bool, tuple[Floats, Floats]] = {}
-        self.core = self._core()
 
     def run(self) -> dict[str, float]:
         surface, summit = self.surface, self.summit(self.whole)
@@ -57,20 +60,19 @@ class _Search:
             "total": surface.total(values, EXACT),
         }
 
-    def nested(self, variant: Variant) -> list[Variant]:
-        unmarked = [variant._replace(marked=False)] if variant.marked else []
-        return unmarked + ([variant._replace(finite=False)] if variant.finite else [])
-
     def summit(self, variant: Variant) -> Peak:
         """The highest point of the exact likelihood."""
         if variant not in self._summits:
             peaks = self.peaks(variant)
-            best = self._polish(peaks[0], variant)
-            for peak in peaks[1:4]:
-                if peak.value >= min(best.value, peaks[0].value) - _MARGIN:
-                    best = max(best, self._polish(peak, variant), key=_merit)
-            for inner in self.nested(variant):
-                close = self.peaks(inner)[0].value >= best.value - 10 * _MARGIN
+            rivals = {inner: self.peaks(inner)[0].value for inner in self._nested(variant)}
+            jagged = jagged_axes(self.surface, peaks[0])
+            if any(abs(peaks[0].value - value) < _IDLE for value in rivals.values()):
+                # The further parameter adds nothing here, so the nested model will look around.
+                best = self._polish_highest(peaks, variant)
+            else:
+                best = self._look_around(variant, jagged)
+            for inner, value in rivals.items():
+                close = value >= best.value - (_OUT_OF_JAGGED_REACH if jagged else _OUT_OF_REACH)
                 if close and self.summit(inner).value > best.value + 1e-7:
                     best = max(best, self._polish(self.summit(inner), variant), key=_merit)
             self._summits[variant] = best
@@ -80,13 +82,18 @@ class _Search:
         """Those of the sketch, the highest first."""
         if variant not in self._peaks:
             found: list[Peak] = []
-            starts = [
-                peak.point for inner in self.nested(variant) for peak in self.peaks(inner)[:2]
-            ]
-            for start in [*starts, *self._promising(variant)]:
+            starts = [p.point for inner in self._nested(variant) for p in self.peaks(inner)[:2]]
+            starts += self.trials.starts(variant, _IDLE if self._has_free_population else 0.0)
+            for start in starts:
                 self._explore(start, variant, found)
             self._peaks[variant] = found
         return self._peaks[variant]
+
+    def _nested(self, variant: Variant) -> list[Variant]:
+        nested = [variant._replace(marked=False)] if variant.marked else []
+        if variant.finite and self._has_free_population:
+            nested.append(variant._replace(finite=False))
+        return nested
 
     def _explore(self, start: Floats, variant: Variant, found: list[Peak]) -> None:
         tolerance = _SKETCH_TOLERANCE + 1e-7 * self.scored
@@ -95,48 +102,40 @@ class _Search:
             found.append(peak)
             found.sort(key=lambda peak: -peak.value)
 
-    def _promising(self, variant: Variant) -> list[Floats]:
-        """The best trial points that lie apart from each other."""
-        points, heights = self._tried(variant.marked)
-        low, high = self.core
-        places = (points - low) / np.maximum(high - low, 1e-9)
-        chosen: list[int] = []
-        for i in np.argsort(-heights[:, int(variant.finite)], kind="stable"):
-            if not chosen or np.abs(places[chosen] - places[i]).max(axis=1).min() > _APART:
-                chosen.append(i)
-                if len(chosen) == _CLIMBS[self.size]:
-                    break
-        return list(points[chosen])
+    def _look_around(self, variant: Variant, jagged: list[int]) -> Peak:
+        """Polish the best of the sketch's peaks, and of any that lines through it show."""
+        surface, peaks = self.surface, list(self.peaks(variant))
+        low, high = self.trials.low, self.trials.high
 
-    def _tried(self, marked: bool) -> tuple[Floats, Floats]:
-        """Evenly spread points, and the height of each with an infinite and a finite N."""
-        if marked not in self._trials:
-            low, high = self.core
-            shares = _spread(_TRIALS[self.size], len(low) - 1, marked)
-            points = low + shares * (high - low)
-            heights = np.zeros((len(points), 2))
-            for point, row in zip(points, heights, strict=True):
-                self.surface.visit(point, SKETCH)
-                for finite in range(1 + self.whole.finite):
-                    row[finite] = self.surface.height(Variant(marked, bool(finite)))
-            self._trials[marked] = points, heights
-        return self._trials[marked]
+        def follow(peak: Peak, lines: dict[int, Floats], depth: float = np.inf) -> None:
+            for start in other_tops(surface, peak, variant, lines, SKETCH, depth)[
+                : 3 if jagged else 2
+            ]:
+                self._explore(start, variant, peaks)
 
-    def _core(self) -> tuple[Floats, Floats]:
-        """The part of the box that is worth trying: time scales that the data can show."""
-        surface, lags = self.surface, self.surface.tree.lags
-        low, high = surface.low.copy(), surface.high.copy()
-        for j, axis in enumerate(surface.axes):
-            if axis.parameter.unit:
-                times = np.log(
-                    [
-                        max(lags.least, lags.span / self.scored**2 if self.scored else 0),
-                        10 * lags.span,
-                    ]
-                )
-                ends = times if axis.parameter.unit == "time" else -times[::-1]
-                low[j], high[j] = np.clip(ends, low[j], high[j])
-        return low, high
+        if len(surface.axes) > 1:
+            # A part of the kernel may have died out, and yet have a use elsewhere in its range.
+            follow(peaks[0], dict(enumerate(np.linspace(low, high, _ACROSS).T[:-1])))
+        across = {j: np.linspace(low[j], high[j], _ACROSS_TEETH) for j in jagged}
+        follow(peaks[0], across, _DEEPEST_GAP)
+        if variant.marked and (rho := peaks[0].point[-1]) < high[-1]:
+            # One heavy event's teeth stand out at a higher rho.
+            point = np.append(peaks[0].point[:-1], (rho + 2 * high[-1]) / 3)
+            follow(peaks[0]._replace(point=point), across, _DEEPEST_GAP)
+        follow(peaks[0], {j: peaks[0].point[j] + _COMB for j in jagged}, _DEEPEST_GAP / 6)
+        best = self._polish_highest(peaks, variant)
+        lines = {j: best.point[j] + _FINE_COMB for j in jagged}
+        with suppress(TooRough):
+            for start in other_tops(surface, best, variant, lines, EXACT, 1.0)[:2]:
+                best = max(best, self._polish(best._replace(point=start), variant), key=_merit)
+        return best
+
+    def _polish_highest(self, peaks: list[Peak], variant: Variant) -> Peak:
+        best = self._polish(peaks[0], variant)
+        for peak in peaks[1:4]:
+            if peak.value >= min(best.value, peaks[0].value) - _MARGIN:
+                best = max(best, self._polish(peak, variant), key=_merit)
+        return best
 
     def _polish(self, peak: Peak, variant: Variant) -> Peak:
         surface, tolerance = self.surface, 1e-6 + 1e-9 * self.scored
@@ -174,14 +173,3 @@ class _Search:
 def _merit(peak: Peak) -> float:
     """Of two climbs to the same height, the one that converged tells more."""
     return peak.value + 1e-6 * (peak.outcome == ARRIVED)
-
-
-@cache
-def _spread(count: int, numbers: int, marked: bool) -> Floats:
-    """Points of the unit cube by Roberts's additive recurrence, and then a share of rho's range."""
-    ratio = 2.0
-    for _ in range(40):
-        ratio = (1 + ratio) ** (1 / (numbers + 1))
-    order = np.arange(count) + marked * count
-    shares = (0.5 + np.outer(order, ratio ** -np.arange(1.0, numbers + 1))) % 1
-    return np.c_[shares, np.repeat(_RHOS, -(-count // len(_RHOS)))[:count] * marked]

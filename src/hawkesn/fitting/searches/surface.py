@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkesn.fitting.searches import climb as climbing
+from hawkesn.fitting.searches.axes import free_axes
 from hawkesn.fitting.searches.climb import GOING, STEPS, blank_climb
 from hawkesn.fitting.searches.objective import step
-from hawkesn.kernels import Curve, Kernel, Parameter, calculus
+from hawkesn.kernels import Curve, Kernel, calculus
 from hawkesn.likelihood.fast.batch import best_profile
 from hawkesn.likelihood.fast.profile import Limits, Profile
 from hawkesn.likelihood.loglik import Likelihood
@@ -19,6 +20,8 @@ from hawkesn.model import MARK_ALPHA, mean_weight
 from hawkesn.numerics.arrays import Floats
 
 _NUDGE = 1e-6
+# A climb ends when its next step promises less than this share of its way to the best peak.
+_HOPELESS = 0.01
 # The longest step in a shape's number, and in rho.
 _REACH, _RHO_REACH = 2.0, 0.4
 
@@ -37,21 +40,6 @@ class Peak(NamedTuple):
     curvature: Floats
 
 
-class Axis(NamedTuple):
-    """A shape parameter as a number: its logarithm, or its log odds if it looks like a share."""
-
-    name: str
-    parameter: Parameter
-    is_share: bool
-
-    def number(self, value: float) -> float:
-        return math.log((value - self.parameter.above) / (1 - value if self.is_share else 1))
-
-    def value(self, number: float) -> float:
-        floor, odds = self.parameter.above, math.exp(number)
-        return (floor + odds) / (1 + odds) if self.is_share else floor + odds
-
-
 class Surface:
     """A point has a number for each free shape parameter, and then rho."""
 
@@ -65,18 +53,17 @@ class Surface:
             subcritical,
         )
         self._held = {name: low[name] for name in self.kernel.parameters}
-        self.axes = [
-            Axis(name, parameter, parameter.unit is None and high[name] < 1)
-            for name, parameter in self.kernel.parameters.items()
-            if low[name] < high[name]
-        ]
+        slopes = 1 + sum(low[name] < high[name] for name in self._held)
+        self.likelihood = Likelihood(seen, slopes)
+        assert self.likelihood.tree is not None
+        self.tree = self.likelihood.tree
+        # A background rate can end any silence.
+        silence = 0.0 if high.get("mu") else float(self.likelihood.events.gap.max())
+        self.axes = free_axes(self.kernel, low, high, silence)
         self.low, self.high = (
             np.array([*(axis.number(ends[axis.name]) for axis in self.axes), ends.get("rho", 0.0)])
             for ends in (low, high)
         )
-        self.likelihood = Likelihood(seen, slopes=len(self.low))
-        assert self.likelihood.tree is not None
-        self.tree = self.likelihood.tree
         self.reach = np.append(np.full(len(self.axes), _REACH), _RHO_REACH)
         self._climb = blank_climb(self.reach)
         self._ends = self.kernel.support(**self._held) < math.inf
@@ -153,6 +140,9 @@ class Surface:
         while outcome == GOING:
             self.visit(climb.trial, accuracy, slopes)
             outcome = step(work, *self._limits(variant), self._drift, climb, peaks)
+            if known and state[climbing.VALUE] > -math.inf:
+                behind = known[0].value - state[climbing.VALUE]
+                state[climbing.TOLERANCE] = max(tolerance, _HOPELESS * behind)
         point = vectors[climbing.POINT].copy()
         return Peak(float(state[climbing.VALUE]), point, outcome, climb.curvature.copy())
 

@@ -52,6 +52,13 @@ class Tabulated(NamedTuple):
             changes = np.abs(heights[1:, 0] - heights[:-1, -1])
             return bool((changes > 1e-4 * np.maximum(heights[1:, 0], 1)).any())
 
+    @property
+    def has_kink(self) -> bool:
+        """Whether the kernel ends or bends sharply, where it is not yet faint."""
+        edges, tops = self.table.edges, self.logs[0].reshape(-1, len(NODES)).max(axis=1)
+        narrow = np.diff(edges) < 1e-4 * edges[1:]
+        return bool((narrow & (tops > self.peak - 100)).any())
+
 
 class Tabulator:
     """Tables of one kernel, over lags from `shortest` to `longest`."""
