@@ -9,8 +9,14 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.special import hyp2f1
 
 import hawkesn
+from hawkesn.fitting.coordinates import Coordinates
+from hawkesn.fitting.space import Options, search_space
+from hawkesn.likelihood.loglik import Likelihood
+from hawkesn.likelihood.observation import observe
+from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats
 
 Contender = Callable[[hawkesn.Cascade], float]
@@ -43,6 +49,48 @@ def hawkesbook(kernel: str) -> Contender:
         times, end = _peer_times(cascade)
         found = getattr(book, f"{kernel}_mle")(times, end)
         return getattr(book, f"{kernel}_log_likelihood")(times, end, found) - math.log(found[0])
+
+    return fit
+
+
+def hawkesbook_own_kernel(cascade: hawkesn.Cascade) -> float:
+    """The log-logistic kernel, in NumPy and with its integral in closed form, under L-BFGS-B."""
+    import hawkesbook as book
+
+    def rate(t: float, past: Floats, values: Floats) -> float:
+        mu, kappa, median, power = values
+        return mu + kappa * (1 / (1 + ((t - past) / median) ** power)).sum()
+
+    def area(t: float, past: Floats, values: Floats) -> float:
+        (mu, kappa, median, power), lags = values, t - past
+        shares = hyp2f1(1, 1 / power, 1 + 1 / power, -((lags / median) ** power))
+        return mu * t + kappa * lags @ shares
+
+    def cost(logs: Floats) -> float:
+        return -book.log_likelihood(times, end, np.exp(logs), rate, area)
+
+    times, end = _peer_times(cascade)
+    gap = end / len(times)
+    start = np.log([0.1 / gap, 0.05 / gap, 10 * gap, 2.5])
+    box = [*np.c_[start - 15, start + 15][:3], np.log([0.2, 10])]
+    found = minimize(cost, start, method="L-BFGS-B", bounds=box)
+    return -found.fun - found.x[0]
+
+
+def direct_sum(model: str) -> Contender:
+    """The package's own sum over pairs, with kappa and N solved for, under L-BFGS-B."""
+
+    def fit(cascade: hawkesn.Cascade) -> float:
+        seen = observe(cascade, parse_model(model), None)
+        low, high = search_space(seen, np.array([0, 1]), Options()).of(0)
+        likelihood, axes = Likelihood(seen), Coordinates.of_shape(seen.model, low, high)
+
+        def cost(point: Floats) -> float:
+            likelihood.sum_directly({"kappa": 1.0, **axes.values(point)})
+            return -likelihood.best(low, high).loglik
+
+        starts, box = np.linspace(axes.low, axes.high, 7)[2:5], np.c_[axes.low, axes.high]
+        return -min(minimize(cost, start, method="L-BFGS-B", bounds=box).fun for start in starts)
 
     return fit
 

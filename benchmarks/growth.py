@@ -1,50 +1,47 @@
 """The time and memory of a whole fit, from a thousand events to a million."""
 
-import multiprocessing
-import re
-from pathlib import Path
+import tracemalloc
+from collections.abc import Callable, Sequence
 
 import numpy as np
-import pandas as pd
 
 import hawkesn
-from benchmarks import contenders, samples
-from benchmarks.timing import timed
+from benchmarks import contenders, samples, shapes
+from benchmarks.timing import TIMES, duration, figure, print_table, timed
 from hawkesn.cascade import Cascades
-from hawkesn.numerics.seeds import stream
 
-MODELS = ("EXP", "PL", "mEXPN", "mPLN", "mQEXPN")
+# Each model, and over how many cascades it is timed.
+MODELS = {"EXP": 3, "mEXPN": 3, "PL": 3, "mPLN": 3, "mQEXPN": 3, "mLOGLOGISTICN": 1}
 SIZES = (1_000, 10_000, 100_000, 1_000_000)
-_DONORS = 3
 
 
-def _megabytes(field: str) -> float:
-    found = re.search(rf"{field}:\s+(\d+) kB", Path("/proc/self/status").read_text())
-    assert found
-    return int(found[1]) / 1024
+def _megabytes(model: str, cascade: hawkesn.Cascade) -> float:
+    """NumPy reports its arrays to the tracer, and they are all that grows."""
+    tracemalloc.start()
+    fit = hawkesn.fit(cascade, model)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    if not fit.converged:
+        print(f"{model} did not converge on {len(cascade):,} events")
+    return peak / 1e6
 
 
-def _measure(model: str, cascades: Cascades) -> dict[str, float]:
-    fit = contenders.ours(model, background=False)
-    fit(cascades.first(20)[0])
-    Path("/proc/self/clear_refs").write_text("5")  # Linux then counts the peak afresh.
-    idle = _megabytes("VmRSS")
-    converged = all(hawkesn.fit(cascade, model).converged for cascade in cascades)
-    peak = _megabytes("VmHWM")
-    milliseconds = np.mean([timed(fit, cascade)[0] for cascade in cascades])
-    return {"ms": milliseconds, "fit MB": peak - idle, "process MB": peak, "converged": converged}
+def _row(model: str, costs: Sequence[float], text: Callable[[float], str]) -> dict[str, object]:
+    cells = {f"{size:,} events": text(cost) for size, cost in zip(SIZES, costs, strict=True)}
+    steepest = np.divide(costs[1:], costs[:-1]).max()
+    return {"Model": f"`{model}`", **cells, "Steepest step": f"{steepest:.1f}{TIMES}"}
 
 
 def report(cascades: Cascades) -> None:
-    donors, rows = cascades.take(np.argsort(cascades.sizes)[-_DONORS:]), []
-    # A process for each row, so that none inherits the memory of the one before.
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        for size in SIZES:
-            grown = samples.resized(donors, np.full(_DONORS, size), stream(0, "growth"))
-            for model in MODELS:
-                found = pool.apply(_measure, (model, samples.without_ties(grown)))
-                rows.append({"model": model, "events": size, **found})
-    table = pd.DataFrame(rows).sort_values("model", kind="stable")
-    for column in ("ms", "fit MB"):
-        table[f"{column} growth"] = table[column] / table.groupby("model")[column].shift()
-    print(f"\nGrowth, over {_DONORS} cascades\n{table.round(2).to_string(index=False)}")
+    shapes.register()
+    sets = [samples.grown(cascades, size, max(MODELS.values())) for size in SIZES]
+    times, memory = [], []
+    for model, count in MODELS.items():
+        fit = contenders.ours(model, background=False)
+        fit(sets[0][0])
+        seconds = [float(np.mean([timed(fit, one)[0] for one in each[:count]])) for each in sets]
+        times.append(_row(model, seconds, duration))
+        peaks = [_megabytes(model, each[0]) for each in sets]
+        memory.append(_row(model, peaks, lambda peak: f"{figure(peak)} MB"))
+    print_table("Growth: time", times)
+    print_table("Growth: memory", memory)

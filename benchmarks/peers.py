@@ -1,18 +1,18 @@
 """Time whole fits against other packages: one thread, warm, on prefixes of real cascades."""
 
-import warnings
 from dataclasses import dataclass
 
 import numba
-import pandas as pd
-from threadpoolctl import threadpool_limits
+import numpy as np
 
-from benchmarks import contenders
+from benchmarks import contenders, shapes
 from benchmarks.samples import prefixes
-from benchmarks.timing import timed
+from benchmarks.timing import TIMES, duration, figure, print_table, timed
 from hawkesn.cascade import Cascades
+from hawkesn.numerics.arrays import Floats
 
-_CASCADES = 5
+# A peer gets no further cascade once it has spent so many seconds.
+_CASCADES, _PATIENCE = 5, 4.0
 
 
 @dataclass(frozen=True)
@@ -21,64 +21,78 @@ class Race:
 
     model: str
     events: int
-    target: float
     peers: dict[str, contenders.Contender]
     background: bool = True
 
 
-_EXACT = {"intensify PowerLawKernel": contenders.intensify("PowerLawKernel", 0.5, 0.5, 1.0)}
+_EXACT = {"intensify, `PowerLawKernel`": contenders.intensify("PowerLawKernel", 0.5, 0.5, 1.0)}
 _LINEAR = {
-    "intensify ApproxPowerLawKernel": contenders.intensify("ApproxPowerLawKernel", 0.5, 0.5, 0.01),
+    "intensify, `ApproxPowerLawKernel`": contenders.intensify(
+        "ApproxPowerLawKernel", 0.5, 0.5, 0.01
+    ),
     "HawkesPyLib": contenders.hawkespylib,
-    "Hawkes": contenders.omi_hawkes,
+    "`Hawkes`": contenders.omi_hawkes,
 }
 _EXPONENTIAL = {
-    "intensify ExponentialKernel": contenders.intensify("ExponentialKernel", 0.5, 1.0),
-    "hawkesbook exp_mle": contenders.hawkesbook("exp"),
+    "intensify, `ExponentialKernel`": contenders.intensify("ExponentialKernel", 0.5, 1.0),
+    "hawkesbook, `exp_mle`": contenders.hawkesbook("exp"),
 }
+_DIRECT = {"The direct sum, from three starts": contenders.direct_sum("mLOGLOGISTICN")}
 RACES = [
-    Race("PL", 500, 10, _EXACT),
-    Race("PL", 5000, 100, _EXACT),
-    Race("PL", 500, 500, {"hawkesbook power_mle": contenders.hawkesbook("power")}),
-    Race("PL", 500, 3, _LINEAR),
-    Race("PL", 5000, 3, _LINEAR),
-    Race("EXP", 500, 2, _EXPONENTIAL),
-    Race("EXP", 5000, 2, _EXPONENTIAL),
-    Race("mPLN", 500, 1000, {"NumPy direct sum": contenders.numpy_direct_sum}, background=False),
+    Race("PL", 500, _EXACT),
+    Race("PL", 5000, _EXACT),
+    Race("PL", 500, {"hawkesbook, `power_mle`": contenders.hawkesbook("power")}),
+    Race("PL", 500, _LINEAR),
+    Race("PL", 5000, _LINEAR),
+    Race("EXP", 500, _EXPONENTIAL),
+    Race("EXP", 5000, _EXPONENTIAL),
+    Race("mPLN", 500, {"NumPy's direct sum, from ten starts": contenders.numpy_direct_sum}, False),
+    Race("LOGLOGISTIC", 500, {"hawkesbook, `log_likelihood`": contenders.hawkesbook_own_kernel}),
+    Race("LOGLOGISTIC", 2000, {"hawkesbook, `log_likelihood`": contenders.hawkesbook_own_kernel}),
+    Race("mLOGLOGISTICN", 500, _DIRECT, background=False),
 ]
 
 
-def run(race: Race, cascades: Cascades) -> dict[str, object]:
-    rows = []
-    entrants = {"hawkesn": contenders.ours(race.model, race.background), **race.peers}
-    print(f"\n{race.model}, {race.events} events")
-    for name, fit in entrants.items():
+def _results(fit: contenders.Contender, cascades: Cascades, events: int) -> Floats:
+    """A row of seconds and log-likelihood for each cascade."""
+    fit(prefixes(cascades, 50, 1)[0])
+    rows: list[tuple[float, float]] = []
+    for cascade in prefixes(cascades, events, _CASCADES):
+        if sum(seconds for seconds, _ in rows) < _PATIENCE:
+            rows.append(timed(fit, cascade))
+    return np.array(rows)
+
+
+def run(race: Race, cascades: Cascades, notes: list[str]) -> dict[str, object] | None:
+    found, where = {}, f"{race.model}, {race.events:,} events"
+    for name, fit in race.peers.items():
         try:
-            fit(prefixes(cascades, 50, 1)[0])
+            found[name] = _results(fit, cascades, race.events)
         except ImportError as error:
-            print(f"{name} is left out: {error}")
-            continue
-        for cascade in prefixes(cascades, race.events, _CASCADES):
-            rows.append((name, cascade.name, *timed(fit, cascade)))
-    fits = pd.DataFrame(rows, columns=["package", "cascade", "ms", "loglik"])
-    print(fits.round(3).to_string(index=False), flush=True)
-    typical = fits.groupby("package")["ms"].median()
-    own, peers = typical["hawkesn"], typical.drop("hawkesn")
-    row = {"model": race.model, "events": race.events, "hawkesn ms": own, "target": race.target}
-    if peers.empty:
-        return row
-    logliks = fits.pivot(index="cascade", columns="package", values="loglik")
-    return row | {
-        "fastest peer": peers.idxmin(),
-        "peer ms": peers.min(),
-        "times faster": peers.min() / own,
-        "least loglik lead": (logliks["hawkesn"] - logliks[peers.idxmin()]).min(),
+            notes.append(f"{where}: {name} is left out: {error}")
+    if not found:
+        return None
+    typical = {name: float(np.median(rows[:, 0])) for name, rows in found.items()}
+    fastest, *others = sorted(typical, key=typical.__getitem__)
+    notes += [f"{where}: {name} took {duration(typical[name])}" for name in others]
+    peer = found[fastest]
+    own = _results(contenders.ours(race.model, race.background), cascades, race.events)[: len(peer)]
+    seconds = float(np.median(own[:, 0]))
+    return {
+        "Model": f"`{race.model}`",
+        "Events": f"{race.events:,}",
+        "Cascades": len(peer),
+        "hawkesn": duration(seconds),
+        "Peer": fastest,
+        "Its time": duration(typical[fastest]),
+        "Faster by": f"{figure(typical[fastest] / seconds)}{TIMES}",
+        "Least lead": f"{round((own[:, 1] - peer[:, 1]).min(), 2) + 0:.2f}",
     }
 
 
 def report(cascades: Cascades) -> None:
     numba.set_num_threads(1)
-    # The peers overflow on the way to their optimum.
-    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-        summary = pd.DataFrame(run(race, cascades) for race in RACES)
-    print(f"\nMedians over {_CASCADES} cascades\n{summary.round(2).to_string(index=False)}")
+    shapes.register()
+    notes: list[str] = []
+    print_table("Against other packages", filter(None, (run(r, cascades, notes) for r in RACES)))
+    print("", *notes, sep="\n")

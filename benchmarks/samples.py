@@ -33,6 +33,12 @@ def prefixes(cascades: Cascades, events: int, count: int) -> Cascades:
     return without_ties(cascades.take(chosen).first(events))
 
 
+def grown(cascades: Cascades, events: int, count: int) -> Cascades:
+    """The few largest cascades, each brought to so many events."""
+    donors = cascades.take(np.argsort(-cascades.sizes, kind="stable")[:count])
+    return without_ties(resized(donors, np.full(count, events), stream(0, "growth")))
+
+
 def resized(donors: Cascades, sizes: Ints, rng: np.random.Generator) -> Cascades:
     """Each donor's post, and retweets drawn from its own until it has the size wanted.
 
