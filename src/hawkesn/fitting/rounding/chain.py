@@ -7,7 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.numerics.compiled import compiled, compiled_inner
+from hawkesn.numerics.compiled import (
+    compiled_allocating,
+    compiled_borrowing,
+    compiled_inner,
+)
 
 Words = NDArray[np.uint64]
 
@@ -51,7 +55,7 @@ def uniform(state: np.uint64) -> tuple[float, np.uint64]:
     return (np.int64(_mixed(state) >> np.uint64(12)) + 0.5) * 2.0**-52, state
 
 
-@compiled
+@compiled_borrowing
 def start_chain(chain: Chain, groups: Ints, key: np.uint64) -> None:
     """Fill in the widths, and seed each cascade by its own ticks and its place in its group."""
     stamps, tick = chain.stamps, chain.tick
@@ -69,7 +73,7 @@ def start_chain(chain: Chain, groups: Ints, key: np.uint64) -> None:
             chain.states[cascade] = state
 
 
-@compiled
+@compiled_borrowing
 def spread(chain: Chain, groups: Ints, count: int, draws: Draws) -> None:
     copy = np.int64(0)
     for group in range(len(groups) - 1):
@@ -91,7 +95,7 @@ def record(chain: Chain, cascade: int, draws: Draws, copy: np.int64) -> None:
         draws.source[place + i] = chain.source[first + i]
 
 
-@compiled
+@compiled_inner
 def spread_one(chain: Chain, cascade: int) -> None:
     """Even times. The first event is the source of the others, so it keeps its place."""
     first, last, state = chain.offsets[cascade], chain.offsets[cascade + 1], chain.states[cascade]
@@ -105,7 +109,7 @@ def spread_one(chain: Chain, cascade: int) -> None:
     sort(chain, first, last)
 
 
-@compiled
+@compiled_allocating
 def sort(chain: Chain, first: int, last: int) -> None:
     """Insertion sort, after crowded ticks are put nearly in order by counting."""
     stamps, times, source = chain.stamps, chain.times, chain.source

@@ -44,7 +44,7 @@ def moved_by_rounding(
     lags = np.array([smallest, 2 * smallest, longest + smallest])
     areas = tabulate(seen.model.kernel, "integral", lags, params)
     shifts, doubts = _forecast(times, offsets, groups, smallest, areas, options.background)
-    if doubts.max() <= 1:
+    if not (doubts > 1).any():
         return _NONE
     joint, tick = len(groups) == 2, guess_tick(seen.cascades)
     if tick > 0.99 * smallest and shifts.max() > _SURE and not (options.fixed or options.bounds):
