@@ -75,6 +75,8 @@ class _Search:
                 close = value >= best.value - (_OUT_OF_JAGGED_REACH if jagged else _OUT_OF_REACH)
                 if close and self.summit(inner).value > best.value + 1e-7:
                     best = max(best, self._polish(self.summit(inner), variant), key=_merit)
+            if best.outcome != ARRIVED:
+                best = self._without_slopes(best, variant)
             self._summits[variant] = best
         return self._summits[variant]
 
@@ -141,11 +143,9 @@ class _Search:
         surface, tolerance = self.surface, 1e-6 + 1e-9 * self.scored
         try:
             end = surface.climb(peak.point, variant, EXACT, tolerance, [], peak.curvature)
-            if end.outcome == ARRIVED and not surface.tree.last.jumps:
-                return end
         except TooRough:
-            end = peak
-        return self._without_slopes(end, variant)
+            return peak._replace(value=surface.best(peak.point, variant).loglik, outcome=STUCK)
+        return end._replace(outcome=STUCK) if surface.tree.last.jumps else end
 
     def _without_slopes(self, peak: Peak, variant: Variant) -> Peak:
         """Nelder and Mead's search, for jumps, kinks and impossible regions."""

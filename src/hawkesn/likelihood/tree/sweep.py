@@ -106,7 +106,7 @@ def sweep(
         pairs = (stop - first) * (links[target, STOP] - links[target, FIRST])
         distance = (row[START] - rows[source, START]) / size
         if distance > 1 and pairs > _FEW_PAIRS and (distance + 1) * size <= scales[2]:
-            level = np.float64(size).view(np.int64) >> 52
+            level = int(np.float64(size).view(np.int64) >> 52)
             slot = level % _SIZES * _DISTANCES + int(distance) % _DISTANCES
             bridge, known = bridges[slot], facts[slot]
             if known[_SIZE] != size or known[_DISTANCE] != distance:
