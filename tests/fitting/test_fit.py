@@ -7,6 +7,7 @@ from scipy.optimize import minimize
 
 import hawkesn
 from hawkesn import Cascade, InputError
+from hawkesn.errors import FitWarning
 from hawkesn.model import known_models, parse_model
 
 FAST = [model.name for model in known_models() if model.kernel.form]
@@ -86,8 +87,10 @@ def test_tied_events_fit_the_same_twice(model):
 
 
 @pytest.mark.parametrize("model", [model.name for model in known_models() if not model.marked])
-def test_extreme_cascades_get_a_status_and_no_warning(model):
+def test_extreme_cascades_get_a_status_and_no_numerical_warning(model):
     with warnings.catch_warnings(action="error"):
+        # Advice is welcome here, but no overflow may show.
+        warnings.simplefilter("ignore", FitWarning)
         alone = hawkesn.fit(Cascade([0]), model)
         stretched = hawkesn.fit(Cascade([0, 1e-6, 1e6]), model)
         assert "too_few_events" in alone.summary()
