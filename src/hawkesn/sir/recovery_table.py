@@ -49,7 +49,7 @@ def locate(
     """The node at or below an age, and the share of the way to the next."""
     stretched = 1 + age * per_finest / max(1 - age * inverse_support, 1e-30)
     bits = np.float64(stretched).view(np.int64)
-    cell = np.uint64(min((bits >> _SPARE_BITS) - _CELL_OF_ONE, nodes - 2))
+    cell = np.uint64(min(int(bits >> _SPARE_BITS) - _CELL_OF_ONE, nodes - 2))
     return cell, (bits & ((1 << _SPARE_BITS) - 1)) * 2.0**-_SPARE_BITS
 
 

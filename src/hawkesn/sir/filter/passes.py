@@ -60,7 +60,8 @@ def _follow(
 ) -> float:
     times, weights, kinds = cases
     total = pressure = heaviest = 0.0
-    joined = used = pooled = np.int64(0)
+    # A literal 0 would compile each callee a second time.
+    joined = used = pooled = int(np.int64(0))
     while joined < len(times):
         now = times[joined]
         while joined < len(times) and times[joined] == now:
