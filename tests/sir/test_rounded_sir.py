@@ -181,3 +181,11 @@ def test_rounded_recoveries_under_a_law_that_ends_are_doubted():
     runs = simulate_sir("LINEAR", {"beta": 0.6, "theta": 0.4}, count=10, seed=1)
     with pytest.warns(FitWarning, match="LINEAR has a longest infectious period"):
         fit_sir(recorded(runs, 0.5, recoveries=True), "LINEAR", math.inf, resolution=0.5)
+
+
+def test_with_recoveries_the_warning_follows_what_the_law_can_bear(large):
+    daily = recorded([large], 1, recoveries=True)
+    assert fit_sir(daily, "EXPN").advice == ()
+    # A period recorded as 0 has no chance under this law.
+    with pytest.warns(FitWarning, match="rounded to ticks of 1"):
+        fit_sir(daily, "LOGNORMALN")

@@ -19,7 +19,7 @@ properties:
           c: {$ref: "#/$defs/positive", default: 2}
           runs: {type: integer, minimum: 1, default: 1000}
           batch: {type: integer, minimum: 1, default: 100}
-          filter_runs: {type: integer, minimum: 1, default: 200}
+          filter_runs: {type: integer, minimum: 1, default: 100}
           shard_runs: {type: integer, minimum: 1, default: 120000}
       intensity_gap:
         type: object

@@ -18,7 +18,7 @@ from hawkesn.fitting.result import Fit
 from hawkesn.fitting.space import Options
 from hawkesn.likelihood.observation import observe
 from hawkesn.model import Model, parse_model
-from hawkesn.sir import fit_sir
+from hawkesn.sir.fit import fit_sir, observed_fitter
 from hawkesn.sir.result import SIRFit
 from hawkesn.units import duration
 
@@ -74,7 +74,8 @@ class Request:
         if units := units_of(parameters, cascades):
             messages.note(units)
         options = Options(self.background, self.fixed, self.bounds, self.subcritical)
-        asked = Asked(self.until, self.resolution, options, self.joint, self.sir)
+        refit = observed_fitter(self.method) if self.sir else None
+        asked = Asked(self.until, self.resolution, options, self.joint, self.sir, refit)
         batch.advise(table, cascades, asked)
 
     def _parameters(self, model: Model) -> list[str]:

@@ -1,7 +1,7 @@
 """Fit SIR to one outbreak or several, by the best likelihood that the data allow."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -96,7 +96,8 @@ def fit_sir(
     estimated = free if outcome in status.CONVERGED else []
     inside = [name for name in estimated if name not in on_bound]
     sir_names = {name: parsed.kernel.sir_names.get(name, name) for name in params}
-    asked = Asked(until, resolution, Options(fixed=fixed, bounds=bounds), joint=True, sir=True)
+    limits, refit = Options(fixed=fixed, bounds=bounds), observed_fitter(chosen)
+    asked = Asked(until, resolution, limits, joint=True, sir=True, fit_observed=refit)
     shown = {name: np.array([x]) for name, x in (params | {"branching_factor": branching}).items()}
     case = Case(outbreaks, seen, asked, np.array([outcome], dtype=object), None, shown)
     result = SIRFit(
@@ -123,6 +124,16 @@ def warm_up() -> None:
     with quietly():
         for method in ("exact", "filter", "hawkesn"):
             fit_sir(Cascade([0, 1, 1.5, 2, 4]), "EXPN", method=method)
+
+
+def observed_fitter(method: str | None) -> Callable[..., SIRFit] | None:
+    """How the advice may fit again, if `method` would use recoveries."""
+    return _fit_observed if method in (None, "observed") else None
+
+
+def _fit_observed(outbreaks: Cascades, **arguments: Any) -> SIRFit:
+    with quietly():
+        return fit_sir(outbreaks, method="observed", **arguments)
 
 
 def _advise(case: Case, too_large_for_filter: bool) -> list[str]:

@@ -1,6 +1,6 @@
 """What advice is given on: the data, the arguments, and how the fits ended."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -27,6 +27,8 @@ class Asked:
     options: Options = field(default_factory=Options)
     joint: bool = False
     sir: bool = False
+    # From `observed_fitter`, as `fit_sir` lies in a later layer.
+    fit_observed: Callable[..., Any] | None = None
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 from hawkesn.fitting import status
 from hawkesn.fitting.advice.case import Case
 from hawkesn.fitting.advice.outbreaks import blurred_end, doubtful_counts, nobody_left
+from hawkesn.fitting.advice.recoveries import moved_with_recoveries, sees_recoveries
 from hawkesn.fitting.advice.symptoms import (
     marks_unlike_followers,
     mostly_unwatched,
@@ -34,9 +35,14 @@ def _seconds(case: Case) -> str | None:
 def rounding(case: Case) -> str | None:
     if case.tick or case.asked.resolution is not None:
         return None
-    if not len(moved := moved_by_rounding(case.seen, case.groups, case.options, case.fitted)):
+    if sees_recoveries(case):
+        moved, guess = moved_with_recoveries(case)
+    else:
+        moved = moved_by_rounding(case.seen, case.groups, case.options, case.fitted)
+        guess = guess_tick(case.seen.cascades) if len(moved) else math.nan
+    if not len(moved):
         return None
-    tick = case.length(guess_tick(case.seen.cascades))
+    tick = case.length(guess)
     return (
         f"the times look rounded to ticks of {tick}, and taking them as exact can move an estimate "
         f"by more than its standard error{case.where(moved)}. Give that tick as `resolution`; or "
