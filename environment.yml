@@ -21,7 +21,7 @@ dependencies:
   - rich>=13
   - scikit-learn>=1.5
   - scipy>=1.15
-  - typer>=0.16
+  - typer>=0.17.5
   # The workflow
   - docutils>=0.22
   - jinja2>=3.1
