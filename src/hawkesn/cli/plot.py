@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 EXAMPLES = options.examples(
     "plot retweets.csv --cascade 7 -m mPLN -o events.png",
     "plot retweets.csv -m mPLN --kind residuals -o check.pdf",
-    "plot retweets.csv --kind forecast --until 3600 --horizon 86400 -o fan.png",
+    "plot retweets.csv --kind forecast --until 3600 -o fan.png",
     "plot --kind kernel -m PL -p kappa=0.8,theta=0.6,c=20 -o kernel.svg",
     "plot --kind recovery -m EXPN -p beta=2,gamma=1 --unit d -o law.png",
 )
