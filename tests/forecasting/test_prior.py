@@ -56,6 +56,7 @@ def test_quantiles_rise_with_the_rank_and_the_horizon(times):
     assert (sizes[0] == len(times)).all()
     assert (np.diff(sizes, axis=1) >= 0).all()
     assert (np.diff(sizes[:, 1:-1], axis=0) >= 0).all()
+    assert (np.diff([law.outlook([0.8]).forecast[0] for law in laws]) >= 0).all()
 
 
 def test_ranks_invert_quantiles():

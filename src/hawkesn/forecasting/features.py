@@ -46,7 +46,7 @@ class Features:
         chosen = np.asarray(rows)
         return Features(
             {name: values[chosen] for name, values in self.timing.items()},
-            Law(self.observed[chosen], self.expected.logs[chosen]),
+            self.expected.take(chosen),
             tuple(group[chosen] for group in self.more),
         )
 

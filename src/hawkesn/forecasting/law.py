@@ -26,6 +26,8 @@ class Law:
 
     observed: Ints
     logs: Floats
+    # The size to act on, if it is not this law's own best guess.
+    guess: Floats | None = None
 
     def logs_at(self, ranks: ArrayLike) -> Floats:
         """A row for each cascade, and a column for each rank."""
@@ -47,7 +49,12 @@ class Law:
 
     def outlook(self, levels: Sequence[float]) -> Outlook:
         lower, upper = (np.rint(self.quantiles(ranks)) for ranks in tails(levels))
-        return Outlook.of(self.observed, best_guess(self.quantiles(RANKS)), lower, upper)
+        guess = best_guess(self.quantiles(RANKS)) if self.guess is None else self.guess
+        return Outlook.of(self.observed, guess, lower, upper)
+
+    def take(self, rows: Ints) -> "Law":
+        guess = None if self.guess is None else self.guess[rows]
+        return Law(self.observed[rows], self.logs[rows], guess)
 
 
 def smoothed_logs(to_come: Ints, rng: np.random.Generator) -> Floats:

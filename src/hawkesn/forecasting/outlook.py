@@ -53,12 +53,13 @@ def tails(levels: Sequence[float]) -> tuple[Floats, Floats]:
 
 
 def best_guess(quantiles: Floats) -> Floats:
-    """For each row of quantiles at `RANKS`, the one with the least expected log(0.1 + error).
+    """For each row of evenly spaced quantiles, the one with the least expected log(0.1 + error).
 
     The error is relative, so too high a guess can cost more than too low a one, and the best lies
     below the median. The logarithm favours the typical cascade over the rare one that explodes.
     """
-    guesses = quantiles[:, (RANKS > _LOWEST_GUESS) & (RANKS < _HIGHEST_GUESS)]
+    ranks = (np.arange(quantiles.shape[1]) + 0.5) / quantiles.shape[1]
+    guesses = quantiles[:, (ranks > _LOWEST_GUESS) & (ranks < _HIGHEST_GUESS)]
     # An infinite quantile is no size to guess, and every finite guess misses it alike.
     lowest = guesses[:, 0]
     guesses = np.where(np.isfinite(guesses), guesses, np.nan_to_num(lowest, posinf=1.0)[:, None])

@@ -17,12 +17,14 @@ import numpy as np
 from hawkesn.errors import InputError
 from hawkesn.forecasting.familiar import Familiar
 from hawkesn.forecasting.law import KNOTS, Law
-from hawkesn.numerics.arrays import Floats
+from hawkesn.forecasting.outlook import best_guess
+from hawkesn.numerics.arrays import Floats, Ints
 
 FORMAT_VERSION = 1
 REACHES = np.array([0.1, 0.3, 1, 3, 10, 30, 100, np.inf])
 # A new data set differs from all those learned from, so quantiles move out from the median.
 _WIDENING = 1.1
+_FEW_RANKS = (np.arange(48) + 0.5) / 48
 
 # Each layer is a matrix whose last row holds the biases.
 Network = Sequence[Floats]
@@ -47,7 +49,9 @@ class Prior:
         # No quantile may fall with the rank, or with the horizon.
         logs = np.maximum.accumulate(np.sort(logs, axis=2), axis=1)
         observed = np.rint(np.exp(named["count"])).astype(np.int64)
-        return Law(observed, _at_reach(logs, reach))
+        share = np.minimum(reach / REACHES[0], 1.0)
+        to_come = share * np.expm1(_at_reach(_guesses(observed, logs)[:, :, None], reach)[:, 0])
+        return Law(observed, _shortened(_at_reach(logs, reach), share[:, None]), observed + to_come)
 
     def text(self) -> str:
         """JSON, with a line for each row of numbers."""
@@ -102,6 +106,15 @@ def activations(network: Network, points: Floats) -> list[Floats]:
     return [*values, values[-1] @ network[-1][:-1] + network[-1][-1]]
 
 
+def _guesses(observed: Ints, logs: Floats) -> Floats:
+    """The best guess at each of `REACHES`, on the scale of `logs`.
+
+    It can fall as the law widens, but a cascade cannot shrink, so the highest so far is kept.
+    """
+    sizes = [best_guess(Law(observed, one).quantiles(_FEW_RANKS)) for one in logs.swapaxes(0, 1)]
+    return np.log1p(np.maximum.accumulate(sizes) - observed).T
+
+
 def _at_reach(logs: Floats, reach: Floats) -> Floats:
     """Between two of `REACHES`, linear in the log of the reach."""
     rows, finite = np.arange(len(logs)), REACHES[:-1]
@@ -110,8 +123,7 @@ def _at_reach(logs: Floats, reach: Floats) -> Floats:
     place += 1 - np.sqrt(finite[-1] / np.maximum(reach, finite[-1]))
     left = np.minimum(place.astype(int), len(finite) - 1)
     way = (place - left)[:, None]
-    found = (1 - way) * logs[rows, left] + way * logs[rows, left + 1]
-    return _shortened(found, np.minimum(reach / finite[0], 1.0)[:, None])
+    return (1 - way) * logs[rows, left] + way * logs[rows, left + 1]
 
 
 def _shortened(logs: Floats, share: Floats) -> Floats:

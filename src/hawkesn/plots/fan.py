@@ -71,6 +71,8 @@ def forecast(
     axes.set_xlim(0, end)
     if end > 30 * now:
         axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(now)))
+        powers = np.arange(np.floor(np.log10(now)), np.floor(np.log10(end)) + 1)
+        axes.set_xticks([0, *10**powers])
     origin, unit = "start" if cascade.started else "first event", unit or cascade.unit
     axes.set_xlabel(f"Time since the {origin}" + (f" ({unit})" if unit else ""))
     axes.set_ylabel("Events so far")
