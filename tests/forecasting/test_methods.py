@@ -11,11 +11,11 @@ from scipy.integrate import quad
 
 from hawkesn import Cascade, InputError, read_cascades, simulate
 from hawkesn.cascade import as_cascades
-from hawkesn.forecasting.closed_form import final_size
 from hawkesn.forecasting.outlook import RANKS, best_guess
-from hawkesn.forecasting.point import layer, plain_features
-from hawkesn.forecasting.regression import GrowthLaw
-from hawkesn.forecasting.seismic import seismic
+from hawkesn.forecasting.paper.closed_form import final_size
+from hawkesn.forecasting.paper.point import layer, plain_features
+from hawkesn.forecasting.paper.seismic import seismic
+from hawkesn.forecasting.trained.regression import GrowthLaw
 from hawkesn.model import parse_model
 
 

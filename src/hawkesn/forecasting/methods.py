@@ -11,13 +11,13 @@ from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
 from hawkesn.fitting import status
 from hawkesn.fitting.rounding.ticks import tick_of
-from hawkesn.forecasting.features import describe
 from hawkesn.forecasting.outlook import Outlook
 from hawkesn.forecasting.prior import shipped_prior
 from hawkesn.forecasting.question import Question
-from hawkesn.forecasting.simulated import simulate_futures
+from hawkesn.forecasting.simulated.futures import simulate_futures
 from hawkesn.forecasting.timing import mean_timing
-from hawkesn.forecasting.trained import Trained, require_enough
+from hawkesn.forecasting.trained.features import describe
+from hawkesn.forecasting.trained.training import Trained, require_enough
 from hawkesn.forecasting.window import Window, reach_of, views_of
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats

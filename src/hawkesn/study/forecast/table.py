@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from hawkesn.cascade import Cascades
-from hawkesn.forecasting.features import Features, describe
 from hawkesn.forecasting.methods import PRIOR, SIMULATED, TRAINED
 from hawkesn.forecasting.outlook import Outlook
 from hawkesn.forecasting.prior import Prior, shipped_prior
-from hawkesn.forecasting.trained import Trained, cascades_needed
+from hawkesn.forecasting.trained.features import Features, describe
+from hawkesn.forecasting.trained.training import Trained, cascades_needed
 from hawkesn.forecasting.window import Window
 from hawkesn.io.formats.stored import load_cascades
 from hawkesn.model import parse_model

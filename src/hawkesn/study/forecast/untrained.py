@@ -11,7 +11,7 @@ from hawkesn.cascade import Cascades
 from hawkesn.forecasting.methods import PRIOR, SIMULATED
 from hawkesn.forecasting.outlook import Outlook
 from hawkesn.forecasting.prior import Prior
-from hawkesn.forecasting.simulated import cap_of, simulate_futures
+from hawkesn.forecasting.simulated.futures import cap_of, simulate_futures
 from hawkesn.forecasting.timing import timing
 from hawkesn.forecasting.window import Window
 from hawkesn.model import parse_model

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from hawkesn.cascade import Cascades
-from hawkesn.forecasting.point import ConstantMultiplier, PlainFeatures, layer, plain_features
-from hawkesn.forecasting.seismic import seismic
+from hawkesn.forecasting.paper.point import ConstantMultiplier, PlainFeatures, layer, plain_features
+from hawkesn.forecasting.paper.seismic import seismic
 from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.study.shared.cross_validation import Method, Rounds, relative_errors

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from hawkesn.cascade import Cascades
-from hawkesn.forecasting.closed_form import final_size
+from hawkesn.forecasting.paper.closed_form import final_size
 from hawkesn.io.formats.stored import load_cascades
 from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Ints

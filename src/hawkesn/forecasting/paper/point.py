@@ -11,8 +11,8 @@ import pandas as pd
 
 from hawkesn.cascade import Cascades
 from hawkesn.fitting.status import USABLE
-from hawkesn.forecasting.boosting import Trees
-from hawkesn.forecasting.closed_form import descendants, direct_offspring
+from hawkesn.forecasting.paper.boosting import Trees
+from hawkesn.forecasting.paper.closed_form import descendants, direct_offspring
 from hawkesn.forecasting.timing import totals
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 from scipy.special import expit, log_expit
 
-from hawkesn.forecasting.boosting import Trees
-from hawkesn.forecasting.features import Features
+from hawkesn.forecasting.paper.boosting import Trees
+from hawkesn.forecasting.trained.features import Features
 from hawkesn.numerics.arrays import Floats, Ints
 
 _STEPS = 25

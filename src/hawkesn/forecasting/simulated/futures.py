@@ -14,7 +14,7 @@ from hawkesn.fitting.estimates import estimate_each
 from hawkesn.fitting.posterior import Posterior
 from hawkesn.fitting.space import Options
 from hawkesn.forecasting.outlook import RANKS, Outlook, best_guess, tails
-from hawkesn.forecasting.runs import Runs, run_until_steady
+from hawkesn.forecasting.simulated.runs import Runs, run_until_steady
 from hawkesn.forecasting.window import Window
 from hawkesn.likelihood.observation import observe
 from hawkesn.model import Model

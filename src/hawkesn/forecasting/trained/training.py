@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from hawkesn.errors import InputError
 from hawkesn.forecasting.familiar import Familiar
-from hawkesn.forecasting.features import Features
 from hawkesn.forecasting.law import KNOTS, Law, smoothed_logs
 from hawkesn.forecasting.outlook import RANKS, Outlook, best_guess, tails
-from hawkesn.forecasting.regression import GrowthRegression
+from hawkesn.forecasting.trained.features import Features
+from hawkesn.forecasting.trained.regression import GrowthRegression
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
 

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from hawkesn.fitting.advice import quietly
 from hawkesn.fitting.fit import fit_each
-from hawkesn.forecasting.closed_form import direct_offspring
 from hawkesn.forecasting.law import Law
+from hawkesn.forecasting.paper.closed_form import direct_offspring
 from hawkesn.forecasting.prior import Prior
 from hawkesn.forecasting.timing import mean_timing, totals
 from hawkesn.forecasting.window import Window, reach_of

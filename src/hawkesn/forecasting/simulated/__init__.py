@@ -1,0 +1,1 @@
+"""Forecasts that simulate a named model onwards."""

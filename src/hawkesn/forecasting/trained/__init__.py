@@ -1,0 +1,1 @@
+"""Forecasts that are learned from a user's finished cascades."""
