@@ -70,12 +70,13 @@ def test_nothing_is_to_come_at_the_end_of_the_observation(finished, way):
 
 
 def test_a_later_horizon_and_a_higher_level_reach_further(finished, way):
-    def total(column, **options):
-        return forecast(finished[150:160], UNTIL, **way, **options)[column].sum()
+    def total(**options):
+        return forecast(finished[150:160], UNTIL, **way, **options).sum(numeric_only=True)
 
-    assert total("observed") < total("forecast", horizon=120) < total("forecast")
-    assert total("upper", level=0.5) < total("upper", level=0.95)
-    assert total("lower", level=0.5) > total("lower", level=0.95)
+    narrow, wide = (total(horizon=120, level=level) for level in (0.5, 0.95))
+    assert narrow["observed"] < narrow["forecast"] < total(horizon=150)["forecast"]
+    assert narrow["upper"] < wide["upper"]
+    assert narrow["lower"] > wide["lower"]
 
 
 @settings(max_examples=15)

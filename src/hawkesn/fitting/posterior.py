@@ -166,7 +166,7 @@ def _gathered(points: Floats, log_weights: Floats, least_widths: Floats) -> list
         nearness = np.exp(-2 * (places - middle) ** 2)
         centre, covariance = _moments(points[order], weights[order] * nearness)
         widened = 0.6 * covariance + 0.02 * whole + np.diag(least_widths**2)
-        clouds.append((centre, np.linalg.cholesky(widened)))
+        clouds.append((centre, np.linalg.cholesky(widened).astype(float)))
     return clouds
 
 
