@@ -43,7 +43,7 @@ def by_definition(outbreak, name, params, until):
 def test_the_filter_equals_its_definition(kernel):
     name = f"m{kernel}N"
     params = {"beta": 1.3, **parse_model(name).kernel.typical_values(), "rho": 0.3, "N": 70}
-    runs = simulate_sir(name, params, count=12, seed=1, marks=[1, 1.1, 8], until=12)
+    runs = simulate_sir(name, params, count=12, seed=1, marks=[1, 1.6, 8], until=12)
     assert runs.sizes.max() > 30
     for run in runs:
         wanted = by_definition(run, name, params, 12)

@@ -166,6 +166,7 @@ def test_a_fit_that_leaves_nobody_susceptible_is_doubted_and_its_intervals_reach
     with pytest.warns(FitWarning, match="N comes out at about the number of cases"):
         found = fit_sir(Cascade(large.times), "EXPN", math.inf)
     assert found.params["gamma"] < TRUTH["gamma"] / 10
+    assert found.summary().splitlines()[6].split()[2:5] == ["-"] * 3
     for name, (lower, upper) in found.intervals().items():
         assert lower < TRUTH[name] < upper
 

@@ -72,17 +72,21 @@ class Uncertainty:
         return ends
 
     def branching_interval(self, level: float, marks: Floats | None) -> tuple[float, float]:
-        """By the delta method, on the scale of logarithms."""
+        """By the delta method, in logarithms. That is blind to a parameter on its bound."""
 
         def at(shift: Floats) -> float:
             values = with_kappa(self.model, self._moved(shift))
             return self.model.branching_factor(values, marks)
 
+        allowance = self._allowance()
+        if any(name not in self.names and (name != "N" or allowance) for name in self.free):
+            return math.nan, math.nan
         if not self.names or not 0 < (value := at(np.zeros(len(self.names)))) < math.inf:
             return math.nan, math.nan
         slopes = np.array([(at(step) - at(-step)) / (2 * step.sum()) for step in self._steps])
+        z = math.sqrt(_quantile(level) ** 2 + 2 * allowance)
         with np.errstate(all="ignore"):
-            factor = np.exp(_quantile(level) * np.sqrt(slopes @ self._covariance @ slopes) / value)
+            factor = np.exp(z * np.sqrt(slopes @ self._covariance @ slopes) / value)
         return float(value / factor), float(value * factor)
 
     def _allowance(self) -> float:

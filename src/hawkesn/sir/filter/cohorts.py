@@ -13,7 +13,7 @@ from hawkesn.numerics.compiled import compiled_inner
 from hawkesn.sir.recovery_table import RecoveryTable, hazard_by
 
 # The ages in a cohort differ by at most this share, and the logs of its marks by at most this.
-AGE_SPREAD, MARK_SPREAD = 0.2, 0.25
+AGE_SPREAD, MARK_SPREAD = 0.2, 0.5
 # Loops run over a multiple of this many slots, as a vectorised loop's remainder is slow.
 LANES = 8
 

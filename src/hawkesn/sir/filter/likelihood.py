@@ -51,7 +51,18 @@ class FilterLikelihood:
         return start if math.isnan(start.params["beta"]) else self.refine(axes, start.params)
 
     def refine(self, axes: Axes, start: Params) -> Optimum:
-        found = climb_by_differences(self, axes, start, len(self.times))
+        # beta trades off steeply against rho, so the search moves the rate of a typical mark.
+        unbounded = (axes.low["beta"], axes.high["beta"]) == (0, math.inf)
+        typical = float(self.log_marks.mean()) if unbounded else 0.0
+
+        def rescaled(params: Params, way: int = -1) -> Params:
+            factor = math.exp(way * typical * params.get("rho", 0.0))
+            return params | {"beta": params["beta"] * factor}
+
+        found = climb_by_differences(
+            lambda params: self(rescaled(params)), axes, rescaled(start, 1), len(self.times)
+        )
+        found = found._replace(params=rescaled(found.params))
         if found.converged or self(found.params) == -math.inf:
             return found
         # A kink, as at the end of a law's support, stops a search that follows slopes.
