@@ -58,6 +58,13 @@ def test_a_run_outlasts_answers_that_would_hang_slurms_executor(mocks, tiny, tin
     mocks.install("slurm", sbatch=sbatch, sacct=sacct, **others)
     tiny_copy.environment |= {"HAWKESN_ACCOUNT": "0123", "HAWKESN_QUEUE": "2024_01"}
     (tiny_copy.folder / table).unlink()
+    # No flag shortens the executor's first wait, of 40 s.
+    tiny_copy.snakefile = tiny_copy.folder / "Snakefile"
+    tiny_copy.snakefile.write_text(
+        "from snakemake_executor_plugin_slurm import common_settings\n"
+        "common_settings.init_seconds_before_status_checks = 0\n"
+        f"include: {str(ROOT / 'workflow/Snakefile')!r}\n"
+    )
     tiny_copy.snakemake(
         table,
         f"--profile={ROOT}/workflow/profiles/slurm",
