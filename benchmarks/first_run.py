@@ -13,7 +13,7 @@ import pandas as pd
 from benchmarks.timing import duration, print_table
 from hawkesn.cascade import Cascades
 
-COMMANDS = ("fit --model EXP", "fit --model mPLN", "compare")
+COMMANDS = ("fit --model mPLN", "compare")
 
 
 def _cpu_seconds(command: str, file: Path) -> float:

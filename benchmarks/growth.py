@@ -1,7 +1,8 @@
 """The time and memory of a whole fit, from a thousand events to a million."""
 
+import time
 import tracemalloc
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,24 +10,29 @@ import hawkesn
 from benchmarks import contenders, samples, shapes
 from benchmarks.timing import TIMES, duration, figure, print_table, timed
 from hawkesn.cascade import Cascades
+from hawkesn.numerics.arrays import Floats
 
 # Each model, and over how many cascades it is timed.
 MODELS = {"EXP": 3, "mEXPN": 3, "PL": 3, "mPLN": 3, "mQEXPN": 3, "mLOGLOGISTICN": 1}
 SIZES = (1_000, 10_000, 100_000, 1_000_000)
 
 
-def _megabytes(model: str, cascade: hawkesn.Cascade) -> float:
-    """NumPy reports its arrays to the tracer, and they are all that grows."""
+def _cost(model: str, cascade: hawkesn.Cascade) -> tuple[float, float]:
+    """Seconds and megabytes. NumPy reports its arrays to the tracer, and only they grow."""
     tracemalloc.start()
+    start = time.process_time()
     fit = hawkesn.fit(cascade, model)
-    peak = tracemalloc.get_traced_memory()[1]
+    seconds, peak = time.process_time() - start, tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     if not fit.converged:
         print(f"{model} did not converge on {len(cascade):,} events")
-    return peak / 1e6
+    # Only a short fit feels the tracer.
+    if seconds < 2:
+        seconds = timed(contenders.ours(model, background=False), cascade)[0]
+    return seconds, peak / 1e6
 
 
-def _row(model: str, costs: Sequence[float], text: Callable[[float], str]) -> dict[str, object]:
+def _row(model: str, costs: Floats, text: Callable[[float], str]) -> dict[str, object]:
     cells = {f"{size:,} events": text(cost) for size, cost in zip(SIZES, costs, strict=True)}
     steepest = np.divide(costs[1:], costs[:-1]).max()
     return {"Model": f"`{model}`", **cells, "Steepest step": f"{steepest:.1f}{TIMES}"}
@@ -37,11 +43,10 @@ def report(cascades: Cascades) -> None:
     sets = [samples.grown(cascades, size, max(MODELS.values())) for size in SIZES]
     times, memory = [], []
     for model, count in MODELS.items():
-        fit = contenders.ours(model, background=False)
-        fit(sets[0][0])
-        seconds = [float(np.mean([timed(fit, one)[0] for one in each[:count]])) for each in sets]
+        hawkesn.fit(sets[0][0], model)
+        costs = np.array([[_cost(model, one) for one in each[:count]] for each in sets])
+        seconds, peaks = costs.mean(axis=1).T
         times.append(_row(model, seconds, duration))
-        peaks = [_megabytes(model, each[0]) for each in sets]
         memory.append(_row(model, peaks, lambda peak: f"{figure(peak)} MB"))
     print_table("Growth: time", times)
     print_table("Growth: memory", memory)

@@ -1,5 +1,6 @@
 """The real cascades that the benchmarks start from, and cascades of other sizes made of them."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +37,11 @@ def prefixes(cascades: Cascades, events: int, count: int) -> Cascades:
 def grown(cascades: Cascades, events: int, count: int) -> Cascades:
     """The few largest cascades, each brought to so many events."""
     donors = cascades.take(np.argsort(-cascades.sizes, kind="stable")[:count])
-    return without_ties(resized(donors, np.full(count, events), stream(0, "growth")))
+    made = resized(donors, np.full(count, events), stream(0, "growth"))
+    # Ties with the post would stay, so the retweets move a second away from it.
+    times = made.times + 1
+    times[made.offsets[:-1]] = 0
+    return without_ties(replace(made, times=times))
 
 
 def resized(donors: Cascades, sizes: Ints, rng: np.random.Generator) -> Cascades:
