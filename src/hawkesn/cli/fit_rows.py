@@ -65,7 +65,10 @@ class Request:
         last = [name for name in ("rho", "N", "mu") if name in found]
         parameters = [*(name for name in found if name not in last), *last]
         spreads = [f"{name}_{kind}" for name in parameters for kind in _UNCERTAINTY]
-        order = (*_BEFORE, *parameters, *_AFTER, *spreads, _LAST)
+        order = [*_BEFORE, *parameters, *_AFTER, *spreads, _LAST]
+        if self.sir:
+            # These too come last, so that SIR's other columns keep their places.
+            order.sort(key=lambda name: name.endswith(("until", "_lower", "_upper", _LAST)))
         return table[[name for name in order if name in table]]
 
     def explain(self, table: pd.DataFrame, cascades: Cascades, models: Sequence[Model]) -> None:
