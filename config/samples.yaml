@@ -101,4 +101,4 @@ datasets:
 # These sets are too small to fill the default grid of 10 by 10.
 best_fit: {bins: 5}
 
-forecast: {study_cascades: 1000, default_cascades: 200, prior_windows: 5000}
+forecast: {study_cascades: 1000, default_cascades: 150, prior_windows: 5000}

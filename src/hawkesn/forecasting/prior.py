@@ -23,7 +23,7 @@ from hawkesn.numerics.arrays import Floats, Ints
 FORMAT_VERSION = 1
 REACHES = np.array([0.1, 0.3, 1, 3, 10, 30, 100, np.inf])
 # A new data set differs from all those learned from, so quantiles move out from the median.
-_WIDENING = 1.1
+_WIDENING = 1.15
 _FEW_RANKS = (np.arange(48) + 0.5) / 48
 
 # Each layer is a matrix whose last row holds the biases.
