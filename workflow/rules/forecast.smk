@@ -8,17 +8,11 @@ PRIOR_WINDOWS = config["forecast"]["prior_windows"]
 PRIOR = f"{RESULTS}/prior.json"
 if PRIOR_WINDOWS:
     OUTPUTS.append(PRIOR)
-
-
-def other_datasets(wildcards):
-    return [name for name in DATASETS if name != wildcards.dataset]
-
-
-def prior_file(wildcards):
-    """The prior to judge on a data set: learned from the run's other sets, or the shipped one."""
-    if PRIOR_WINDOWS and other_datasets(wildcards):
-        return work_file(f"prior_without/{wildcards.dataset}.json")
-    return str(Path(*hawkesn.__path__, "forecasting", "prior.json"))
+OTHERS = {name: [other for other in DATASETS if other != name] for name in DATASETS}
+# The prior to judge on a data set: learned from the run's other sets, or else the shipped one.
+JUDGED_PRIOR = str(Path(*hawkesn.__path__, "forecasting", "prior.json"))
+if PRIOR_WINDOWS and len(DATASETS) > 1:
+    JUDGED_PRIOR = work_file("prior_without/{dataset}.json")
 
 
 rule prior_examples:
@@ -63,7 +57,7 @@ rule prior_without:
     input:
         compiled("simulation"),
         examples=lambda wildcards: for_datasets(
-            dataset_rows("prior_examples"), other_datasets(wildcards)
+            dataset_rows("prior_examples"), OTHERS[wildcards.dataset]
         ),
     output:
         work_file("prior_without/{dataset}.json"),
@@ -73,7 +67,7 @@ rule prior_without:
         ENVIRONMENT
     params:
         step=step("forecast.learning.prior_text"),
-        names=other_datasets,
+        names=lambda wildcards: OTHERS[wildcards.dataset],
         seed=SEED,
     script:
         "../scripts/step.py"
@@ -84,7 +78,7 @@ rule forecast_default:
         compiled("fitting", "simulation"),
         cascades=cascades_file(),
         sizes=sizes_file(),
-        prior=prior_file,
+        prior=JUDGED_PRIOR,
     output:
         dataset_rows("forecast_default"),
     log:
@@ -122,7 +116,7 @@ rule forecast_study:
         cascades=cascades_file(),
         sizes=sizes_file(),
         fits=fits_file(),
-        prior=prior_file,
+        prior=JUDGED_PRIOR,
     output:
         errors=dataset_rows("forecast"),
         calibration=dataset_rows("forecast_calibration"),
