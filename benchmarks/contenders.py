@@ -100,7 +100,8 @@ def hawkespylib(cascade: hawkesn.Cascade) -> float:
 
     model = Inference("powlaw", m=5.0, M=5, rng=np.random.default_rng(0))
     model.estimate(*_peer_times(cascade))
-    return model.logL - math.log(model.mu)
+    # A search that fails leaves no result.
+    return model.logL - math.log(model.mu) if hasattr(model, "logL") else -math.inf
 
 
 def omi_hawkes(cascade: hawkesn.Cascade) -> float:

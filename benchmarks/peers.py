@@ -1,5 +1,7 @@
 """Time whole fits against other packages: one thread, warm, on prefixes of real cascades."""
 
+import sys
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 
 import numba
@@ -40,7 +42,7 @@ _EXPONENTIAL = {
 _DIRECT = {"The direct sum, from three starts": contenders.direct_sum("mLOGLOGISTICN")}
 RACES = [
     Race("PL", 500, _EXACT),
-    Race("PL", 5000, _EXACT),
+    Race("PL", 2000, _EXACT),
     Race("PL", 500, {"hawkesbook, `power_mle`": contenders.hawkesbook("power")}),
     Race("PL", 500, _LINEAR),
     Race("PL", 5000, _LINEAR),
@@ -67,7 +69,9 @@ def run(race: Race, cascades: Cascades, notes: list[str]) -> dict[str, object] |
     found, where = {}, f"{race.model}, {race.events:,} events"
     for name, fit in race.peers.items():
         try:
-            found[name] = _results(fit, cascades, race.events)
+            # What a peer prints would break up the table.
+            with redirect_stdout(sys.stderr):
+                found[name] = _results(fit, cascades, race.events)
         except ImportError as error:
             notes.append(f"{where}: {name} is left out: {error}")
     if not found:
