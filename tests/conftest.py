@@ -15,6 +15,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time, and the workers must all give a test the same name."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_collection_modifyitems(items):
     """While one worker's workflow fills Numba's cache, the others have tests that need none."""
     first = ("workflow/test_faults", "io/", "workflow/test_lock", "workflow/test_config")
