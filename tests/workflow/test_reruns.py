@@ -26,6 +26,12 @@ def test_editing_a_plot_only_redraws_it(rerun_after_editing):
     assert rerun_after_editing("study/holdout/figure.py") == {"holdout_figure"}
 
 
+def test_another_shipped_prior_forecasts_again_but_refits_nothing(rerun_after_editing):
+    rules = rerun_after_editing("forecasting/prior.json")
+    assert "forecast_default" in rules
+    assert "fit_shard" not in rules
+
+
 def test_editing_a_kernel_refits(rerun_after_editing):
     # A dry run cannot list shards that are yet to be planned, so merging stands for them.
     rules = rerun_after_editing("kernels/power_law.py")

@@ -96,7 +96,8 @@ def test_the_manifest_has_the_checksum_of_every_input_and_output(tiny):
     text = (tiny.results / "manifest.json").read_text()
     manifest = json.loads(text)
     made = [*tiny.results.glob("tables/*"), *tiny.results.glob("figures/*")]
-    assert manifest["outputs"] == {f"{one.parent.name}/{one.name}": sha256(one) for one in made}
+    made.append(tiny.results / "prior.json")
+    assert manifest["outputs"] == {str(one.relative_to(tiny.results)): sha256(one) for one in made}
     data = tiny.results / "work/simulated/simulated/data.csv"
     assert manifest["inputs"]["simulated"]["data"]["sha256"] == sha256(data)
     assert manifest["packages"]["numpy"] == np.__version__

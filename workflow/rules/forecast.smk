@@ -10,7 +10,7 @@ if PRIOR_WINDOWS:
     OUTPUTS.append(PRIOR)
 OTHERS = {name: [other for other in DATASETS if other != name] for name in DATASETS}
 # The prior to judge on a data set: learned from the run's other sets, or else the shipped one.
-JUDGED_PRIOR = str(Path(*hawkesn.__path__, "forecasting", "prior.json"))
+JUDGED_PRIOR = []
 if PRIOR_WINDOWS and len(DATASETS) > 1:
     JUDGED_PRIOR = work_file("prior_without/{dataset}.json")
 

@@ -10,7 +10,7 @@ import pandas as pd
 from hawkesn.cascade import Cascades
 from hawkesn.forecasting.methods import PRIOR, SIMULATED
 from hawkesn.forecasting.outlook import Outlook
-from hawkesn.forecasting.prior import Prior
+from hawkesn.forecasting.prior import Prior, shipped_prior
 from hawkesn.forecasting.simulated.futures import cap_of, simulate_futures
 from hawkesn.forecasting.timing import timing
 from hawkesn.forecasting.window import Window
@@ -45,7 +45,8 @@ def rows(
 
 
 def read_prior(path: str) -> Prior:
-    return Prior.parse(Path(path).read_text(encoding="utf-8"))
+    """With no file, it is the shipped one."""
+    return Prior.parse(Path(path).read_text(encoding="utf-8")) if path else shipped_prior()
 
 
 def judged(

@@ -21,6 +21,9 @@ def code_hash(modules: list[str], kernel_files: Iterable[str]) -> str:
     digest = hashlib.sha256()
     for name in sorted(found):
         digest.update(name.encode() + found[name].read_bytes())
+        # A module's data, such as the prior, count as its code.
+        if (data := found[name].with_suffix(".json")).is_file():
+            digest.update(data.read_bytes())
     if "hawkesn.kernels" in found:
         for path in kernel_files:
             digest.update(Path(path).read_bytes())
