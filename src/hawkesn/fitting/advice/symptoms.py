@@ -71,7 +71,8 @@ def needs_background(
     )
     events = np.add.reduceat(some.cascades.sizes, parts[:-1])
     # Cascades that were picked for looking steady each gain a little, and jointly that adds up.
-    gain = (with_rate.loglik - plain.loglik) / np.diff(parts)
+    with np.errstate(invalid="ignore"):
+        gain = (with_rate.loglik - plain.loglik) / np.diff(parts)
     # A wave with a long tail gains a little too, from a rate that explains few of its events.
     explained = with_rate.params["mu"] * np.add.reduceat(exact.ends, parts[:-1]) / events
     gained = gain > np.where(explained > 0.1, _CLEAR_GAIN, 10 * _CLEAR_GAIN)
