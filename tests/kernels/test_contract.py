@@ -77,7 +77,8 @@ def test_it_simulates_fits_tests_and_plots(curve):
 def test_it_forecasts(curve):
     name, params = finite_model(curve)
     longest = max(hawkesn.simulate(name, params, count=12, seed=1, until=30), key=len)
-    row = hawkesn.forecast(longest, until=longest.times[15], model=name).iloc[0]
+    until = longest.times[15]
+    row = hawkesn.forecast(longest, until, horizon=1.2 * until, model=name).iloc[0]
     assert 16 == row["observed"] <= row["lower"] <= row["forecast"] <= row["upper"] < math.inf
 
 
