@@ -25,6 +25,7 @@ BLOCKS: dict[str, Callable[[Tables], str]] = {
     "pass-rates": studies.pass_rates,
     "bias": studies.bias,
     "holdout": studies.holdout,
+    "laws": studies.laws,
     "forecast-headline": forecasts.headline,
     "forecasts": forecasts.methods,
     "forecast-windows": forecasts.windows,

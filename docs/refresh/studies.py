@@ -45,3 +45,20 @@ def holdout(tables: Tables) -> str:
     scores = scores.sort_values("model", kind="stable")
     rows["PLN's plug-in score is infinite"] = cells(scores, map(percent, scores["infinite_share"]))
     return tables.by_dataset("Kernel", rows)
+
+
+def laws(tables: Tables) -> str:
+    """Every kernel on the one set that has the laws of epidemiology too."""
+    scores = tables["holdout"].query("view == 'averaged' and dataset == 'pheme'").set_index("model")
+    tests = tables["goodness_of_fit"].query("dataset == 'pheme' and times == 'spread'")
+    rates = tests.set_index(["model", "test"])["pass_rate"]
+    ranked = sorted(headline_models(scores.index).items(), key=lambda one: scores["median"][one[1]])
+    rows = (
+        [
+            name if name in (*PAPER_MODELS, "SI") else f"**{name}**",
+            number(scores["median"][model]),
+            *(percent(rates[model, test]) for test in ("KS", "ED")),
+        ]
+        for name, model in ranked
+    )
+    return markdown(["Model", "Median holdout score", "Pass KS", "Pass ED"], rows)
