@@ -17,6 +17,8 @@ _TITLES = {
     TOLD: "N told the final size\n(uses the future)",
     AVERAGED: "Averaged over\nκ and N",
 }
+# A light-tailed kernel can score a late event at 10^30, which would flatten every other box.
+_HIGHEST_SHOWN = 10_000
 
 
 @styled
@@ -62,6 +64,9 @@ def _draw_pairs(panel: Axes, pairs: pd.DataFrame) -> None:
         ends = row["median_difference_low"], row["median_difference_high"]
         panel.plot(ends, (place, place), color=shade)
         panel.plot(row["median_difference"], place, "o", color=shade, markersize=3.5)
+    if (pairs["median_difference"].abs() > 100).any():
+        panel.set_xscale("symlog")
+        panel.xaxis.set_major_formatter("{x:g}")
     panel.axvline(0, color=INK, linewidth=0.6)
     panel.set_yticks(range(len(pairs)), pairs["hawkesn"])
     panel.set_title("HawkesN against Hawkes on the same cascades, by the averaged score")
@@ -73,7 +78,8 @@ def _draw_pairs(panel: Axes, pairs: pd.DataFrame) -> None:
 
 def _set_scale(panel: Axes, table: pd.DataFrame) -> None:
     """Scores span orders of magnitude and can be negative; asinh allows both."""
-    ends = np.arcsinh(table[["finite_p05", "finite_mean", "finite_p95"]].stack().dropna())
+    scores = table[["finite_p05", "finite_mean", "finite_p95"]].stack().dropna()
+    ends = np.arcsinh(np.minimum(scores, _HIGHEST_SHOWN))
     low, high = (ends.min() - 0.15, ends.max() + 0.15) if len(ends) else (0, 1)
     steps = [1] if high - low > 9 else [1, 3] if high - low > 6 else [1, 2, 5]
     ticks = np.outer(10.0 ** np.arange(12), steps).ravel()
