@@ -68,8 +68,9 @@ report: run
 		$(SNAKEMAKE) $(ARGS) --report "$$report" && echo "Snakemake's report is $$report"
 
 # The tests of a file share their costly fixtures, so each file stays with one worker.
+# Workers often wait for the one tiny run, so three suit two cores.
 test: $(INSTALLED)
-	$(BIN)python -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)python -m pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-cluster: $(INSTALLED)
 	$(BIN)python -m pytest -m cluster tests/workflow/test_real_clusters.py $(ARGS)
