@@ -14,6 +14,7 @@ from hawkesn.fitting.advice.symptoms import (
     needs_background,
     silent_at_the_end,
     steady_cascades,
+    used_up,
 )
 from hawkesn.fitting.rounding.risk import guess_tick, moved_by_rounding
 from hawkesn.fitting.rounding.ticks import finer_than, gaps_before
@@ -84,6 +85,12 @@ def _steady(case: Case) -> str | None:
         return None
     # The start of a cascade often looks steady, so the events past `until` have their say.
     if not len(steady := steady_cascades(case.data)):
+        return None
+    # Such fits are those that the check would make, so they can spare it.
+    one_each = len(case.statuses) == len(case.data)
+    as_checked = one_each and case.asked.until is None and not (case.tick or case.data.started)
+    population = (case.params or {}).get("N") if as_checked else None
+    if population is not None and used_up(population[steady], case.data.sizes[steady]).all():
         return None
     groups = needs_background(case.seen, steady, case.options, case.tick, case.asked.joint)
     if not len(groups):

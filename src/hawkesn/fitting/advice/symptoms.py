@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascades
 from hawkesn.fitting.estimates import estimate_within
@@ -49,6 +50,11 @@ def _steady(times: Floats, offsets: Ints) -> Ints:
     return found[: count if 2 * events > len(times) else 0]
 
 
+def used_up(population: Floats, sizes: Ints) -> NDArray[np.bool_]:
+    """An outbreak that reaches half its population is no stream, however even it looks."""
+    return ~(population > 2 * sizes)
+
+
 def needs_background(
     seen: Observation, steady: Ints, options: Options, tick: float, joint: bool
 ) -> Ints:
@@ -77,8 +83,7 @@ def needs_background(
     explained = with_rate.params["mu"] * np.add.reduceat(exact.ends, parts[:-1]) / events
     gained = gain > np.where(explained > 0.1, _CLEAR_GAIN, 10 * _CLEAR_GAIN)
     if seen.model.finite:
-        # An outbreak that uses up its population is no stream, however even it looks.
-        gained &= plain.params["N"] > 2 * np.maximum.reduceat(sizes[tried], parts[:-1])
+        gained &= ~used_up(plain.params["N"], np.maximum.reduceat(sizes[tried], parts[:-1]))
     if 2 * gained.sum() < len(gained):
         return _NONE
     return np.array([0]) if joint else tried[gained]
