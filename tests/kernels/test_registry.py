@@ -60,7 +60,7 @@ def test_an_unknown_model_lists_the_known_ones(example_kernel):
 
 
 def test_a_file_that_registers_a_later_built_in_name_takes_its_place():
-    assert hawkesn.load_kernels(Path(__file__).parents[1] / "release/weibull.py") == ["WEIBULL"]
+    assert hawkesn.load_kernels(Path(__file__).parents[2] / "examples/weibull.py") == ["WEIBULL"]
     assert parse_model("mWEIBULLN").kernel.parameters["stretch"].high == 3
     cascade = hawkesn.Cascade([0, 1, 1.5, 2, 4, 9, 20])
     own = hawkesn.fit(cascade, "WEIBULL", fixed={"stretch": 1})
