@@ -12,6 +12,8 @@ default-resources:
 set-resources:
   prepare: {mem_mb: 3000 * attempt}
   merge_shards: {mem_mb: 3000 * attempt}
+  forecast_default: {mem_mb: 3000 * attempt}
+  sensitivity_refits: {mem_mb: 3000 * attempt}
   size_likelihood_shard: {mem_mb: 2000 * attempt}
   popularity: {mem_mb: 4000 * attempt, runtime: 30 * attempt}
   forecast_study: {mem_mb: 3000 * attempt, runtime: 30 * attempt}
