@@ -10,7 +10,7 @@ dependencies:
   - pip
   # The library
   - cycler>=0.10
-  - lightgbm>=4.3
+  - lightgbm>=4.6
   - llvmlite>=0.44
   - matplotlib-base>=3.9
   - numba>=0.61
