@@ -58,11 +58,11 @@ def test_a_run_outlasts_answers_that_would_hang_slurms_executor(mocks, tiny, tin
     mocks.install("slurm", sbatch=sbatch, sacct=sacct, **others)
     tiny_copy.environment |= {"HAWKESN_ACCOUNT": "0123", "HAWKESN_QUEUE": "2024_01"}
     (tiny_copy.folder / table).unlink()
-    # No flag shortens the executor's first wait, of 40 s.
+    # No flag shortens the executor's first wait, of 40 s. With none, it checks before it is set up.
     tiny_copy.snakefile = tiny_copy.folder / "Snakefile"
     tiny_copy.snakefile.write_text(
         "from snakemake_executor_plugin_slurm import common_settings\n"
-        "common_settings.init_seconds_before_status_checks = 0\n"
+        "common_settings.init_seconds_before_status_checks = 3\n"
         f"include: {str(ROOT / 'workflow/Snakefile')!r}\n"
     )
     tiny_copy.snakemake(
@@ -70,7 +70,7 @@ def test_a_run_outlasts_answers_that_would_hang_slurms_executor(mocks, tiny, tin
         f"--profile={ROOT}/workflow/profiles/slurm",
         "--slurm-init-seconds-before-status-checks=1",
         "--seconds-between-status-checks=1",
-        wrapper=["timeout", "120"],
+        wrapper=["timeout", "--kill-after=10", "120"],
     )
     first, second = (" ".join(call.split()) for call in mocks.calls("sbatch"))
     assert "-A 0123 -p 2024_01 -t 15 --mem 1500" in first
