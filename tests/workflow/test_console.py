@@ -8,6 +8,7 @@ import sys
 from contextlib import suppress
 
 import pytest
+import snakemake.logging
 from harness import ROOT, rules_run
 
 from hawkesn.study.console.ending import Failure, duration, failures
@@ -55,6 +56,10 @@ def on_terminal(tmp_path):
     return run
 
 
+@pytest.mark.skipif(
+    hasattr(snakemake.logging, "logger_manager"),
+    reason="this Snakemake sets up its screen after reading the Snakefile, so it shows every job",
+)
 def test_a_terminal_shows_progress_then_verdicts_and_the_log_has_the_rest(on_terminal, tmp_path):
     (tmp_path / "mended").write_text(FINDINGS)
     lines, status = on_terminal()
