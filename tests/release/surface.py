@@ -1,6 +1,7 @@
 """What a program can see of hawkesn: names, arguments, flags, config keys and columns.
 
-`released.json` is this module's output at the release. Later code may add to it, and take nothing.
+A JSON file named after each release holds this module's output there. Later code may add to it,
+and take nothing.
 """
 
 import inspect
@@ -16,7 +17,7 @@ import yaml
 import hawkesn
 from hawkesn.cli.app import app, run
 
-RELEASED = Path(__file__).with_name("released.json")
+RELEASES = ("f392d27", "f988a07")
 PARAMS = {"kappa": 3, "theta": 0.01, "rho": 0.1, "N": 60}
 COMMANDS = [
     "simulate -m mEXPN -p kappa=3,theta=0.01,rho=0.1,N=60 --seed 1",
@@ -24,6 +25,7 @@ COMMANDS = [
     "fit {} -m mPLN",
     "fit {} -m EXP --joint --background --intervals",
     "fit {} -m EXPN --sir --intervals",
+    "fit {} -m EXPN --sir --joint",
     "compare {} -m EXP,EXPN",
     "compare {} -m EXP,EXPN --summary",
     "forecast {} --until 100",
@@ -123,5 +125,5 @@ def table_columns(results):
     return {path.stem: path.read_text().partition("\n")[0].split(",") for path in tables}
 
 
-def released(part):
-    return json.loads(RELEASED.read_text())[part]
+def released(part, release):
+    return json.loads(Path(__file__).with_name(f"{release}.json").read_text())[part]

@@ -1,4 +1,4 @@
-"""A program written against the release keeps working."""
+"""A program written against a release keeps working."""
 
 from pathlib import Path
 
@@ -7,6 +7,8 @@ from release import surface
 
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 NO_DEFAULT = "<class 'inspect._empty'>"
+NAMES = [(one, name) for one in surface.RELEASES for name in surface.released("names", one)]
+each_release = pytest.mark.parametrize("release", surface.RELEASES)
 
 
 @pytest.fixture(scope="module")
@@ -14,27 +16,34 @@ def names():
     return surface.names()
 
 
-@pytest.mark.parametrize("name", surface.released("names"))
-def test_a_released_name_takes_its_released_arguments(names, name):
-    then, now = surface.released("names")[name] or [], names[name] or []
+@pytest.mark.parametrize(("release", "name"), NAMES)
+def test_a_released_name_takes_its_released_arguments(names, release, name):
+    then, now = surface.released("names", release)[name] or [], names[name] or []
     by_position = [one for one in then if one[1] in BY_POSITION]
     assert now[: len(by_position)] == by_position
     assert [one for one in then if one not in now] == []
     assert [one for one in now if one not in then and one[2] == NO_DEFAULT] == []
 
 
-def test_no_flag_is_lost():
+@each_release
+def test_no_flag_is_lost(release):
     now = surface.flags()
-    for command, flags in surface.released("flags").items():
+    for command, flags in surface.released("flags", release).items():
         assert set(flags) <= set(now[command]), command
 
 
-def test_no_config_key_is_lost_or_has_another_default():
+@each_release
+def test_no_config_key_is_lost_or_has_another_default(release):
     now = surface.config_keys(Path(__file__).parents[2])
-    assert {key: now[key] for key in surface.released("config")} == surface.released("config")
+    then = surface.released("config", release)
+    assert {key: now[key] for key in then} == then
 
 
 def test_no_column_is_lost(tmp_path):
     now = surface.columns(tmp_path)
-    for table, columns in surface.released("columns").items():
-        assert set(columns) <= set(now[table]), table
+    for release in surface.RELEASES:
+        for table, columns in surface.released("columns", release).items():
+            assert set(columns) <= set(now[table]), table
+    # Some programs count columns, so new ones go after those of the last release.
+    for table, columns in surface.released("columns", surface.RELEASES[-1]).items():
+        assert now[table][: len(columns)] == columns, table

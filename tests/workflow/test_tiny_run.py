@@ -3,6 +3,7 @@
 import hashlib
 import json
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -42,12 +43,13 @@ def test_a_figure_comes_as_png_and_pdf(tiny, name):
 
 def test_no_table_has_lost_a_released_column(tiny):
     now = surface.table_columns(tiny.results)
-    for table, columns in surface.released("tables").items():
-        assert set(columns) <= set(now[table]), table
+    for release in surface.RELEASES:
+        for table, columns in surface.released("tables", release).items():
+            assert set(columns) <= set(now[table]), table
 
 
 def test_the_manifest_has_every_released_key(tiny):
-    released = json.loads((surface.RELEASED.parent / "format_1/manifest.json").read_text())
+    released = json.loads((Path(surface.__file__).parent / "format_1/manifest.json").read_text())
     assert set(released) <= set(json.loads((tiny.results / "manifest.json").read_text()))
 
 
