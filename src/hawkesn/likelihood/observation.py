@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import timedelta
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,9 +10,7 @@ from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.units import duration
-
-Until = ArrayLike | timedelta | None
+from hawkesn.time_axis import Until, times_on
 
 # The most events in one fit.
 MOST_EVENTS = 5_000_000
@@ -91,16 +88,7 @@ def observe(data: Cascade | Iterable[Cascade], model: Model, until: Until) -> Ob
 
 
 def _ends(cascades: Cascades, until: Until) -> Floats:
-    try:
-        given = np.asarray(until)
-        if given.dtype.kind not in "iuf":
-            # As objects, the numbers in a list that also holds text stay numbers.
-            each = given if given.dtype.kind in "mM" else np.asarray(until, dtype=object)
-            given = np.array([duration(end, cascades.unit) for end in each.flat])
-        ends = np.full(len(cascades), given, dtype=float)
-    except (TypeError, ValueError) as error:
-        cause = f": {error}" if isinstance(error, InputError) else f", not {until!r}"
-        raise InputError(f"`until` must be a time, or one for each cascade{cause}") from None
+    ends = times_on(cascades, until)
     if not (ends >= 0).all():
         raise InputError(f"`until` must be a time from 0 on, not {ends.min():g}")
     firsts = cascades.times[cascades.offsets[:-1]]
