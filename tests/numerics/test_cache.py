@@ -12,7 +12,9 @@ import pytest
 from numba.core.codegen import JITCPUCodegen
 
 import hawkesn
-from hawkesn.numerics import cache, compiled
+from hawkesn.numerics import compiled, notices
+
+pytestmark = pytest.mark.usefixtures("folder")
 
 
 def twice(x):
@@ -34,13 +36,6 @@ def is_loaded(argument=1.5):
     return bool(function.stats.cache_hits)
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(cache, "_noted", set())
-    return tmp_path / "cache"
-
-
 def test_code_is_compiled_once_and_that_is_noted_once(caplog):
     assert [is_loaded(1.5), is_loaded(1), is_loaded(1.5), is_loaded(1)] == [0, 0, 1, 1]
     assert len(caplog.messages) == 1
@@ -49,7 +44,8 @@ def test_code_is_compiled_once_and_that_is_noted_once(caplog):
 
 def test_a_warm_cache_is_quiet(caplog):
     is_loaded()
-    cache._noted.clear()
+    notices._noted.clear()
+    notices._covered.clear()
     caplog.clear()
     assert is_loaded()
     assert caplog.messages == []

@@ -3,42 +3,36 @@
 Numba's own cache numbers its files in an index that it reads, changes and writes with no lock. Two
 writers can thus give one number to different code, and a reader then runs the wrong one. Here there
 is no index: a file is named after all that went into it, appears whole, and carries a checksum.
+
+This rests on names that Numba keeps private. A Numba that lacks one compiles in every run instead.
 """
 
 import hashlib
-import logging
 import os
 import pickle
 import secrets
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
 
-# Numba adds its settings at run time, where a type checker cannot see them.
-_SETTINGS: Any = numba.config
+from hawkesn.numerics import notices
+from hawkesn.numerics.fingerprint import fingerprint, is_unchanged, reached
+
 _VERSIONS = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_COMPILING = "compiling for this machine, which can take half a minute; later runs skip this"
-_UNSAVED = (
-    "compiled code cannot be saved ({}), so every run compiles it, which can take half a minute. "
-    "Set NUMBA_CACHE_DIR to a folder that can be written."
-)
-_noted: set[str] = set()
 
 
 def places(subpackage: Path) -> list[Path]:
     """Where code is looked for. It is saved in the first of them that takes it."""
-    if _SETTINGS.CACHE_DIR:
-        return [Path(_SETTINGS.CACHE_DIR).absolute()]
+    if chosen := _setting("CACHE_DIR"):
+        return [Path(chosen).absolute()]
     found = [subpackage / "__pycache__"]
     # A container's user may have no home at all.
     with suppress(RuntimeError):
@@ -46,14 +40,38 @@ def places(subpackage: Path) -> list[Path]:
     return found
 
 
-class DiskCache(NullCache):
-    """Stands in for the cache of one of Numba's functions. No fault of the disk gets past it."""
+def attach(jitted: Any, options: Mapping[str, Any], folders: list[Path]) -> None:
+    """Have one of Numba's functions keep its code in `folders`, if this Numba allows it."""
+    with _or_uncached():
+        jitted._cache = DiskCache(jitted.py_func, options, folders, jitted._cache)
 
-    def __init__(self, function: Callable[..., Any], folders: list[Path]) -> None:
+
+class DiskCache:
+    """Stands in for the cache of one of Numba's functions. No fault gets past it."""
+
+    def __init__(
+        self, function: FunctionType, options: Mapping[str, Any], folders: list[Path], idle: Any
+    ) -> None:
         self._function = function
+        self._options = options
         self._folders = folders
+        self._idle = idle
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    def __getattr__(self, name: str) -> Any:
+        """Whatever else Numba asks of a cache goes to its own, which does nothing."""
+        return getattr(self._idle, name)
+
+    def load_overload(self, *args: Any, **kwargs: Any) -> Any:
+        with _or_uncached():
+            return self._load(*args, **kwargs)
+        return None
+
+    def save_overload(self, *args: Any, **kwargs: Any) -> None:
+        with _or_uncached():
+            self._store(*args, **kwargs)
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
+        _, rebuild = _converters()
         target_context.refresh()
         name = self._file_name(sig, target_context.codegen())
         for folder in self._folders:
@@ -65,18 +83,22 @@ class DiskCache(NullCache):
                     signature, parts = pickle.loads(code)
                     if signature == sig:
                         _debug("loaded from", folder / name)
-                        return CompileResult._rebuild(target_context, *parts)
-        # With nowhere to save the code, the note that says so is the only one.
-        if not _noted and self._save("probe", b"writable\n"):
-            _note_once("compiling", _COMPILING)
+                        return rebuild(target_context, *parts)
+        notices.compiling(reached(self._function), repr(sig), self._can_save)
         return None
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
+    def _can_save(self) -> bool:
+        return self._save("probe", b"writable\n") is not None
+
+    def _store(self, sig: Any, cres: Any) -> None:
         if cres.lifted or cres.library.has_dynamic_globals:
             # Such code holds addresses that are true in this process alone.
             return
+        if not is_unchanged(self._function):
+            return
+        serialise, _ = _converters()
         name = self._file_name(sig, cres.codegen)
-        if path := self._save(name, _sealed(name, dumps((sig, cres._reduce())))):
+        if path := self._save(name, _sealed(name, serialise(sig, cres))):
             _debug("saved to", path)
 
     def _save(self, name: str, content: bytes) -> Path | None:
@@ -88,16 +110,51 @@ class DiskCache(NullCache):
                 causes.append(f"{folder.parent}: {error.strerror}")
             else:
                 return folder / name
-        _note_once("unsaved", _UNSAVED.format("; ".join(causes)))
+        notices.unsaved("; ".join(causes), "Set NUMBA_CACHE_DIR to a folder that can be written.")
         return None
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
         function = self._function
-        captured = [cell.cell_contents for cell in function.__closure__ or ()]
-        origin = function.__module__, function.__qualname__, function.__code__.co_firstlineno
-        key = repr((origin, signature, codegen.magic_tuple(), _VERSIONS, _SETTINGS.BOUNDSCHECK))
-        digest = hashlib.sha256(key.encode() + (dumps(captured) if captured else b""))
+        origin = function.__module__, function.__qualname__
+        key = repr((origin, signature, codegen.magic_tuple(), _VERSIONS, _setting("BOUNDSCHECK")))
+        read = fingerprint(function, self._options, *_definitions(signature))
+        digest = hashlib.sha256(key.encode() + read)
         return f"{function.__name__}-{digest.hexdigest()[:24]}.nbc"
+
+
+def _converters() -> tuple[Callable[[Any, Any], bytes], Callable[..., Any]]:
+    """To bytes and back. Both are looked up at once, since neither is of use without the other."""
+    from numba.core.compiler import CompileResult
+    from numba.core.serialize import dumps
+
+    reduce = CompileResult._reduce
+    return lambda sig, cres: dumps((sig, reduce(cres))), CompileResult._rebuild
+
+
+def _definitions(kind: Any) -> Iterator[Any]:
+    """The classes of a signature's named tuples, since its text leaves out their fields' order."""
+    if hasattr(kind, "instance_class"):
+        yield kind.instance_class
+    for part in kind if isinstance(kind, tuple) else getattr(kind, "types", ()):
+        yield from _definitions(part)
+
+
+@contextmanager
+def _or_uncached() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        cause = f"{type(error).__name__} with Numba {numba.__version__}: {error}"
+        notices.unsaved(cause, "Results are the same. An older Numba may mend it.")
+
+
+def _setting(name: str) -> Any:
+    """One of Numba's settings, or else the environment variable that it is documented to follow."""
+    try:
+        return getattr(numba.config, name)
+    except AttributeError:
+        text = os.environ.get(f"NUMBA_{name}")
+        return None if text == "0" else text
 
 
 def _sealed(name: str, code: bytes) -> bytes:
@@ -116,13 +173,6 @@ def _write_whole(path: Path, content: bytes) -> None:
             temporary.unlink()
 
 
-def _note_once(kind: str, text: str) -> None:
-    # Logged, since a warning would end the work of those who make warnings errors.
-    if kind not in _noted:
-        _noted.add(kind)
-        logging.getLogger("hawkesn").warning("hawkesn: %s", text)
-
-
 def _debug(action: str, path: Path) -> None:
-    if _SETTINGS.DEBUG_CACHE:
+    if _setting("DEBUG_CACHE"):
         print(f"[cache] data {action} {str(path)!r}")
