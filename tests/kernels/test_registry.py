@@ -5,6 +5,7 @@ import pytest
 
 import hawkesn
 from hawkesn import InputError, Parameter
+from hawkesn.kernels import is_built_in, registered_kernels
 from hawkesn.model import parse_model
 
 
@@ -71,3 +72,9 @@ def test_a_file_that_registers_a_later_built_in_name_takes_its_place():
 def test_the_later_built_in_names_stay_free(name):
     hawkesn.register_kernel(kernel_class(name=name))
     assert parse_model(name).parameter_names() == ["kappa", "scale"]
+
+
+def test_only_the_packages_own_kernels_are_built_in():
+    assert all(map(is_built_in, registered_kernels().values()))
+    hawkesn.register_kernel(type("Mine", (type(registered_kernels()["WEIBULL"]),), {}))
+    assert not is_built_in(registered_kernels()["WEIBULL"])

@@ -1,9 +1,11 @@
 """What a kernel must say about itself, and what is worked out for it if it says no more."""
 
+import inspect
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal
+from functools import wraps
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from hawkesn.errors import InputError
 from hawkesn.kernels import calculus
 from hawkesn.kernels.forms import Form
 from hawkesn.numerics.arrays import Floats
+
+Method = TypeVar("Method", bound=Callable[..., Floats])
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,25 @@ class Parameter:
         if self.unit == "rate":
             return self.low / span, self.high / resolution
         return np.full_like(span, self.low), np.full_like(span, self.high)
+
+
+def _array_also_by_name(method: Method) -> Method:
+    """Let a positional-only array be given by name too.
+
+    A shape parameter may then share that name, and callers that name the array still work.
+    """
+    signature = inspect.signature(method)
+    this, array, *rest = signature.parameters.values()
+
+    @wraps(method)
+    def either_way(self: "Kernel", /, *args: Any, **values: Any) -> Floats:
+        if not args and array.name in values:
+            args = (values.pop(array.name),)
+        return method(self, *args, **values)
+
+    named = array.replace(kind=array.POSITIONAL_OR_KEYWORD)
+    vars(either_way)["__signature__"] = signature.replace(parameters=[this, named, *rest])
+    return cast(Method, either_way)
 
 
 class Kernel:
@@ -79,7 +102,8 @@ class Kernel:
         ends = np.minimum(t, self.support(*args, **values))
         return calculus.integrate(lambda lag: self.shape(lag, *args, **values), ends)
 
-    def inverse_integral(self, area: Floats, *args: Any, **values: Any) -> Floats:
+    @_array_also_by_name
+    def inverse_integral(self, area: Floats, /, *args: Any, **values: Any) -> Floats:
         """The time at which `integral` reaches `area`, which is below the whole integral."""
         return calculus.invert(lambda t: self.integral(t, *args, **values), area)
 
@@ -87,7 +111,8 @@ class Kernel:
         """-shape'(t) / shape(t), inside the support."""
         return -calculus.differentiate(lambda lag: self.log_shape(lag, *args, **values), t)
 
-    def inverse_survival(self, share: Floats, *args: Any, **values: Any) -> Floats:
+    @_array_also_by_name
+    def inverse_survival(self, share: Floats, /, *args: Any, **values: Any) -> Floats:
         """The time at which `shape` has fallen to `share` of its start; infinite if never."""
         start = self.shape(np.zeros(1), *args, **values)[0]
         return calculus.invert(lambda t: -self.shape(t, *args, **values), -share * start)

@@ -1,10 +1,7 @@
 """The kernels known by name: the built-in ones, and any that a user adds."""
 
 import re
-import runpy
 from collections.abc import Mapping
-from os import PathLike
-from pathlib import Path
 
 import numpy as np
 
@@ -17,6 +14,7 @@ from hawkesn.kernels.gamma import Gamma
 from hawkesn.kernels.gaussian import Gaussian
 from hawkesn.kernels.linear import Linear
 from hawkesn.kernels.log_normal import LogNormal
+from hawkesn.kernels.names import check_parameter_names
 from hawkesn.kernels.power_law import PowerLawDecay
 from hawkesn.kernels.q_exponential import QExponential
 from hawkesn.kernels.quadratic import Quadratic
@@ -26,13 +24,16 @@ _PAPER = (ExponentialDecay, PowerLawDecay, QExponential, Linear, Quadratic, Gaus
 # These names were once free, so a user's kernel may take one, and then stands in its place.
 _REPLACEABLE = (Gamma, LogNormal, Weibull)
 _BUILT_IN = (*_PAPER, *_REPLACEABLE)
-# These name a model's other parameters, or columns beside them in a table of fits.
-_RESERVED = {"kappa", "beta", "rho", "N", "mu", "cascade", "model", "events", "until", "status"}
 _kernels: dict[str, Kernel] = {kernel.name: kernel() for kernel in _BUILT_IN}
 
 
 def registered_kernels() -> Mapping[str, Kernel]:
     return _kernels
+
+
+def is_built_in(kernel: Kernel) -> bool:
+    """False for a user's kernel, even if it has the name of a built-in one or inherits from one."""
+    return type(kernel) in _BUILT_IN
 
 
 def register_kernel(kernel_class: type[Kernel]) -> type[Kernel]:
@@ -41,26 +42,16 @@ def register_kernel(kernel_class: type[Kernel]) -> type[Kernel]:
     _check_name(getattr(kernel, "name", None))
     _check_parameters(kernel)
     _check_shape(kernel)
-    for known in _clashing(kernel.name):
-        del _kernels[known]
-    _kernels[kernel.name] = kernel
+    make_known(kernel)
     return kernel_class
 
 
-def load_kernels(path: str | PathLike[str]) -> list[str]:
-    """Run a Python file, register the kernels that it defines, and return their names."""
-    if not Path(path).is_file():
-        raise InputError(f"{path}: there is no such kernel file")
-    module = "hawkesn_kernel_file"
-    try:
-        defined = runpy.run_path(str(path), run_name=module).values()
-        classes = [item for item in defined if isinstance(item, type) and issubclass(item, Kernel)]
-        names = [register_kernel(item).name for item in classes if item.__module__ == module]
-    except Exception as error:
-        raise InputError(f"{path}: {type(error).__name__}: {error}") from error
-    if not names:
-        raise InputError(f"{path}: the file defines no subclass of hawkesn.Kernel")
-    return names
+def make_known(kernel: Kernel) -> None:
+    """Give a checked kernel its name, in place of any that had it."""
+    _check_name(kernel.name)
+    for known in _clashing(kernel.name):
+        del _kernels[known]
+    _kernels[kernel.name] = kernel
 
 
 def _check_name(name: object) -> None:
@@ -83,8 +74,7 @@ def _check_parameters(kernel: Kernel) -> None:
         isinstance(parameter, Parameter) for parameter in parameters.values()
     ):
         raise InputError(f"{kernel.name}.parameters must map each name to a hawkesn.Parameter")
-    if taken := _RESERVED & set(parameters):
-        raise InputError(f"{kernel.name} cannot call a shape parameter {min(taken)!r}: it is taken")
+    check_parameter_names(kernel)
 
 
 def _check_shape(kernel: Kernel) -> None:
