@@ -6,13 +6,17 @@ from snakemake.utils import validate
 
 from hawkesn import InputError
 from hawkesn.study.run import config as settings
+from hawkesn.study.run.code_hash import imported
+from hawkesn.study.run.config_models import check_models
 
 MINE = {"data": "mine.csv"}
+KERNEL_FILE = str(ROOT / "examples/log_logistic.py")
 
 
 def check(config):
     settings.check(config, str(ROOT / "workflow/schemas/config.yaml"), validate)
     settings.check_across_keys(config)
+    check_models(config)
     return config
 
 
@@ -67,9 +71,44 @@ def test_bad_data_gets_the_readers_message_and_no_traceback(tmp_path):
     assert "Traceback" not in printed
 
 
-def test_an_unknown_model_is_refused_with_the_known_ones(tmp_path):
+def naming(model):
+    """For each key that names models, the part of a config that has `model` there."""
+    fitted = {"fit": {"models": ["EXPN", "PL", model]}}
+    simulate = {"cascades": 1, "min_size": 1, "models": {model: {"branching_factor": [1, 2]}}}
+    return {
+        "fit.models": fitted,
+        "best_fit.pairs": {"best_fit": {"pairs": [["PL", model]]}},
+        "bots.pair": {"bots": {"pair": ["PL", model]}},
+        "datasets.a.more_models": {"datasets": {"a": MINE | {"more_models": [model]}}},
+        "datasets.a.simulate.models": {"datasets": {"a": {"simulate": simulate}}},
+    }
+
+
+@pytest.mark.parametrize("key", naming(""))
+def test_a_model_is_unknown_until_its_kernel_file_is_listed(key):
+    config = {"run": "mine", "datasets": {"a": MINE}} | naming("LOGLOGISTICN")[key]
+    with pytest.raises(InputError, match=f"at {key}: .*LOGLOGISTICN"):
+        check(config)
+    mended = config | naming("LOGLOGISTICN")["fit.models"] | {"kernels": [KERNEL_FILE]}
+    assert check(mended)["kernels"] == [KERNEL_FILE]
+
+
+def test_a_faulty_kernel_file_is_named(saved):
+    config = {"run": "mine", "datasets": {"a": MINE}, "kernels": [str(saved("x = (", "mine.py"))]}
+    with pytest.raises(InputError, match=r"at kernels: .*mine.py: SyntaxError"):
+        check(config)
+
+
+def test_a_dry_run_refuses_an_unknown_model_with_the_known_ones(tmp_path):
     (tmp_path / "mine.csv").write_text("cascade,time\na,0\na,1\n")
-    config = {"run": "mine", "datasets": {"a": MINE}, "fit": {"models": ["EXPN", "PL", "POWER"]}}
-    run = Run(tmp_path, config)
-    printed = run.snakemake(run.target("work/shards/a.json"), succeeds=False)
-    assert "unknown model 'POWER'; the known ones are EXP" in printed
+    config = {"run": "mine", "datasets": {"a": MINE}, "kernels": [KERNEL_FILE]}
+    run = Run(tmp_path, config | naming("POWER")["fit.models"])
+    printed = run.snakemake("--dry-run", succeeds=False)
+    assert "at fit.models: unknown model 'POWER'; the known ones are EXP" in printed
+    assert "mLOGLOGISTICN" in printed
+    assert "Traceback" not in printed
+    assert rules_run(printed) == []
+
+
+def test_the_check_of_models_does_not_make_every_job_depend_on_the_kernels():
+    assert "hawkesn.kernels" not in imported(["hawkesn.study.run.job"])

@@ -21,6 +21,7 @@ from hawkesn.study.run.config import (
     check_folds,
     simulated_datasets,
 )
+from hawkesn.study.run.config_models import check_models
 from hawkesn.study.shared.sir_laws import LAWS
 
 
@@ -41,6 +42,7 @@ def check_config(schema):
 check_config("config")
 with plain_errors():
     check_across_keys(config)
+    check_models(config)
 if lacking := prefer_converted(config):
     logger.warning(
         f"Left out, since {config['data_folder']} lacks them: {', '.join(lacking)}"
