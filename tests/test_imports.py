@@ -10,7 +10,7 @@ import pytest
 import hawkesn
 
 PACKAGE = Path(hawkesn.__file__).parent
-BASE = ["errors", "numerics", "units", "clock", "cascade", "time_axis", "kernels", "model"]
+BASE = ["errors", "numerics", "units", "clock", "time_axis", "cascade", "kernels", "model"]
 NUMERICAL = ["likelihood", "simulation", "fitting", "sir", "evaluation", "forecasting"]
 # A part may import those before it, except that `io` needs nothing numerical.
 ORDER = [*BASE, *NUMERICAL, "io", "plots", "cli", "study"]

@@ -13,13 +13,15 @@ from hawkesn.errors import InputError
 from hawkesn.io.cascades.events import cascades_from, with_marks_filled
 from hawkesn.io.cascades.folders import read_each, tables_in
 from hawkesn.io.cascades.grouping import Index
+from hawkesn.io.cascades.own_frames import read_own_frame
 from hawkesn.io.columns import Layout
 from hawkesn.io.columns.roles import EVENTS, INDEX
 from hawkesn.io.files.opening import File, as_path
 from hawkesn.io.formats import Source, read_file, read_table
 from hawkesn.io.formats.stored import holds_cascades, load_cascades
 from hawkesn.io.options import Options
-from hawkesn.units import Moment, checked_unit, seconds_in
+from hawkesn.time_axis import in_unit
+from hawkesn.units import Moment, checked_unit
 
 
 def read_cascades(
@@ -84,6 +86,10 @@ def _as_texts(missing: str | float | Iterable[str | float] | None) -> tuple[str,
 
 
 def _read_one(source: Source, index: Source | None, layout: Layout, options: Options) -> Cascades:
+    if isinstance(source, pd.DataFrame) and index is None:
+        cascades = read_own_frame(source, layout, options)
+        if cascades is not None:
+            return cascades
     ranges = None
     if index is not None:
         for_index = replace(options, sheet=None, drop_rows=False)
@@ -108,14 +114,4 @@ def _read_stored(path: Path, options: Options) -> Cascades:
             f"{path} holds cascades as hawkesn stored them, so `start`, `counts` and `missing` "
             "do not apply: give them with the original file"
         )
-    stored = load_cascades(path)
-    unit = options.time_unit or stored.unit
-    if stored.unit is None or unit is None or unit == stored.unit:
-        return replace(stored, unit=unit)
-    ratio = seconds_in(unit) / seconds_in(stored.unit)
-    scaled = {
-        field: values / ratio
-        for field in ("times", "recoveries", "resolution")
-        if (values := getattr(stored, field)) is not None
-    }
-    return replace(stored, unit=unit, **scaled)
+    return in_unit(load_cascades(path), options.time_unit)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.clock import DATES_IN_SECONDS, Reading
+from hawkesn.clock.dates import dates_after
 from hawkesn.errors import InputError
 from hawkesn.io.cascades import exports, strays
 from hawkesn.io.cascades.count_tables import as_counts, turn_dates_down
@@ -22,7 +23,7 @@ from hawkesn.io.values.ids import TotalsError, read_labels, shared_strings
 from hawkesn.io.values.numbers import blank_missing, holds_truths, read_numbers, read_truths
 from hawkesn.io.values.times import Clock, kind_of, read_clock
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.units import DAY
+from hawkesn.units import DAY, seconds_in
 
 _SORTED_AT_ONCE = 1_000_000
 _TOLD_ROLES = ("cascade", "time", "count", "followers", "recovered", "user")
@@ -42,7 +43,7 @@ def cascades_from(table: Table, index: Index | None, name: str | None = None) ->
     # At 35 million rows, each column that is let go early saves 300 MB.
     del table.columns["time"]
     table.unused.clear()
-    fields |= {"marks": _marks(table), "users": _users(table)}
+    fields |= {"marks": read_marks(table), "users": _users(table)}
     capped = read_truths(table, "capped") if "capped" in table.columns else None
     table.columns.clear()
     if len(table) > _SORTED_AT_ONCE:
@@ -59,9 +60,9 @@ def cascades_from(table: Table, index: Index | None, name: str | None = None) ->
     for field in fields.keys() & {"times", "recoveries"}:
         fields[field] -= starts
         fields[field] /= clock.ticks_per_unit
-    return Cascades(
-        offsets=offsets, names=names, capped=capped, **fields, **_facts(table, clock, firsts)
-    )
+    zeros = firsts if clock.start is None else np.full(len(firsts), clock.start)
+    facts = _facts(table, clock, firsts) | _calendar(table, clock, names, zeros)
+    return Cascades(offsets=offsets, names=names, capped=capped, **fields, **facts)
 
 
 def with_marks_filled(cascades: Cascades, origin: str, options: Options) -> Cascades:
@@ -158,7 +159,20 @@ def _facts(table: Table, clock: Clock, firsts: Floats) -> dict[str, Any]:
     return {"unit": clock.unit, "resolution": resolution, "started": started, "reading": reading}
 
 
-def _marks(table: Table) -> Floats | None:
+def _calendar(table: Table, clock: Clock, names: NDArray[Any], zeros: Floats) -> dict[str, Any]:
+    """The origins and the zone, if the table has dates. `zeros` are each cascade's, in ticks."""
+    if clock.calendar:
+        origins, zone = clock.calendar.moments(zeros), clock.calendar.zone
+    elif table.published and table.unit and all(name in table.published[0] for name in names):
+        dates, zone = table.published
+        published = np.array([dates[name] for name in names], "M8[us]")
+        origins = dates_after(published, zeros * seconds_in(table.unit) * 1e6)
+    else:
+        return {}
+    return {} if np.isnat(origins).any() else {"origins": origins, "zone": zone}
+
+
+def read_marks(table: Table) -> Floats | None:
     if "followers" not in table.columns:
         return None
     advice = 'To do without marks, set `columns={"followers": None}`'

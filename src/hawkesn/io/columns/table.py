@@ -39,6 +39,8 @@ class Table:
     chosen: Mapping[str, str | None] = field(default_factory=dict)
     # The unit of plain numbers, where the format states it.
     unit: str | None = None
+    # Where times are delays: the date in UTC that each cascade's count from, and the dates' zone.
+    published: tuple[Mapping[str, np.datetime64], str | None] | None = None
     # Whether the format holds each cascade in one piece, so that no other file continues it.
     whole: bool = False
     # Whether `id` names each event, and the original's id names the cascade.

@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
+from datetime import datetime
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hawkesn.clock.zones import UTC
 from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.columns import Layout, Table, fixed_table
@@ -26,6 +28,7 @@ _FIELDS = (
 _LINE = re.compile('"?' + r'"?[\s,;]+"?'.join(_FIELDS) + r'"?[\s,;]*')
 # What CasFlow makes for training: the early paths, with commas, and then a label.
 _SPLIT = re.compile(r"\S+(\t[\d,]+:\d+)++\t\d+\n")
+_UNIX_TIME = re.compile(r"\d{10}(\.\d*)?")
 
 
 def recognises(file: File, layout: Layout) -> bool:
@@ -43,6 +46,7 @@ def read(file: File, layout: Layout) -> Table:
             "read the dataset.txt that it was made from"
         )
     names, rows, paths, units, events, miscounted = [], [], [], set(), 0, 0
+    published = []
     for row, head in file.matches(_LINE, "an id, a user, a time, a count and paths"):
         steps = head[5].split()
         miscounted += int(head[4]) not in (len(steps), len(steps) - 1)
@@ -51,6 +55,7 @@ def read(file: File, layout: Layout) -> Table:
         names.append(head[1])
         rows.append(row)
         paths.append(pa.array(steps))
+        published.append(head[3])
         units.add(_unit(head[3]))
         limits.check_rows(events := events + len(steps), file.origin)
     if not paths:
@@ -65,6 +70,8 @@ def read(file: File, layout: Layout) -> Table:
     }
     unit = units.pop() if len(units) == 1 else None
     table = fixed_table(file, layout, columns, np.repeat(rows, sizes), unit=unit, whole=True)
+    zone = UTC if all(map(_UNIX_TIME.fullmatch, published)) else None
+    table.published = dict(zip(names, map(_date, published), strict=True)), zone
     table.drop_early(read_numbers(table, "time") < 0, "the original post")
     if miscounted:
         table.note(f"lines whose count differs from their number of paths: {miscounted:,}")
@@ -75,4 +82,14 @@ def _unit(published: str) -> str | None:
     """Posts have a Unix time, and delays in seconds. Papers have a date, and delays in days."""
     if re.fullmatch(r"\d{4}-\d\d-\d\d", published):
         return "d"
-    return "s" if re.fullmatch(r"\d{10}(\.\d*)?|.*:.*", published) else None
+    return "s" if _UNIX_TIME.fullmatch(published) or ":" in published else None
+
+
+def _date(published: str) -> np.datetime64:
+    """NaT if it is none."""
+    if _UNIX_TIME.fullmatch(published):
+        return np.datetime64(round(float(published) * 1e6), "us")
+    try:
+        return np.datetime64(datetime.fromisoformat(published), "us")
+    except ValueError:
+        return np.datetime64("NaT", "us")

@@ -12,11 +12,11 @@ import pyarrow.parquet as pq
 from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.clock import Reading
 from hawkesn.errors import InputError
-from hawkesn.io.output.parquet import KEY, opened
+from hawkesn.io.output.parquet import KEY, opened, stamp_for
 from hawkesn.io.values.ids import shared_strings
 
 EVENT_FIELDS = ("times", "marks", "recoveries", "users")
-_CLOCK_FIELDS = ("unit", "resolution", "started")
+_CLOCK_FIELDS = ("unit", "resolution", "started", "zone")
 
 
 def load_cascades(path: str | Path, positions: Sequence[int] | None = None) -> Cascades:
@@ -43,6 +43,12 @@ def holds_cascades(path: Path) -> bool:
         return json.loads(stamp).get("kind") == "cascades"
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException):
         return False
+
+
+def stamp_of(cascades: Cascades) -> dict[bytes, bytes]:
+    """Releases that read only version 1 would fail on a column of origins."""
+    version = 1 if cascades.origins is None else 2
+    return stamp_for("cascades", clock_metadata(cascades), version)
 
 
 def clock_metadata(cascades: Cascades) -> dict[str, Any]:

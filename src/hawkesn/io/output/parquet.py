@@ -13,7 +13,8 @@ import pyarrow.parquet as pq
 from hawkesn.errors import InputError
 from hawkesn.io.output.atomic import replacing
 
-FORMAT_VERSION = 1
+# Version 2 added the origins of cascades. A file has the lowest version that can hold it.
+FORMAT_VERSION = 2
 KEY = b"hawkesn"
 WRITING: dict[str, Any] = {"compression": "zstd", "write_page_checksum": True}
 
@@ -28,8 +29,8 @@ def write_frame(
         pq.write_table(table.replace_schema_metadata(stamp), temporary, **WRITING)
 
 
-def stamp_for(kind: str, metadata: Mapping[str, Any]) -> dict[bytes, bytes]:
-    stamp = {"version": FORMAT_VERSION, "kind": kind, "metadata": dict(metadata)}
+def stamp_for(kind: str, metadata: Mapping[str, Any], version: int = 1) -> dict[bytes, bytes]:
+    stamp = {"version": version, "kind": kind, "metadata": dict(metadata)}
     return {KEY: json.dumps(stamp, default=lambda number: number.item()).encode()}
 
 

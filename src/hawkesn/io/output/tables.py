@@ -3,14 +3,13 @@
 import gzip
 import math
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hawkesn.cascade import Cascade, as_cascades
+from hawkesn.cascade.frame import events_frame as events_frame
 from hawkesn.errors import InputError
 from hawkesn.io.output.atomic import replacing
 from hawkesn.io.output.latex import latex_text
@@ -51,22 +50,6 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> None:
 def csv_text(frame: pd.DataFrame) -> str:
     """CSV for another program to read: every number and every id exactly as it is."""
     return frame.to_csv(index=False, lineterminator="\n")
-
-
-def events_frame(cascades: Cascade | Iterable[Cascade]) -> pd.DataFrame:
-    """A row for each event, which `read_cascades` reads back as the same cascades."""
-    many = as_cascades(cascades)
-    columns: dict[str, Any] = {"cascade": np.repeat(many.names, many.sizes), "time": many.times}
-    if many.marks is not None:
-        whole = (many.marks % 1 == 0).all() and (many.marks < 2**53).all()
-        columns["followers"] = many.marks.astype(np.int64) if whole else many.marks
-    if many.recoveries is not None:
-        columns["recovered"] = np.where(np.isinf(many.recoveries), np.nan, many.recoveries)
-    if many.users is not None:
-        columns["user"] = many.users
-    if many.capped is not None and many.capped.any():
-        columns["capped"] = np.repeat(many.capped, many.sizes)
-    return pd.DataFrame(columns)
 
 
 def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:

@@ -8,26 +8,44 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hawkesn.clock import as_moment, on_whole_days, plain_start
+from hawkesn.clock.dates import dates_after, microseconds_of
+from hawkesn.clock.zones import EPOCH, UTC, Dates, fixed_zone, offsets_at, to_utc
 from hawkesn.errors import InputError
 from hawkesn.io.columns.table import Table, gaps, matching
 from hawkesn.io.options import DATE_ORDERS
 from hawkesn.io.values import doubts
-from hawkesn.io.values.dates import microseconds, named_offset, read_dates
+from hawkesn.io.values.dates import microseconds, read_dates
 from hawkesn.io.values.numbers import is_numeric, read_numbers
+from hawkesn.io.values.zones import local_dates, on_wall_clock, zone_of
 from hawkesn.numerics.arrays import Floats
 from hawkesn.units import DAY, calendar_tick, find_unit, seconds_in, unit_word
 
 _DURATION = r"(?P<hours>\d+):(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d(?:[.,]\d+)?)"
 _DATE_LIKE = r".*(\d:\d|\d[-/.]\d+[-/.]\d|[A-Za-z]{3}.*\d{4}|\d-[A-Za-z]{3}-\d).*"
 _PART_OF_DATE = r"[A-Za-z]{3}[- ]\d\d?|\d\d?[- ][A-Za-z]{3}"
-_OFFSET = re.compile(r":\d\d(?:[.,]\d+)? ?(?:[AP]M )?(?:UTC|GMT)?([-+]\d\d):?(\d\d)?")
 # Ticks in a second, for Unix times. Those from 2001 to 2096 are recognised.
 _UNIX_UNITS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _UNIX_SECONDS = (1e9, 4e9)
 # The years 2000 to 2049, as a spreadsheet numbers their days.
 _SHEET_DAYS = (36_526, 54_789)
+_SHEET_EPOCH = np.datetime64("1899-12-30", "us")
 _SAYS_DATE = re.compile(r"date|onset|created|posted|published", re.IGNORECASE)
 _SAMPLE = 100
+
+
+class Calendar(NamedTuple):
+    """The dates that readings stand for."""
+
+    epoch: np.datetime64
+    microseconds_per_tick: float
+    zone: str | None = None
+    # Whether the readings are on the zone's wall clock, and not in UTC.
+    local: bool = False
+
+    def moments(self, readings: Floats) -> Dates:
+        """In UTC."""
+        dates = dates_after(self.epoch, readings * self.microseconds_per_tick)
+        return to_utc(dates, self.zone) if self.local else dates
 
 
 class Clock(NamedTuple):
@@ -44,6 +62,7 @@ class Clock(NamedTuple):
     dated: bool
     start: float | None
     resolution: float | None
+    calendar: Calendar | None
 
 
 def read_clock(table: Table) -> Clock:
@@ -57,18 +76,41 @@ def read_clock(table: Table) -> Clock:
     if table.left_out is not None and table.left_out.all():
         raise InputError(f"{table.origin} has no row with a time that can be used")
     # The unit of the readings, and their ticks in one such unit.
-    own, ticks, dated = (
-        _of_numbers(table, times) if kind == "number" else ("s", 1e6, kind == "date")
-    )
+    own: str | None = "s"
+    ticks, calendar = 1e6, None
+    if kind == "number":
+        own, ticks, calendar = _of_numbers(table, times)
+    elif kind == "date":
+        calendar = Calendar(EPOCH, 1.0, zone_of(table, times))
+    dated = calendar is not None and bool(calendar.epoch == EPOCH)
     unit = asked or own
     scale = seconds_in(unit) / seconds_in(own) if own and unit else 1.0
-    start = _start(table, kind, own or asked, ticks, dated)
+    start = _start(table, kind, own or asked, ticks, calendar if dated else None)
+    clock = Clock(times, ends, ticks * scale, unit, dated, start, None, calendar)
     if kind == "date":
         doubts.note_far_dates(table, times, ticks * DAY)
-        if _zone(table):
-            times, ends, start = on_whole_days(times, ends, start, ticks * DAY)
-    tick = _tick_of_dates(times, ticks * DAY) if dated else None
-    return Clock(times, ends, ticks * scale, unit, dated, start, tick and tick * ticks)
+        clock = _whole_days_apart(clock)
+    tick = _tick_of_dates(clock.times, ticks * DAY) if dated else None
+    return clock._replace(resolution=tick and tick * ticks)
+
+
+def _whole_days_apart(clock: Clock) -> Clock:
+    """Dates in a zone go on its wall clock, where summer time leaves them whole days apart."""
+    calendar, day = clock.calendar, DAY * 1e6
+    if calendar is None or (zone := calendar.zone) is None:
+        return clock
+    ends, start = clock.recoveries, clock.start
+    if (times := local_dates(clock.times, zone)) is not None:
+        ends = None if ends is None else np.maximum(on_wall_clock(ends, zone), times)
+        start = None if start is None else float(on_wall_clock(np.array([start]), zone)[0])
+        calendar = calendar._replace(local=True)
+    else:
+        times, ends, start = on_whole_days(clock.times, ends, start, day)
+        if _tick_of_dates(times, day):
+            # These dates ignore the zone's summer time, so their calendar must too.
+            first = calendar.moments(times[~np.isnan(times)][:1])
+            calendar = calendar._replace(zone=fixed_zone(offsets_at(first, zone)[0]))
+    return clock._replace(times=times, recoveries=ends, start=start, calendar=calendar)
 
 
 def read_times(table: Table) -> tuple[str | None, dict[str, Floats]]:
@@ -130,7 +172,7 @@ def _durations(table: Table, role: str) -> Floats:
     return np.round(1e6 * (3600 * hours + 60 * minutes + seconds))
 
 
-def _of_numbers(table: Table, times: Floats) -> tuple[str | None, float, bool]:
+def _of_numbers(table: Table, times: Floats) -> tuple[str | None, float, Calendar | None]:
     least, most = float(np.nanmin(times)), float(np.nanmax(times))
     if most - least == np.inf:
         table.refuse("time", times == most, "is too far from the earliest time")
@@ -143,7 +185,7 @@ def _of_numbers(table: Table, times: Floats) -> tuple[str | None, float, bool]:
                 table.note(f"read {title!r} as Unix time in {unit_word(unit)}s, giving {gives}s")
             if unit != "s" or stated in (None, "s"):
                 doubts.note_rounded_unix_times(table)
-                return "s", ticks, True
+                return "s", ticks, Calendar(EPOCH, 1e6 / ticks, UTC)
     packed = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}|\d{6})?"
     if least > 19e6 and (odd := matching(table.texts("time", _SAMPLE), packed)).all():
         pattern = "%Y%m%d" + "%H%M" * (least > 1e9) + "%S" * (least > 1e13)
@@ -154,14 +196,14 @@ def _of_numbers(table: Table, times: Floats) -> tuple[str | None, float, bool]:
     if _SHEET_DAYS[0] <= least and most < _SHEET_DAYS[1] and not stated:
         if _SAYS_DATE.search(title):
             table.note(f"read {title!r} as days, which is how a spreadsheet numbers its dates")
-            return "d", 1.0, False
+            return "d", 1.0, Calendar(_SHEET_EPOCH, DAY * 1e6)
         stamp = table.is_called("time", "timestamp") and table.options.time_unit != "d"
         if stamp or not table.options.time_unit:
             advice = 'If it is a spreadsheet\'s date, set `time_unit="d"`'
             table.remark("time", times == least, f"was read as a plain number. {advice}")
     if len(times) < 1_000_000 and not table.whole:
         doubts.note_codes_for_missing(table, times, least, most)
-    return stated, 1.0, False
+    return stated, 1.0, None
 
 
 def _unit_in(title: str) -> str | None:
@@ -176,30 +218,20 @@ def _unit_in(title: str) -> str | None:
 
 
 def _start(
-    table: Table, kind: str | None, unit: str | None, ticks: float, dated: bool
+    table: Table, kind: str | None, unit: str | None, ticks: float, calendar: Calendar | None
 ) -> float | None:
     """A bare number is on the file's own clock."""
     start = table.options.start
     if start is None:
         return None
     bare = re.fullmatch(r"[\d.]+(e\+?\d+)?", str(start).strip())
-    if dated and not (bare and kind == "number"):
-        moment = as_moment(start, _zone(table) if kind == "date" else None)
-        since = (moment - np.datetime64("1970-01-01")) / np.timedelta64(1, "us")
+    if calendar and not (bare and kind == "number"):
+        since = microseconds_of(np.array([as_moment(start, calendar.zone)]))[0]
         return float(since) * ticks / 1e6 if ticks != 1e6 else float(since)
     if kind == "duration":
         unit = table.options.time_unit or "s"
         return (plain_start(start, unit) or 0.0) * seconds_in(unit) * ticks
     return plain_start(start, unit)
-
-
-def _zone(table: Table) -> str | None:
-    """The zone of the time column, or the offset that its first value is written with."""
-    if pa.types.is_timestamp(kind := table.columns["time"].type):
-        return kind.tz
-    texts = table.texts("time", _SAMPLE).to_pylist()
-    offsets = (_OFFSET.search(named_offset(text)) for text in texts)
-    return next((f"{found[1]}:{found[2] or '00'}" for found in offsets if found), None)
 
 
 def _tick_of_dates(times: Floats, day: float) -> float | None:

@@ -11,9 +11,9 @@ import pyarrow.parquet as pq
 
 from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
-from hawkesn.io.formats.stored import EVENT_FIELDS, clock_metadata
+from hawkesn.io.formats.stored import EVENT_FIELDS, stamp_of
 from hawkesn.io.output.atomic import replacing
-from hawkesn.io.output.parquet import KEY, WRITING, opened, stamp_for
+from hawkesn.io.output.parquet import KEY, WRITING, opened
 
 # A shard reads only the row groups that hold its cascades.
 _GROUP_EVENTS = 250_000
@@ -21,8 +21,7 @@ _GROUP_EVENTS = 250_000
 
 def write_cascades(cascades: Cascades, path: str | Path) -> None:
     """Store cascades, one a row, with their events in list columns."""
-    stamp = stamp_for("cascades", clock_metadata(cascades))
-    schema = _as_rows(cascades[:0]).schema.with_metadata(stamp)
+    schema = _as_rows(cascades[:0]).schema.with_metadata(stamp_of(cascades))
     with replacing(path) as temporary, pq.ParquetWriter(temporary, schema, **WRITING) as writer:
         for chunk in cascades.chunks(_GROUP_EVENTS):
             writer.write_table(_as_rows(chunk), row_group_size=max(len(chunk), 1))
@@ -64,4 +63,6 @@ def _as_rows(cascades: Cascades) -> pa.Table:
         columns[field] = pa.LargeListArray.from_arrays(cascades.offsets, values)
     if cascades.capped is not None:
         columns["capped"] = pa.array(cascades.capped, pa.bool_())
+    if cascades.origins is not None:
+        columns["origins"] = pa.array(cascades.origins, pa.timestamp("us", "UTC"))
     return pa.table(columns)
