@@ -102,3 +102,9 @@ def test_a_stored_file_has_version_2_only_if_it_has_origins(tmp_path_factory, ca
         assert version == 2
         assert calendar(read_cascades(path, time_unit="h")) == calendar(cascades)
         assert calendar(load_cascades(path, [len(cascades) - 1])) == calendar(cascades[-1:])
+
+
+def test_times_written_in_utc_are_not_moved_to_whole_days():
+    dates = pd.date_range("2024-03-28", periods=6, tz="Europe/Berlin").tz_convert("UTC")
+    table = pd.DataFrame({"time": dates.strftime("%Y-%m-%dT%H:%MZ")})
+    assert read_cascades(table, time_unit="h").times.tolist() == [0, 24, 48, 72, 95, 119]

@@ -16,7 +16,7 @@ from hawkesn.io.options import DATE_ORDERS
 from hawkesn.io.values import doubts
 from hawkesn.io.values.dates import microseconds, read_dates
 from hawkesn.io.values.numbers import is_numeric, read_numbers
-from hawkesn.io.values.zones import local_dates, on_wall_clock, zone_of
+from hawkesn.io.values.zones import is_written_in_utc, local_dates, on_wall_clock, zone_of
 from hawkesn.numerics.arrays import Floats
 from hawkesn.units import DAY, calendar_tick, find_unit, seconds_in, unit_word
 
@@ -89,15 +89,17 @@ def read_clock(table: Table) -> Clock:
     clock = Clock(times, ends, ticks * scale, unit, dated, start, None, calendar)
     if kind == "date":
         doubts.note_far_dates(table, times, ticks * DAY)
-        clock = _whole_days_apart(clock)
+        clock = _whole_days_apart(table, clock)
     tick = _tick_of_dates(clock.times, ticks * DAY) if dated else None
     return clock._replace(resolution=tick and tick * ticks)
 
 
-def _whole_days_apart(clock: Clock) -> Clock:
+def _whole_days_apart(table: Table, clock: Clock) -> Clock:
     """Dates in a zone go on its wall clock, where summer time leaves them whole days apart."""
     calendar, day = clock.calendar, DAY * 1e6
     if calendar is None or (zone := calendar.zone) is None:
+        return clock
+    if zone == UTC and is_written_in_utc(table):
         return clock
     ends, start = clock.recoveries, clock.start
     if (times := local_dates(clock.times, zone)) is not None:

@@ -31,17 +31,25 @@ def zone_of(table: Table, times: Floats) -> str | None:
         return column.type.tz and (column.type.tz if zones.rules_of(column.type.tz) else zones.UTC)
     if pa.types.is_date(column.type):
         return None
-    spread = np.linspace(0, len(times) - 1, _SAMPLE).astype(np.int64)
-    rows = np.union1d(np.arange(len(times[:_SAMPLE])), spread)
-    rows = rows[~np.isnan(times[rows])]
-    # Arrow's `take` would first join the column's chunks.
-    written = {row: _offset_in(str(column[row].as_py())) for row in rows}
-    known = {row: minutes for row, minutes in written.items() if minutes is not None}
-    if not known:
+    first = int(np.isnan(times).argmin())
+    # The reader has refused a column in which only some times have a zone.
+    if _offset_at(column, first) is None:
         return zones.UTC if "%z" in (table.options.date_format or "").lower() else None
+    spread = np.linspace(first, len(times) - 1, _SAMPLE).astype(np.int64)
+    rows = np.union1d(spread, [np.nanargmin(times), np.nanargmax(times)])
+    written = {row: _offset_at(column, row) for row in rows[~np.isnan(times[rows])]}
+    known = {row: minutes for row, minutes in written.items() if minutes is not None}
     offsets = np.array(list(known.values()), "m8[m]")
     moments = dates_after(zones.EPOCH, times[list(known)])
     return zones.zone_with(moments, offsets) or zones.fixed_zone(offsets[0])
+
+
+def is_written_in_utc(table: Table) -> bool:
+    """Whether the times are text with no offset, which summer time therefore cannot move."""
+    if pa.types.is_timestamp(table.columns["time"].type):
+        return False
+    texts = table.texts("time", _SAMPLE).to_pylist()
+    return not any(_OFFSET.search(named_offset(text)) for text in texts)
 
 
 def on_wall_clock(times: Floats, zone: str) -> Floats:
@@ -63,8 +71,9 @@ def local_dates(times: Floats, zone: str) -> Floats | None:
     return None if time_of_day and len(np.unique(shown[known])) < _ENOUGH_DATES else shown
 
 
-def _offset_in(text: str) -> int | None:
-    """In minutes."""
+def _offset_at(column: pa.ChunkedArray, row: int) -> int | None:
+    """In minutes. Rows are taken one by one, as Arrow's `take` would join all the chunks."""
+    text = str(column[row].as_py())
     if found := _OFFSET.search(named_offset(text)):
         minutes = 60 * int(found[2]) + int(found[3] or 0)
         return -minutes if found[1] == "-" else minutes
