@@ -14,7 +14,7 @@ from scipy.special import hyp2f1
 import hawkesn
 from hawkesn.fitting.coordinates import Coordinates
 from hawkesn.fitting.space import Options, search_space
-from hawkesn.likelihood.loglik import Likelihood
+from hawkesn.likelihood.hawkes.sums import ShapeSums
 from hawkesn.likelihood.observation import observe
 from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats

@@ -10,7 +10,7 @@ import hawkesn
 from benchmarks import samples, shapes
 from benchmarks.timing import print_table
 from hawkesn.cascade import Cascades, as_cascades
-from hawkesn.fitting.searches.surface import Peak, Surface, Variant
+from hawkesn.likelihood.search.surface import Peak, Surface, Variant
 from hawkesn.fitting.space import Options, search_space
 from hawkesn.likelihood.observation import observe
 from hawkesn.likelihood.tree.table import EXACT, SKETCH

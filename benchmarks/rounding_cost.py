@@ -12,7 +12,7 @@ from typing import Any
 import hawkesn
 from benchmarks import samples
 from hawkesn.cascade import Cascades
-from hawkesn.fitting.advice import quietly
+from hawkesn.fitting.diagnostics import quietly
 
 
 def one_by_one(cascades: Cascades, model: str, **options: Any) -> None:

@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 import hawkesn
-from hawkesn.fitting.advice import quietly
+from hawkesn.fitting.diagnostics import quietly
 
 
 def against_exact() -> None:

@@ -9,7 +9,7 @@ from benchmarks import samples
 from benchmarks.timing import print_table
 from hawkesn.cascade import Cascades
 from hawkesn.likelihood.fast import events, exponential, mixture, power_law, profile
-from hawkesn.likelihood.loglik import Likelihood
+from hawkesn.likelihood.hawkes.sums import ShapeSums
 from hawkesn.likelihood.observation import observe
 from hawkesn.model import parse_model
 

@@ -11,10 +11,10 @@ import hawkesn
 
 PACKAGE = Path(hawkesn.__file__).parent
 BASE = ["errors", "numerics", "units", "clock", "time_axis", "cascade", "kernels", "model"]
-NUMERICAL = ["likelihood", "simulation", "fitting", "sir", "evaluation", "forecasting"]
-# A part may import those before it, except that `io` needs nothing numerical.
-ORDER = [*BASE, *NUMERICAL, "io", "plots", "cli", "study"]
-MAY_IMPORT = {layer: ORDER[:place] for place, layer in enumerate(ORDER)} | {"io": BASE}
+NUMERICAL = ["parameters", "likelihood", "simulation", "fitting", "evaluation", "forecasting"]
+# A part may import those before it.
+ORDER = [*BASE, "io", *NUMERICAL, "plots", "cli", "study"]
+MAY_IMPORT = {layer: ORDER[:place] for place, layer in enumerate(ORDER)}
 
 
 def imported_modules(path):

@@ -8,25 +8,24 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hawkesn import plots
-    from hawkesn.cascade import Cascade
+    from hawkesn.cascade import Cascade, Cascades
     from hawkesn.clock import InputWarning
     from hawkesn.errors import FitWarning, InputError
     from hawkesn.evaluation.comparison import compare
     from hawkesn.evaluation.goodness import goodness_of_fit, residuals
-    from hawkesn.fitting.fit import fit, fit_each
-    from hawkesn.fitting.result import Fit
+    from hawkesn.fitting.fit import fit, fit_each, fit_sir
+    from hawkesn.fitting.result import Fit, load_fit
     from hawkesn.forecasting.forecast import forecast
     from hawkesn.io.reader import read_cascades
     from hawkesn.kernels import Kernel, Parameter, load_kernels, register_kernel
     from hawkesn.likelihood.loglik import loglik
-    from hawkesn.simulation.hawkes import simulate
-    from hawkesn.simulation.sir import simulate_sir
-    from hawkesn.sir import fit_sir
+    from hawkesn.simulation.simulate import simulate, simulate_sir
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Cascade",
+    "Cascades",
     "Fit",
     "FitWarning",
     "InputError",
@@ -39,6 +38,7 @@ __all__ = [
     "fit_sir",
     "forecast",
     "goodness_of_fit",
+    "load_fit",
     "load_kernels",
     "loglik",
     "plots",
@@ -51,20 +51,18 @@ __all__ = [
 
 # Names load on first use, so that `hawkesn --help` waits for neither Numba nor pandas.
 _HOMES = {
-    "cascade": ["Cascade"],
+    "cascade": ["Cascade", "Cascades"],
     "clock": ["InputWarning"],
     "errors": ["FitWarning", "InputError"],
     "evaluation.comparison": ["compare"],
     "evaluation.goodness": ["goodness_of_fit", "residuals"],
     "forecasting.forecast": ["forecast"],
-    "fitting.fit": ["fit", "fit_each"],
+    "fitting.fit": ["fit", "fit_each", "fit_sir"],
     "likelihood.loglik": ["loglik"],
-    "fitting.result": ["Fit"],
-    "sir": ["fit_sir"],
+    "fitting.result": ["Fit", "load_fit"],
     "io.reader": ["read_cascades"],
     "kernels": ["Kernel", "Parameter", "load_kernels", "register_kernel"],
-    "simulation.hawkes": ["simulate"],
-    "simulation.sir": ["simulate_sir"],
+    "simulation.simulate": ["simulate", "simulate_sir"],
 }
 
 

@@ -6,7 +6,7 @@ import hawkesn
 from hawkesn import Cascade
 from hawkesn.evaluation.residuals import Residuals
 from hawkesn.evaluation.statistics import run_tests
-from hawkesn.likelihood.intensity import intensity
+from hawkesn.likelihood.hawkes.intensity import intensity
 from hawkesn.likelihood.observation import observe
 from hawkesn.likelihood.plain_sum import direct_loglik
 from hawkesn.model import parse_model

@@ -8,7 +8,7 @@ from hawkesn import Cascade
 from hawkesn.cascade import as_cascades
 from hawkesn.errors import FitWarning
 from hawkesn.fitting import advice
-from hawkesn.fitting.advice import Asked, advise_table, quietly
+from hawkesn.fitting.diagnostics import Asked, advise_table, quietly
 from hawkesn.fitting.space import Options
 from hawkesn.model import known_models
 

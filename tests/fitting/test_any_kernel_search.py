@@ -8,7 +8,7 @@ from likelihood import shapes
 
 import hawkesn
 from hawkesn import Cascade, Parameter
-from hawkesn.likelihood.loglik import Likelihood
+from hawkesn.likelihood.hawkes.sums import ShapeSums
 from hawkesn.likelihood.observation import observe
 from hawkesn.model import parse_model
 

@@ -9,12 +9,12 @@ import hawkesn
 from hawkesn import Cascade, InputError
 from hawkesn.cascade import as_cascades
 from hawkesn.errors import FitWarning
-from hawkesn.fitting.advice import quietly
+from hawkesn.fitting.diagnostics import quietly
 from hawkesn.fitting.estimates import loglik_at
 from hawkesn.fitting.rounding import estimate
 from hawkesn.fitting.rounding.hidden import HiddenTimes
 from hawkesn.fitting.rounding.risk import guess_tick
-from hawkesn.fitting.rounding.ticks import observe_rounded
+from hawkesn.fitting.rounding.bins import observe_rounded
 from hawkesn.model import known_models, parse_model
 
 pytestmark = pytest.mark.filterwarnings("error::hawkesn.errors.FitWarning")

@@ -10,7 +10,7 @@ from likelihood.cases import anywhere_in_range, bursty
 
 import hawkesn
 from hawkesn import Cascade, InputError
-from hawkesn.fitting.searches.surface import Surface, Variant
+from hawkesn.likelihood.search.surface import Surface, Variant
 from hawkesn.fitting.space import Options, search_space
 from hawkesn.likelihood import intensity as intensities
 from hawkesn.likelihood.observation import observe

@@ -8,12 +8,12 @@ from scipy.integrate import quad
 
 import hawkesn
 from hawkesn import Cascade, InputError
-from hawkesn.fitting.searches.climb import blank_climb
-from hawkesn.fitting.searches.groups import LOGLIK, fit_groups
-from hawkesn.fitting.searches.points import shape_at
+from hawkesn.likelihood.search.climb import blank_climb
+from hawkesn.likelihood.search.groups import LOGLIK, fit_groups
+from hawkesn.likelihood.search.points import shape_at
 from hawkesn.likelihood.fast.shapes import family_of, mixture_for
 from hawkesn.likelihood.fast.workspace import blank_workspace
-from hawkesn.likelihood.intensity import intensity
+from hawkesn.likelihood.hawkes.intensity import intensity
 from hawkesn.likelihood.observation import observe
 from hawkesn.likelihood.plain_sum import direct_loglik
 from hawkesn.model import known_models, parse_model

@@ -14,7 +14,7 @@ import hawkesn
 from hawkesn import Cascade, InputError
 from hawkesn.cascade import as_cascades
 from hawkesn.evaluation.residuals import residuals_each
-from hawkesn.likelihood.intensity import intensity
+from hawkesn.likelihood.hawkes.intensity import intensity
 from hawkesn.likelihood.observation import observe
 from hawkesn.likelihood.plain_sum import direct_loglik
 from hawkesn.model import parse_model

@@ -13,7 +13,7 @@ from hawkesn import Cascade, InputError, fit, simulate
 from hawkesn.kernels import registered_kernels
 from hawkesn.model import parse_model
 from hawkesn.simulation.clocks import area_at, lag_at, offspring_clock
-from hawkesn.simulation.hawkes import continued_sizes
+from hawkesn.simulation.continued import continued_sizes
 
 KERNELS = [*registered_kernels(), "STRETCHED", "HUMP", "SLOW", "BLOCK"]
 EXPN = {"kappa": 2, "theta": 1, "N": 50}

@@ -10,7 +10,7 @@ from scipy.stats import chi2_contingency, chisquare, kstest
 from hawkesn import Cascade, InputError, simulate_sir
 from hawkesn.model import parse_model
 from hawkesn.simulation.final_size import final_sizes
-from hawkesn.sir.latent import expected_intensity
+from hawkesn.likelihood.sir.exact import expected_intensity
 
 LAWS = ["EXP", "PL", "QEXP", "LINEAR", "QUAD", "GAUSS", "STRETCHED", "SLOW"]
 CLASSIC = {"beta": 1.5, "gamma": 0.8, "N": 12}

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy.special import gammaln, logsumexp
 
 from hawkesn import Cascade, simulate_sir
-from hawkesn.sir.forward import latent_loglik
-from hawkesn.sir.latent import expected_intensity
+from hawkesn.likelihood.sir.forward import latent_loglik
+from hawkesn.likelihood.sir.exact import expected_intensity
 
 
 def exact(times, until, beta, gamma, population):

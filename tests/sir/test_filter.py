@@ -10,7 +10,7 @@ from hawkesn.errors import FitWarning
 from hawkesn.likelihood.observation import observe
 from hawkesn.model import parse_model
 from hawkesn.sir import methods
-from hawkesn.sir.filter.likelihood import FilterLikelihood
+from hawkesn.likelihood.sir.filter.likelihood import FilterLikelihood
 
 KERNELS = ["EXP", "PL", "QEXP", "LINEAR", "QUAD", "GAUSS", "GAMMA", "LOGNORMAL", "WEIBULL"]
 

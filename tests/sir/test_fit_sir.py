@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from hawkesn import Cascade, InputError, Kernel, Parameter, fit, fit_sir, simulate_sir
 from hawkesn.kernels import registry
 from hawkesn.model import parse_model
-from hawkesn.sir.forward import latent_loglik
+from hawkesn.likelihood.sir.forward import latent_loglik
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.errors.FitWarning")
 

@@ -9,9 +9,9 @@ import pytest
 
 from hawkesn import Cascade, InputError, fit_sir, simulate_sir
 from hawkesn.errors import FitWarning
-from hawkesn.fitting.rounding.ticks import observe_rounded
+from hawkesn.fitting.rounding.bins import observe_rounded
 from hawkesn.model import parse_model
-from hawkesn.sir.rounding.hidden import HiddenOutbreaks
+from hawkesn.fitting.rounding.sir_hidden import HiddenOutbreaks
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.errors.FitWarning")
 

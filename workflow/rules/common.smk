@@ -168,7 +168,7 @@ def shard_count(units, settings):
 COMPILED = {
     "fitting": ("hawkesn.study.fits.shard", []),
     "simulation": ("hawkesn.simulation.warm_up", []),
-    "sir": ("hawkesn.sir", ["fitting"]),
+    "sir": ("hawkesn.fitting.fit", ["fitting"]),
 }
 
 

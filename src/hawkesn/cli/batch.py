@@ -12,7 +12,7 @@ import pandas as pd
 from hawkesn.cascade import Cascades
 from hawkesn.cli import messages
 from hawkesn.fitting import status
-from hawkesn.fitting.advice import Asked, advise_table, quietly
+from hawkesn.fitting.diagnostics import Asked, advise_table, quietly
 from hawkesn.likelihood.observation import Until, observe
 from hawkesn.model import parse_model
 

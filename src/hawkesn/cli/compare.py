@@ -58,7 +58,7 @@ def compare(
     """
     from hawkesn.cli import batch
     from hawkesn.evaluation import comparison
-    from hawkesn.fitting.advice import Asked, quietly
+    from hawkesn.fitting.diagnostics import Asked, quietly
     from hawkesn.fitting.fit import fit
     from hawkesn.fitting.space import Options
     from hawkesn.kernels import load_kernels

@@ -12,7 +12,7 @@ from hawkesn.cascade import Cascades
 from hawkesn.cli import batch, messages, terminal
 from hawkesn.cli.describe import units_of
 from hawkesn.errors import InputError
-from hawkesn.fitting.advice import Asked, quietly
+from hawkesn.fitting.diagnostics import Asked, quietly
 from hawkesn.fitting.fit import fit, fit_each
 from hawkesn.fitting.result import Fit
 from hawkesn.fitting.space import Options

@@ -89,7 +89,7 @@ def forecast(
     check_table(output, file, reader.index, train, train_index)
 
     from hawkesn.cli import batch, terminal
-    from hawkesn.fitting.advice import quietly
+    from hawkesn.fitting.diagnostics import quietly
     from hawkesn.forecasting.forecast import forecast as forecast_sizes
     from hawkesn.forecasting.question import Question
 

@@ -77,7 +77,7 @@ def simulate(
     from hawkesn.cli import terminal
     from hawkesn.io.output.tables import events_frame
     from hawkesn.simulation import hawkes
-    from hawkesn.simulation.sir import simulate_sir
+    from hawkesn.simulation.simulate import simulate_sir
     from hawkesn.units import checked_unit, duration
 
     source: Any = model
@@ -102,7 +102,7 @@ def simulate(
 
 
 def _fitted(cascades: "Cascades", model: str, fixed: dict[str, float], sir: bool) -> object:
-    from hawkesn.fitting.advice import quietly
+    from hawkesn.fitting.diagnostics import quietly
     from hawkesn.fitting.fit import fit
     from hawkesn.sir import fit_sir
 

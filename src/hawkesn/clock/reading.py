@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 DATES_IN_SECONDS = (
     "the dates became seconds, so every rate is per second and a bare duration is in seconds. "
     'Set `time_unit="d"` to work in days'
@@ -42,22 +44,32 @@ class Reading(NamedTuple):
             on_marks=next((part.on_marks for part in distinct if part.on_marks), ""),
         )
 
-    def notes(self, span: float, until: object = None, marked: bool = False) -> list[str]:
-        """What matters of this for one use. `until` is as the user gave it."""
-        notes = [self.on_marks] if marked and self.on_marks else []
-        try:
-            bare = float(until)  # type: ignore[arg-type]
-        except (TypeError, ValueError):
-            bare = math.nan
-        if self.became_seconds and 0 < bare <= min(_MOST_DAYS, span / _FAR_BELOW):
-            notes.append(
-                f"the date-times became seconds, so `until` is {bare:g} seconds. For days, write "
-                f'{bare:g}d or set `time_unit="d"`'
-            )
-        # An `until` below the first time cannot have been meant on the input's own clock.
-        if self.moved < bare < abs(self.moved) / _SMALL_MOVE:
-            notes.append(
-                f"the clock was moved by {self.moved:g}, to start at the first event, and `until` "
-                "counts from there. Give `start` to count from the moment when watching began"
-            )
-        return notes
+    def note_on_seconds(self, span: float, until: object) -> str | None:
+        """If a bare `until` was hardly meant in the seconds that the dates became."""
+        bare = _bare(until)
+        if not (self.became_seconds and 0 < bare <= min(_MOST_DAYS, span / _FAR_BELOW)):
+            return None
+        return (
+            f"the date-times became seconds, so `until` is {bare:g} seconds. For days, write "
+            f'{bare:g}d or set `time_unit="d"`'
+        )
+
+    def note_on_moved_clock(self, until: object) -> str | None:
+        """If a bare `until` may have been meant on the input's own clock."""
+        # One below the first time cannot have been.
+        if not self.moved < _bare(until) < abs(self.moved) / _SMALL_MOVE:
+            return None
+        return (
+            f"the clock was moved by {self.moved:g}, to start at the first event, and `until` "
+            "counts from there. Give `start` to count from the moment when observation began"
+        )
+
+
+def _bare(until: object) -> float:
+    """`until` if it was given as a plain number, and else NaN."""
+    if isinstance(until, np.datetime64 | np.timedelta64 | np.ndarray):
+        return math.nan
+    try:
+        return float(until)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return math.nan

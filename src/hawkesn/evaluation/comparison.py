@@ -1,133 +1,179 @@
 """Several models on the same cascades, side by side."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from hawkesn.cascade import Cascade, Cascades, as_cascades
+from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
-from hawkesn.evaluation.holdout import holdout_scores, prefix_sizes
-from hawkesn.evaluation.residuals import residuals_each, spread_times
+from hawkesn.evaluation.goodness import spread_for_tests, widths_for_tests
+from hawkesn.evaluation.holdout import scores_of
+from hawkesn.evaluation.residuals import Residuals, residuals_each
 from hawkesn.evaluation.statistics import run_tests
-from hawkesn.fitting.advice import Asked, Case, advise, warn
-from hawkesn.fitting.estimates import Estimates, estimate_each
-from hawkesn.fitting.rounding.estimate import fit_each_rounded
-from hawkesn.fitting.rounding.hidden import HiddenTimes
-from hawkesn.fitting.rounding.ticks import observe_rounded, tick_of
-from hawkesn.fitting.space import Options
-from hawkesn.fitting.table import branching_seen
-from hawkesn.likelihood.observation import Observation, Until, observe
-from hawkesn.model import parse_model
+from hawkesn.fitting.applied import model_for, options_for, require_unit_of
+from hawkesn.fitting.batch import Rows, Work, run_batch
+from hawkesn.fitting.diagnostics.findings import warn
+from hawkesn.fitting.fits import Fits, solve
+from hawkesn.fitting.options import Options
+from hawkesn.fitting.problem import Problem, data_of
+from hawkesn.fitting.result import Fit, fits_of
+from hawkesn.fitting.rounding.estimate import evenly_spread
+from hawkesn.fitting.table import estimates_frame
+from hawkesn.io.given import Data
+from hawkesn.likelihood.choice import likelihood_of
 from hawkesn.numerics.arrays import Floats
-from hawkesn.numerics.seeds import stream
+from hawkesn.parameters.constraints import Bounds
+from hawkesn.time_axis import Until
 from hawkesn.units import Duration
 
 PAPER_MODELS = ("EXP", "EXPN", "PL", "PLN", "QEXP", "QEXPN", "SI")
-_FITTED_SHARE = 0.4
+NOT_COMPARABLE = "not_comparable"
 _TESTS = ("ks_distance", "ks_p", "ed_p", "lb_p")
+_COLUMNS = (
+    *("cascade", "model", "events", "loglik", "aic", "delta_aic", "bic", *_TESTS, "holdout"),
+    *("holdout_averaged", "branching_factor", "status", "branching_factor_seen", "method"),
+    *("test_resolution", "advice"),
+)
 
 
 def compare(
-    cascades: Cascade | Iterable[Cascade],
-    models: str | Sequence[str] | None = None,
+    cascades: Data | Fit | Sequence[Fit],
+    models: str | Fit | Sequence[str | Fit] | None = None,
     until: Until = None,
     *,
     background: bool = False,
+    fixed: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
+    subcritical: bool = False,
+    sir: bool = False,
+    method: str | None = None,
     resolution: Duration | None = None,
     seed: int = 0,
+    cores: int | None = 1,
 ) -> pd.DataFrame:
     """Fit each model to each cascade: a row for each pair, a cascade's lowest AIC first.
 
-    The default models are the paper's seven, marked if there are marks. For the fit tests, a
-    cascade with whole-number times has each moved to a random moment of its unit. The holdout
-    scores come from a second fit, to the first 40% of the events; lower is better.
+    The options are those of `fit_each`. The default models are the paper's seven, marked if there
+    are marks. A fit among them stands for its model with its own options. Given fits in the place
+    of cascades, it compares those as they are.
 
-    With a `resolution`, as in `fit`, the tests take times drawn under each fit, and the holdout
-    takes one even spread of the times for all the models.
+    The holdout scores come from a second fit, to the first 40% of the events; lower is better.
+    Where no `resolution` is given and times lie on a lattice, the tests first spread them over its
+    step, which the row gives as `test_resolution`. With a `resolution`, the tests take times drawn
+    under each fit, and the holdout takes one even spread of the times for all the models.
     """
-    data = as_cascades(cascades)
+    options = Options(until, background, fixed, bounds, subcritical, sir, method, resolution, seed)
+    listed = [models] if isinstance(models, str | Fit) else models
+    given = [cascades] if isinstance(cascades, Fit) else cascades
+    if isinstance(given, list | tuple) and any(isinstance(item, Fit) for item in given):
+        tasks = _as_they_are([*given, *(listed or ())], options)
+    else:
+        problems = _problems(data_of(cascades, options), listed, options)  # type: ignore[arg-type]
+        tasks = [(_fit_and_assess, problem) for problem in problems]
+    return _ranked(run_batch(tasks, cores))
+
+
+def _problems(
+    data: Cascades, models: Sequence[str | Fit] | None, options: Options
+) -> list[Problem]:
     if models is None:
         models = [name if data.marks is None else f"m{name}" for name in PAPER_MODELS]
-    names = list(dict.fromkeys([models] if isinstance(models, str) else models))
-    if not names:
+    if not (distinct := list(dict.fromkeys(models))):
         raise InputError("no models were given to compare")
-    tick, asked = tick_of(data, resolution), Asked(until, resolution, Options(background))
-    watched = [observe_rounded(data, parse_model(name), until, tick, joint=False) for name in names]
-    spread = None if tick else _spread_whole_numbers(watched[0].cascades, seed)
-    frames, cases = [], []
-    for seen in watched:
-        if spread is None:
-            fits, scores = _assess_rounded(seen, asked.options, tick, seed)
+    names = [name for name in distinct if not isinstance(name, Fit)]
+    named = iter(Problem.of_each_model(data, names, options, joint=False) if names else ())
+    problems = []
+    for model in distinct:
+        if isinstance(model, Fit):
+            require_unit_of(model, data)
+            own = options_for(model, data, options.until)
+            if options.resolution is not None:
+                own = replace(own, resolution=options.resolution)
+            problems.append(Problem.of(data, model_for(model, data), own, joint=False))
         else:
-            fits = estimate_each(seen, asked.options)
-            moved = observe(spread, seen.model, None)
-            scores = _test(moved, fits) | _hold_out(seen, fits, asked.options)
-        frames.append(_frame(seen, fits, scores))
-        cases.append(Case(data, seen, asked, fits.status, fits.params))
-    warn(partial(advise, *cases))
-    table = pd.concat(frames)
-    table.insert(5, "delta_aic", table["aic"] - table["aic"].groupby(level=0).transform("min"))
-    return table.iloc[np.lexsort((table["aic"], table.index))].reset_index(drop=True)
+            problems.append(next(named))
+    return problems
 
 
-def _spread_whole_numbers(cascades: Cascades, seed: int) -> Cascades:
-    streams = (stream(seed, "spread", name) for name in cascades.names)
-    rounded = np.logical_and.reduceat(cascades.times % 1 == 0, cascades.offsets[:-1])
-    spread = spread_times(cascades, 1.0, streams).times
-    times = np.where(np.repeat(rounded, cascades.sizes), spread, cascades.times)
-    return replace(cascades, times=times)
+def _as_they_are(fits: Sequence[object], options: Options) -> list[tuple[Work, Problem]]:
+    if not all(isinstance(fit, Fit) for fit in fits):
+        raise InputError("give either fits alone, or cascades and then the models to fit to them")
+    if options.on_the_model or options.until is not None or options.resolution is not None:
+        raise InputError("fits are compared as they are, so they take no options of fitting")
+    tasks: list[tuple[Work, Problem]] = []
+    for fit in fits:
+        own = fits_of(fit)  # type: ignore[arg-type]
+        own = replace(own, problem=replace(own.problem, joint=len(own.problem.data) > 1))
+        tasks.append((partial(_assess_given, own), own.problem))
+    return tasks
 
 
-def _assess_rounded(
-    seen: Observation, options: Options, tick: float, seed: int
-) -> tuple[Estimates, dict[str, Floats]]:
-    parts, tests = [], []
-    for batch in fit_each_rounded(seen, options, tick, seed):
-        parts.append(batch.estimates)
-        tests.append(_test(batch.drawn, batch.estimates))
-    fits = Estimates.joined(parts)
-    scores = {name: np.concatenate([part[name] for part in tests]) for name in _TESTS}
+def _assess_given(fits: Fits, _: Problem) -> Iterator[Rows]:
+    yield _assess(fits)
+
+
+def _fit_and_assess(problem: Problem) -> Iterator[Rows]:
+    return map(_assess, solve(problem))
+
+
+def _assess(fits: Fits) -> Rows:
+    problem = fits.problem
     # Times drawn under a fit would carry its knowledge of the future into the holdout.
-    even = HiddenTimes(seen, tick, seed, np.arange(len(seen.ends) + 1)).spread()
-    return fits, scores | _hold_out(even, fits, options)
-
-
-def _test(seen: Observation, fits: Estimates) -> dict[str, Floats]:
-    scores = np.full((len(_TESTS), len(seen.ends)), np.nan)
-    if len(usable := fits.usable):
-        tests = run_tests(residuals_each(seen.take(usable), fits.params_of(usable)))
-        scores[:, usable] = tests.ks_distance, tests.ks_p(), tests.ed_p, tests.lb_p
-    return dict(zip(_TESTS, scores, strict=True))
-
-
-def _hold_out(seen: Observation, fits: Estimates, options: Options) -> dict[str, Floats]:
-    scores = np.full((2, len(seen.ends)), np.nan)
-    if len(usable := fits.usable):
-        whole = seen.take(usable)
-        prefixes = whole.cascades.first(prefix_sizes(whole.cascades.sizes, _FITTED_SHARE))
-        start = observe(prefixes, seen.model, None)
-        early = estimate_each(start, options)
-        if len(kept := early.usable):
-            pair = holdout_scores(start.take(kept), whole.take(kept), early.params_of(kept))
-            scores[:, usable[kept]] = pair
-    return {"holdout": scores[0], "holdout_averaged": scores[1]}
-
-
-def _frame(seen: Observation, fits: Estimates, scores: dict[str, Floats]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "cascade": seen.cascades.names,
-            "model": seen.model.name,
-            "events": seen.cascades.sizes,
-            "loglik": fits.loglik,
-            "aic": fits.aic,
-            "bic": fits.bic,
-            **scores,
-            "branching_factor": fits.branching_factor,
-            "status": fits.status,
-            "branching_factor_seen": branching_seen(seen, np.arange(len(seen.ends) + 1), fits),
-        }
+    exact = evenly_spread(problem) if problem.resolution else fits.observation
+    plugged, averaged = scores_of(fits, exact)
+    frame = estimates_frame(fits).assign(holdout=plugged, holdout_averaged=averaged, **_test(fits))
+    # Two log-likelihoods compare only if they are densities of the same data.
+    basis = zip(
+        frame["events"],
+        problem.total(fits.observation.cascades.durations),
+        frame["until"],
+        fits.estimates.scored,
+        strict=True,
     )
+    kind = fits.model.scores_recoveries, problem.resolution
+    return Rows.of(frame.assign(basis=[str((kind, *facts)) for facts in basis]), fits)
+
+
+def _test(fits: Fits) -> dict[str, Floats]:
+    problem, options = fits.problem, fits.problem.options
+    scores = np.full((len(_TESTS) + 1, len(fits)), np.nan)
+    if len(usable := fits.estimates.usable):
+        tested = replace(problem, observation=fits.exact_times).take(usable)
+        unstated = options.resolution is None and not problem.resolution
+        widths = widths_for_tests(tested.observation, None if unstated else 0.0)
+        if fits.model.sir or len(problem) < len(problem.data):
+            parts = []
+            for row, group in enumerate(usable):
+                own, params = tested.observation.group(tested.groups, row), fits.params(group)
+                own_widths = widths[tested.groups[row] : tested.groups[row + 1]]
+                spread = spread_for_tests(own, params, own_widths, options.seed)
+                parts.append(likelihood_of(spread).residuals(params))
+            found = Residuals(np.concatenate(parts), np.cumsum([0, *map(len, parts)]))
+        else:
+            spread = spread_for_tests(tested.observation, {}, widths, options.seed)
+            found = residuals_each(spread, fits.estimates.params_of(usable))
+        tests, width = run_tests(found), np.maximum(tested.largest(widths), problem.resolution)
+        scores[:, usable] = tests.ks_distance, tests.ks_p(), tests.ed_p, tests.lb_p, width
+    return dict(zip((*_TESTS, "test_resolution"), scores, strict=True))
+
+
+def _ranked(table: pd.DataFrame) -> pd.DataFrame:
+    """By cascade and then by AIC. A row that scores other data than the first comes last."""
+    apart = table["basis"].notna() & (
+        table["basis"] != table["basis"].groupby(level=0).transform("first")
+    )
+    aic = table["aic"].mask(apart)
+    table["delta_aic"] = aic - aic.groupby(level=0).transform("min")
+    if apart.any():
+        table.loc[apart, "advice"] = (table.loc[apart, "advice"] + f" {NOT_COMPARABLE}").str.strip()
+        text = (
+            f"{table.loc[apart, 'model'].iloc[0]} scores other data than the first model, such "
+            "as recoveries or another window, so their AIC and holdout scores do not compare, and "
+            "it has no delta_aic. Give them the same data, `until`, `resolution` and `method`"
+        )
+        warn({NOT_COMPARABLE: text})
+    ranked = table.iloc[np.lexsort((aic, table.index))].reset_index(drop=True)
+    return ranked[[name for name in _COLUMNS if name in ranked]]

@@ -1,63 +1,71 @@
 """The residuals of a fit or of given parameters, and the tests on them."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from hawkesn.cascade import Cascade
 from hawkesn.errors import InputError
-from hawkesn.evaluation.residuals import Residuals, residuals_each, spread_times
+from hawkesn.evaluation.residuals import Residuals, lattice_step, spread_times
 from hawkesn.evaluation.statistics import run_tests
-from hawkesn.fitting.result import Fit, exact_times
-from hawkesn.fitting.rounding.ticks import tick_of
-from hawkesn.likelihood.observation import observe
-from hawkesn.model import parse_model
+from hawkesn.fitting.applied import observed_under, require_room
+from hawkesn.fitting.result import Fit, fits_of
+from hawkesn.fitting.rounding.bins import observe_rounded, resolution_of
+from hawkesn.fitting.rounding.estimate import drawn_times
+from hawkesn.io.given import Data, cascades_of
+from hawkesn.likelihood.choice import likelihood_of, likelihood_type
+from hawkesn.likelihood.loglik import model_at
+from hawkesn.likelihood.observation import Observation, observe
+from hawkesn.model import Params
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.seeds import stream
 from hawkesn.units import Duration
 
 
 def residuals(
-    source: Fit | Cascade | Iterable[Cascade],
-    model: str | None = None,
+    source: Fit | Data,
+    model: str | Fit | None = None,
     params: Mapping[str, float] | None = None,
     *,
-    resolution: Duration = 0.0,
+    resolution: Duration | None = 0.0,
     seed: int = 0,
 ) -> Floats:
-    """The compensator's increment up to each event after time 0: Exp(1) if the model is right.
+    """The compensator's increment up to each scored event: Exp(1) if the model is right.
 
-    Pass a fit, or cascades with a model and its parameters. An event that ties with the one
-    before it has the residual 0, unless `resolution` gives the tick to which times were rounded:
-    then each event is first moved to a random moment of its tick. A fit that allowed for rounding
-    needs none: it gives the residuals of times that it drew.
+    Pass a fit; cascades and a fit; or cascades with a model's name and its parameters. SIR's come
+    from its own likelihood. An event that ties with the one before it has the residual 0, unless
+    `resolution` gives the bins to which times were rounded: then each event is first moved to a
+    random moment of its bin. None finds that width from the times, as `compare` does. A fit that
+    allowed for rounding needs none: it gives the residuals of times that it drew.
     """
-    fit = source if isinstance(source, Fit) else None
-    if fit and model is None and params is None:
-        source, model, params = exact_times(fit), fit.model, fit.estimated_params()
-    if isinstance(source, Fit) or model is None or params is None:
-        raise InputError("pass either a fit alone, or cascades with a model and its parameters")
-    seen = observe(source, parse_model(model), None)
-    values = seen.model.check(params)
-    seen.require_within_limit()
-    if (size := seen.cascades.sizes.max()) > values.get("N", math.inf):
-        raise InputError(f"N = {values['N']:g} is below the {size} events of a cascade")
-    # Dates bring their own tick, unless a fit was told to take them as exact.
-    tick = tick_of(seen.cascades, resolution or (0 if fit else None))
-    if tick and not (fit and fit.resolution):
-        streams = (stream(seed, "spread", name) for name in seen.cascades.names)
-        seen = observe(spread_times(seen.cascades, tick, streams), seen.model, None)
-    shared = {name: np.full(len(seen.cascades), value) for name, value in values.items()}
-    return residuals_each(seen, shared).values
+    if isinstance(source, Fit) and model is None and params is None:
+        observation, values = fits_of(source).exact_times, source.estimated_params()
+        resolution = 0.0 if source.resolution else resolution
+    elif isinstance(model, Fit) and params is None and not isinstance(source, Fit):
+        observation, values = observed_under(model, cascades_of(source)), model.estimated_params()
+        resolution = 0.0 if observation.shifts is not None else resolution
+    elif isinstance(model, str) and params is not None and not isinstance(source, Fit):
+        data = cascades_of(source)
+        parsed, values = model_at(model, params, data)
+        observation = observe(data, parsed, None)
+        likelihood_type(parsed).require_within_limit(observation)
+        require_room(observation, values)
+        # Dates bring their own bins.
+        resolution = resolution or data.resolution or resolution
+    else:
+        raise InputError(
+            "pass a fit, cascades and a fit, or cascades with a model and its parameters"
+        )
+    widths = widths_for_tests(observation, resolution)
+    return likelihood_of(spread_for_tests(observation, values, widths, seed)).residuals(values)
 
 
 def goodness_of_fit(
-    source: Fit | Cascade | Iterable[Cascade],
-    model: str | None = None,
+    source: Fit | Data,
+    model: str | Fit | None = None,
     params: Mapping[str, float] | None = None,
     *,
-    resolution: Duration = 0.0,
+    resolution: Duration | None = 0.0,
     seed: int = 0,
 ) -> dict[str, float]:
     """The KS distance, and the p-values of the KS, excess-dispersion and Ljung-Box tests.
@@ -65,7 +73,10 @@ def goodness_of_fit(
     It takes the arguments of `residuals`. KS and Ljung-Box drop the zero ones, and `residuals` in
     the result counts the rest; with under three, all is NaN. A small p-value rejects the model.
     """
-    values = residuals(source, model, params, resolution=resolution, seed=seed)
+    return tests_on(residuals(source, model, params, resolution=resolution, seed=seed))
+
+
+def tests_on(values: Floats) -> dict[str, float]:
     tests = run_tests(Residuals(values, np.array([0, len(values)])))
     return {
         "residuals": int(tests.count[0]),
@@ -74,3 +85,30 @@ def goodness_of_fit(
         "ed_p": float(tests.ed_p[0]),
         "lb_p": float(tests.lb_p[0]),
     }
+
+
+def widths_for_tests(observation: Observation, resolution: Duration | None) -> Floats:
+    """The bins that each cascade's times are to be spread over. None finds them from the times."""
+    cascades = observation.cascades
+    if resolution is None:
+        return np.array([lattice_step(cascade.times) for cascade in cascades])
+    return np.full(len(cascades), resolution_of(cascades, resolution))
+
+
+def spread_for_tests(
+    observation: Observation, params: Params, widths: Floats, seed: int
+) -> Observation:
+    """Rounded times would fail the tests by themselves. Only SIR's recoveries need `params`."""
+    model, cascades = observation.model, observation.cascades
+    if not widths.any():
+        return observation
+    if model.scores_recoveries:
+        # Each case must still have someone infectious before it.
+        width = float(widths[widths > 0].min())
+        binned = observe_rounded(cascades, model, observation.ends, width, joint=True)
+        return drawn_times(binned, width, params, seed)[0]
+    streams = (stream(seed, "spread", name) for name in cascades.names)
+    spread = spread_times(cascades, widths, streams)
+    return replace(
+        observation, cascades=spread, ends=np.maximum(observation.ends, spread.durations)
+    )

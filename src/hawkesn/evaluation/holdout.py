@@ -6,10 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from hawkesn.likelihood.loglik import Likelihood
-from hawkesn.likelihood.marginal import Totals, totals
-from hawkesn.likelihood.observation import Observation
+from hawkesn.fitting.estimates import estimate
+from hawkesn.fitting.fits import Fits
+from hawkesn.fitting.problem import Problem
+from hawkesn.fitting.uncertainty.posterior import log_evidence
+from hawkesn.likelihood.choice import likelihood_of
+from hawkesn.likelihood.hawkes.marginal import Totals, totals
+from hawkesn.likelihood.hawkes.sums import ShapeSums
+from hawkesn.likelihood.observation import Observation, observe
+from hawkesn.model import Params
 from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.parameters.space import row_of
+
+# As in the paper.
+_FITTED_SHARE = 0.4
 
 
 def prefix_sizes(sizes: Ints, share: float) -> Ints:
@@ -26,8 +36,8 @@ def holdout_scores(
     keeps their shape, but averages over kappa and N as the start alone weighs them. With a
     background rate, mu keeps its ratio to kappa. Both are NaN for a cascade with nothing held out.
     """
-    background = "mu" in params
-    held_out = (whole.count_scored(background) - start.count_scored(background)).astype(float)
+    background = start.model.background
+    held_out = (whole.scored - start.scored).astype(float)
     held_out[held_out == 0] = np.nan
     columns = {name: values[:, None] for name, values in params.items()}
     sums = _totals_with_background if background else totals
@@ -38,18 +48,60 @@ def holdout_scores(
     return -plugged[:, 0] / held_out, -averaged[:, 0] / held_out
 
 
+def scores_of(fits: Fits, whole: Observation) -> tuple[Floats, Floats]:
+    """`holdout_scores` for any fits, each made again on the start of `whole`, at exact times."""
+    problem, scores = fits.problem, np.full((2, len(fits)), np.nan)
+    if not len(usable := fits.estimates.usable):
+        return scores[0], scores[1]
+    entire = replace(problem, observation=whole).take(usable)
+    cascades = entire.observation.cascades
+    prefixes = cascades.first(prefix_sizes(cascades.sizes, _FITTED_SHARE))
+    start = replace(entire, observation=observe(prefixes, fits.model, prefixes.durations))
+    early = estimate(start.observation, start.groups, start.spaces, problem.options.fixed or {})
+    if not len(kept := early.usable):
+        return scores[0], scores[1]
+    model, params = fits.model, early.params_of(kept)
+    constrained = {model.scale, "N", "mu"} & set(problem.options.constraints.names)
+    if model.has_recoveries or constrained or len(problem) < len(whole.ends):
+        for row, group in enumerate(kept):
+            one = np.array([group])
+            pair = _by_sampling(start.take(one), entire.take(one), row_of(params, row))
+            scores[:, usable[group]] = pair
+    else:
+        before, after = (
+            part.take(kept).observation.under(model.hawkes) for part in (start, entire)
+        )
+        scores[:, usable[kept]] = holdout_scores(before, after, model.to_hawkes_each(params))
+    return scores[0], scores[1]
+
+
+def _by_sampling(start: Problem, whole: Problem, params: Params) -> tuple[float, float]:
+    """Where no closed form averages over the scale and N. A background rate is plugged in."""
+    if not (held_out := int(whole.observation.scored.sum() - start.observation.scored.sum())):
+        return math.nan, math.nan
+    held = {name: value for name, value in params.items() if name not in (start.model.scale, "N")}
+    logliks, evidences = [], []
+    for part in (start, whole):
+        likelihood = likelihood_of(part.observation)
+        space = replace(part.spaces.of(0).holding(held), subcritical=False)
+        near = {name: space.clip(name, value) for name, value in params.items()}
+        logliks.append(likelihood(params))
+        evidences.append(log_evidence(likelihood, space, near))
+    return (logliks[0] - logliks[1]) / held_out, (evidences[0] - evidences[1]) / held_out
+
+
 def _totals_with_background(seen: Observation, columns: Mapping[str, Floats]) -> Totals:
     """Totals whose kappa is a factor on the fitted kappa and mu together.
 
     Doubling both adds log 2 for each event and takes the compensator off once more. The
     compensator is linear in 1/N, so two values of N give all of it.
     """
-    sizes, scored = seen.cascades.sizes.astype(float), seen.count_scored(True).astype(float)
+    sizes, scored = seen.cascades.sizes.astype(float), seen.scored.astype(float)
     populations = np.outer(sizes, [1, 2] if seen.model.finite else [math.inf])
     logliks = np.empty((*populations.shape, 2))
     for cascade, row in enumerate(populations):
         params = {name: float(values[cascade, 0]) for name, values in columns.items()}
-        likelihood = Likelihood(seen.take([cascade]))
+        likelihood = ShapeSums(seen.take([cascade]))
         likelihood.set_shape(params)
         for place, factor in np.ndindex(len(row), 2):
             point = {name: params[name] * (1 + factor) for name in ("kappa", "mu")}

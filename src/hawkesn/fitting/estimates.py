@@ -1,7 +1,7 @@
 """Maximum likelihood for groups of cascades, with a status for each group."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Collection
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,18 @@ from numpy.typing import NDArray
 
 from hawkesn.cascade import offsets_of
 from hawkesn.fitting import status
-from hawkesn.fitting.searches.any_kernel import search_directly
-from hawkesn.fitting.searches.fast_kernels import search_fast
-from hawkesn.fitting.space import Options, Space, search_space
+from hawkesn.likelihood.choice import likelihood_type
 from hawkesn.likelihood.observation import Observation
-from hawkesn.model import MARK_ALPHA
+from hawkesn.model import MARK_ALPHA, Columns
 from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.parameters.constraints import Constraints
+from hawkesn.parameters.optimiser import Optima
+from hawkesn.parameters.space import Spaces
 
 # An estimate this near a bound, relatively, is on it: the way back from logarithms rounds.
 _ROUNDING = 1e-8
+# A constrained search ends about this near the subcritical limit.
+_NEARLY_CRITICAL = 1e-6
 
 
 @dataclass(frozen=True)
@@ -33,16 +36,6 @@ class Estimates:
     scored: Ints
     # The kernel's whole area: the branching factor if every mark were 1.
     unmarked_branching: Floats
-
-    @staticmethod
-    def joined(parts: Sequence["Estimates"]) -> "Estimates":
-        def chained(items: list[Any]) -> Any:
-            if isinstance(items[0], dict):
-                return {name: chained([item[name] for item in items]) for name in items[0]}
-            return np.concatenate(items)
-
-        names = [field.name for field in fields(Estimates)]
-        return Estimates(*(chained([getattr(part, name) for part in parts]) for name in names))
 
     @property
     def usable(self) -> Ints:
@@ -61,79 +54,104 @@ class Estimates:
         return self.free * np.log(np.maximum(self.scored, 1)) - 2 * self.loglik
 
 
-def estimate_each(seen: Observation, options: Options) -> Estimates:
-    return _estimate(seen, np.arange(len(seen.cascades) + 1), options)
+def estimate_each(observation: Observation, constraints: Constraints | None = None) -> Estimates:
+    """Fit each cascade by itself, with its times taken as exact."""
+    constraints = constraints or Constraints()
+    groups = observation.each
+    spaces = likelihood_type(observation.model).spaces(observation, groups, constraints)
+    return estimate(observation, groups, spaces, constraints.fixed)
 
 
-def estimate_jointly(seen: Observation, options: Options) -> Estimates:
-    return _estimate(seen, np.array([0, len(seen.cascades)]), options)
-
-
-def _estimate(seen: Observation, groups: Ints, options: Options) -> Estimates:
-    """Fit the cascades `groups[i]:groups[i + 1]` jointly, for each i."""
-    return estimate_within(seen, groups, search_space(seen, groups, options), options)
-
-
-def estimate_within(
-    seen: Observation, groups: Ints, space: Space, options: Options, copies: int = 1
+def estimate(
+    observation: Observation,
+    groups: Ints,
+    spaces: Spaces,
+    fixed: Collection[str],
+    copies: int = 1,
+    starts: Columns | None = None,
 ) -> Estimates:
-    """Where each group holds several `copies` of its data, the results are those of one."""
-    scored = np.add.reduceat(seen.count_scored(options.background), groups[:-1]) // copies
-    too_large = np.add.reduceat(seen.load, groups[:-1]) > 1
-    found = _search(seen, groups, space, (scored > 0) & ~too_large)
-    impossible = found["loglik"] == -np.inf
+    """Fit the cascades `groups[i]:groups[i + 1]` jointly, for each i.
 
-    params, on_bound, free = {}, {}, np.zeros(len(scored), dtype=np.int64)
-    for name, low in space.low.items():
-        value, high = np.where(impossible, np.nan, found[name]), space.high[name]
+    Where each group holds several `copies` of its data, the results are those of one.
+    """
+    model, likelihood = observation.model, likelihood_type(observation.model)
+    scored = np.add.reduceat(observation.scored, groups[:-1]) // copies
+    too_large = np.add.reduceat(likelihood.load(observation), groups[:-1]) > 1
+    optima = _maximise(observation, groups, spaces, starts, (scored > 0) & ~too_large)
+    impossible = optima.loglik == -np.inf
+
+    params, on_bound = {}, {}
+    for name, low in spaces.low.items():
+        value, high = np.where(impossible, np.nan, optima.params[name]), spaces.high[name]
         at_low, at_high = value <= low * (1 + _ROUNDING), value >= high * (1 - _ROUNDING)
         params[name] = np.where(at_low, low, np.where(at_high, high, value))
-        if name not in (options.fixed or {}):
+        if name not in fixed:
             on_bound[name] = at_low | at_high
-            free += 1
-    area, branching = _branching_factors(params, found["total"])
-    if space.subcritical:
-        on_bound["branching_factor"] = branching >= 1 - _ROUNDING
+    free = np.full(len(scored), len(on_bound))
+    area = np.where(params[model.scale] > 0, optima.area, 0 * params[model.scale])
+    branching = _under_papers_marks(area, model.mark_power(params))
+    if spaces.subcritical:
+        on_bound["branching_factor"] = branching >= 1 - _NEARLY_CRITICAL
         branching = np.minimum(branching, 1)
 
+    data = np.add.reduceat(likelihood.count_data(observation), groups[:-1]) // copies
     # Later lines overrule earlier ones.
     outcome = np.full(len(scored), status.OK, dtype=object)
     outcome[sum(on_bound.values(), np.zeros(len(scored))) > 0] = status.ON_BOUND
-    outcome[found["converged"] == 0] = status.NOT_CONVERGED
-    outcome[scored < np.maximum(free, 1)] = status.TOO_FEW_EVENTS
+    outcome[optima.converged == 0] = status.NOT_CONVERGED
+    outcome[(data < free) | (scored == 0)] = status.TOO_FEW_EVENTS
     outcome[impossible] = status.IMPOSSIBLE
     outcome[too_large] = status.TOO_LARGE
-    loglik = found["loglik"] / copies
+    loglik = optima.loglik / copies
     return Estimates(params, loglik, branching, outcome, on_bound, free, scored, area)
 
 
-def loglik_at(seen: Observation, groups: Ints, params: dict[str, Floats]) -> Floats:
+def loglik_at(observation: Observation, groups: Ints, params: Columns) -> Floats:
     """Each group's log-likelihood at its own parameters; NaN where it has none."""
-    wanted = ~np.isnan(params["kappa"])
-    return _search(seen, groups, Space(params, params, subcritical=False), wanted)["loglik"]
+    model, logliks = observation.model, np.full(len(groups) - 1, np.nan)
+    if (known := ~np.isnan(params[model.scale])).any():
+        own = {name: values[known] for name, values in params.items()}
+        evaluate = likelihood_type(model).evaluate_each
+        logliks[known] = evaluate(*_only(observation, groups, known), own)
+    return logliks
 
 
-def _search(
-    seen: Observation, groups: Ints, space: Space, wanted: NDArray[np.bool_]
-) -> dict[str, Floats]:
+def _maximise(
+    observation: Observation,
+    groups: Ints,
+    spaces: Spaces,
+    starts: Columns | None,
+    wanted: NDArray[np.bool_],
+) -> Optima:
     """Search the wanted groups, and give NaN for the others."""
-    search = search_fast if seen.model.kernel.form else search_directly
+    maximise = likelihood_type(observation.model).maximise_each
     if wanted.all():
-        return search(seen, groups, space)
-    names = [*space.low, "loglik", "converged", "total"]
-    found = {name: np.full(len(wanted), np.nan) for name in names}
+        return maximise(observation, groups, spaces, starts)
+    params = {name: np.full(len(wanted), np.nan) for name in spaces.low}
+    optima = Optima(params, *np.full((3, len(wanted)), np.nan))
     if wanted.any():
-        members = np.diff(groups)
-        kept = seen.take(np.flatnonzero(np.repeat(wanted, members)))
-        part = search(kept, offsets_of(members[wanted]), space.take(np.flatnonzero(wanted)))
-        for name in names:
-            found[name][wanted] = part[name]
-    return found
+        starts = starts and {name: values[wanted] for name, values in starts.items()}
+        own_spaces = spaces.take(np.flatnonzero(wanted))
+        found = maximise(*_only(observation, groups, wanted), own_spaces, starts)
+        for name in params:
+            params[name][wanted] = found.params[name]
+        optima.loglik[wanted] = found.loglik
+        optima.converged[wanted] = found.converged
+        optima.area[wanted] = found.area
+    return optima
 
 
-def _branching_factors(params: dict[str, Floats], total: Floats) -> tuple[Floats, Floats]:
-    """Without marks, and under the paper's law for them."""
-    room = np.maximum(1 - params.get("rho", 0.0) / (MARK_ALPHA - 1), 0)
+def _only(
+    observation: Observation, groups: Ints, wanted: NDArray[np.bool_]
+) -> tuple[Observation, Ints]:
+    if wanted.all():
+        return observation, groups
+    members = np.diff(groups)
+    kept = observation.take(np.flatnonzero(np.repeat(wanted, members)))
+    return kept, offsets_of(members[wanted])
+
+
+def _under_papers_marks(area: Floats, rho: Floats) -> Floats:
+    inverse_mean_weight = np.maximum(1 - rho / (MARK_ALPHA - 1), 0)
     with np.errstate(divide="ignore", invalid="ignore"):
-        area = np.where(params["kappa"] == 0, 0.0, params["kappa"] * total)
-        return area, np.where(area == 0, 0.0, area / room)
+        return np.where(area == 0, 0.0, area / inverse_mean_weight)

@@ -1,21 +1,17 @@
 """Fit a model to one cascade, to many jointly, or to each of many."""
 
-from collections.abc import Iterable, Mapping
-from functools import partial
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from hawkesn.cascade import Cascade, Cascades, as_cascades
-from hawkesn.fitting.advice import Asked, Case, advise, warn
-from hawkesn.fitting.estimates import Estimates, estimate_each, estimate_jointly
-from hawkesn.fitting.result import Fit
-from hawkesn.fitting.rounding.estimate import fit_each_rounded, fit_rounded
-from hawkesn.fitting.rounding.ticks import observe_rounded, tick_of
-from hawkesn.fitting.space import Bounds, Options
-from hawkesn.fitting.table import branching_seen, estimates_frame
-from hawkesn.likelihood.observation import Observation, Until
-from hawkesn.model import parse_model
+from hawkesn.cascade import Cascade
+from hawkesn.errors import InputError
+from hawkesn.fitting.diagnostics.findings import quietly
+from hawkesn.fitting.options import Options
+from hawkesn.fitting.problem import Problem, data_of
+from hawkesn.fitting.result import Fit, fitted
+from hawkesn.io.given import Data
+from hawkesn.parameters.constraints import Bounds
+from hawkesn.time_axis import Until
 from hawkesn.units import Duration
 
 if TYPE_CHECKING:
@@ -23,10 +19,41 @@ if TYPE_CHECKING:
 
 
 def fit(
-    cascades: Cascade | Iterable[Cascade],
+    cascades: Data,
     model: str,
     until: Until = None,
     *,
+    background: bool = False,
+    fixed: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
+    subcritical: bool = False,
+    sir: bool = False,
+    method: str | None = None,
+    resolution: Duration | None = None,
+    seed: int = 0,
+) -> Fit:
+    """The maximum-likelihood fit of `model` to a cascade, or to several jointly.
+
+    `until` ends the observation: by default at each cascade's last event. It may be a number, a
+    duration, a date or infinite. `background` adds a constant rate `mu`. `fixed` holds parameters
+    at given values, and `bounds` gives them a (low, high) range, where None keeps the default end.
+    `subcritical` keeps the branching factor at 1 or less; it does not bind a finite population.
+    With `sir`, the model is its SIR twin, under the likelihood `method`: see `fit_sir`.
+
+    `resolution` says that each time was rounded down to bins of that width. The exact times are
+    then drawn, by `seed`. Dates and counts bring their own, and 0 takes any times as exact. A
+    suspect fit gives a `FitWarning` that names the likely cause.
+    """
+    options = Options(until, background, fixed, bounds, subcritical, sir, method, resolution, seed)
+    return fitted(data_of(cascades, options), model, options)
+
+
+def fit_sir(
+    cascades: Data,
+    model: str,
+    until: Until = None,
+    *,
+    method: str | None = None,
     background: bool = False,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
@@ -34,55 +61,62 @@ def fit(
     resolution: Duration | None = None,
     seed: int = 0,
 ) -> Fit:
-    """The maximum-likelihood fit of `model` to a cascade, or to several jointly.
+    """`fit` of the SIR twin of `model`, whose parameters have SIR's names: `beta`, `gamma`.
 
-    `until` ends the observation: by default at each cascade's last event, and it may be infinite.
-    `background` adds a constant rate `mu`. `fixed` holds parameters at given values, and `bounds`
-    gives them a (low, high) range, where None keeps the default end. `subcritical` keeps the
-    branching factor of a Hawkes model at 1 or less; it does not bind a finite population.
-
-    `resolution` says that each time was rounded down to that tick. The exact times are then drawn,
-    by `seed`. Dates and counts bring their own tick, and 0 takes any times as exact. A suspect fit
-    gives a `FitWarning` that names the likely cause.
+    `method` is "observed" (uses the recoveries), "exact" (sums over unobserved exponential
+    recoveries; no marks or background), "filter" (any model, but approximate) or "hawkesn" (as in
+    the paper, and biased). The default is the first of these that applies. `resolution` applies to
+    infections and recoveries alike.
     """
-    data, options = as_cascades(cascades), Options(background, fixed, bounds, subcritical)
-    tick = tick_of(data, resolution)
-    seen = observe_rounded(data, parse_model(model), until, tick, joint=True)
-    seen.require_within_limit()
-    rounded = fit_rounded(seen, options, tick, seed) if tick else None
-    found = rounded.estimates if rounded else estimate_jointly(seen, options)
-    case = _case(data, seen, Asked(until, resolution, options, joint=True), found)
-    result = Fit(seen, options, found, rounded, partial(advise, case))
-    warn(lambda: result.advice)
-    return result
+    options = Options(until, background, fixed, bounds, subcritical, True, method, resolution, seed)
+    return fitted(data_of(cascades, options), model, options)
 
 
 def fit_each(
-    cascades: Cascade | Iterable[Cascade],
-    model: str,
+    cascades: Data,
+    model: str | Sequence[str],
     until: Until = None,
     *,
     background: bool = False,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
+    sir: bool = False,
+    method: str | None = None,
     resolution: Duration | None = None,
     seed: int = 0,
+    by: Any = None,
+    intervals: bool = False,
+    level: float = 0.95,
+    cores: int | None = 1,
 ) -> "pd.DataFrame":
-    """`fit` for each cascade by itself, as a table with a row for each, whatever its status."""
-    data, options = as_cascades(cascades), Options(background, fixed, bounds, subcritical)
-    tick = tick_of(data, resolution)
-    seen = observe_rounded(data, parse_model(model), until, tick, joint=False)
-    if tick:
-        batches = fit_each_rounded(seen, options, tick, seed)
-        found = Estimates.joined([batch.estimates for batch in batches])
-    else:
-        found = estimate_each(seen, options)
-    warn(lambda: advise(_case(data, seen, Asked(until, resolution, options), found)))
-    return estimates_frame(seen, found)
+    """`fit` for each cascade by itself: a row for each cascade and model, whatever its status.
+
+    With several models, `fixed` and `bounds` bind those that have the parameter. `intervals` adds
+    standard errors, intervals of probability `level`, and posterior medians where the intervals
+    come from the posterior. `cores` is the number of threads, or None for all.
+
+    `by` gives each cascade a label, in order or by its name. Each group is then fitted jointly,
+    and its row has the difference of its branching factor from the first group's. Those intervals
+    take the cascade as the unit.
+    """
+    # A single fit should not wait for pandas.
+    from hawkesn.fitting.groups import group_table
+    from hawkesn.fitting.table import fit_table
+
+    options = Options(until, background, fixed, bounds, subcritical, sir, method, resolution, seed)
+    names = list(dict.fromkeys([model] if isinstance(model, str) else model))
+    if not names:
+        raise InputError("no models were given to fit")
+    data = data_of(cascades, options)
+    problems = Problem.of_each_model(data, names, options, joint=by is not None)
+    if by is not None:
+        return group_table(problems, by, level, intervals, cores)
+    return fit_table(problems, level if intervals else None, cores)
 
 
-def _case(data: Cascades, seen: Observation, asked: Asked, found: Estimates) -> Case:
-    groups = np.array([0, len(data)]) if asked.joint else np.arange(len(data) + 1)
-    shown = found.params | {"branching_factor": branching_seen(seen, groups, found)}
-    return Case(data, seen, asked, found.status, found.params, shown)
+def warm_up() -> None:
+    """Compile what `fit_sir` runs."""
+    with quietly():
+        for method in ("exact", "filter", "hawkesn"):
+            fit_sir(Cascade([0, 1, 1.5, 2, 4]), "EXPN", method=method).intensity([3.0])

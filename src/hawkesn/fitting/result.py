@@ -1,43 +1,47 @@
-"""What a fit returns."""
+"""What every fit returns."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING
+from numbers import Integral
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
-from hawkesn.fitting import status
-from hawkesn.fitting.estimates import Estimates, estimate_within
-from hawkesn.fitting.expected_size import expected_size
-from hawkesn.fitting.intervals import Curvature, population_interval
-from hawkesn.fitting.rounding.estimate import RoundedFit
-from hawkesn.fitting.rounding.resolving import opened
-from hawkesn.fitting.space import Options, search_space
-from hawkesn.fitting.summary import summarise
-from hawkesn.fitting.table import branching_seen
-from hawkesn.likelihood.intensity import intensity
+from hawkesn.fitting import status, storage
+from hawkesn.fitting.diagnostics import diagnose
+from hawkesn.fitting.diagnostics.findings import advice_of, is_quiet, warn
+from hawkesn.fitting.estimates import Estimates
+from hawkesn.fitting.fits import Fits, solve_one
+from hawkesn.fitting.options import Options
+from hawkesn.fitting.problem import Problem
+from hawkesn.fitting.rounding.estimate import Rounded
+from hawkesn.fitting.summary import parameter_rows, summarise
+from hawkesn.fitting.uncertainty.integrands import BRANCHING
+from hawkesn.fitting.uncertainty.intervals import Uncertainty
+from hawkesn.fitting.uncertainty.posterior import USUAL_POINTS, posterior_of
+from hawkesn.likelihood.loglik import checked_moments
 from hawkesn.likelihood.observation import Observation
 from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.seeds import stream
+from hawkesn.simulation.expected_size import expected_size
+from hawkesn.simulation.source import Source
+from hawkesn.time_axis import times_on
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# The draws of rounded times over which the variance of the score is taken.
-_SCORED_DRAWS = 24
-
 
 class Fit:
-    """A fitted model, as `hawkesn.fit` returns it.
+    """A fitted Hawkes, HawkesN or SIR model, as `fit`, `fit_sir` and `load_fit` return it.
 
-    `status` is "ok", "on_bound" (`on_bound` names the parameters), "unresolved",
-    "not_converged", "too_few_events" or "impossible". `cascades` holds the events that the fit saw,
-    `events` their number, and `until` the end of the (longest) observation. `resolution` is the
-    tick that the fit allowed for, or 0, and `unit` the unit of time, if it is known.
+    `params` and `loglik` are those of the maximum. `status` is "ok", "on_bound" (`on_bound` names
+    the parameters), "unresolved", "not_converged", "too_few_events" or "impossible". `method` is
+    SIR's likelihood, or else None. `cascades` holds the observed events, `events` their number,
+    and `until` the end of the (longest) observation window. `resolution` is the width of the time
+    bins that the fit allowed for, or 0, and `unit` the unit of time, if it is known.
     """
 
     def __init__(
@@ -45,156 +49,203 @@ class Fit:
         seen: Observation,
         options: Options,
         estimates: Estimates,
-        rounded: RoundedFit | None = None,
-        advise: Callable[[], list[str]] = list,
+        rounded: Rounded | None = None,
+        data: Cascades | None = None,
     ) -> None:
-        self._seen, self._options, self._estimates = seen, options, estimates
-        self._rounded, self._advise = rounded, advise
-        self.resolution = rounded.hidden.tick if rounded else 0.0
-        self.unit = seen.cascades.unit
-        self.model = seen.model.name
-        self.cascades = seen.cascades
+        data = seen.cascades if data is None else data
+        self._fits = fits = Fits(
+            Problem(data, seen, seen.jointly, options, data), estimates, rounded
+        )
+        self._uncertainty = Uncertainty(fits)
+        self._advice: dict[str, str] | None = None
+        self.model, self.method = seen.model.name, seen.model.method
+        self.cascades, self.unit = seen.cascades, seen.cascades.unit
         self.events = len(seen.cascades.times)
         self.until = float(seen.ends.max())
-        self.params = {name: float(values[0]) for name, values in estimates.params.items()}
+        self.resolution = fits.problem.resolution
+        self.params = fits.params()
         self.loglik = float(estimates.loglik[0])
         self.branching_factor = float(estimates.branching_factor[0])
         self.status: str = estimates.status[0]
-        self.on_bound = tuple(name for name, flags in estimates.on_bound.items() if flags[0])
+        self.on_bound = fits.on_bound()
+
+    @staticmethod
+    def _of(fits: Fits) -> "Fit":
+        problem = fits.problem
+        return Fit(problem.observation, problem.options, fits.estimates, fits.rounded, problem.data)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # What it has worked out since holds views of one workspace, which a copy would pull apart.
+        return Fit._of, (self._fits,)
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.4g}" for name, value in self.params.items())
-        return f"Fit({self.model}: {values}; loglik={self.loglik:.3f}; {self.status})"
+        name = f"{self.model} as SIR, {self.method}" if self.method else self.model
+        return f"Fit({name}: {values}; loglik={self.loglik:.3f}; {self.status})"
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Fit) and self._identity == other._identity)
+
+    def __hash__(self) -> int:
+        return hash((self.model, self.method, self.events))
+
+    @property
+    def _identity(self) -> tuple[Any, ...]:
+        facts = self.model, self.method, self.status, self.events, self.until, self.resolution
+        return *facts, self.params, self.loglik
 
     @property
     def converged(self) -> bool:
         return self.status in status.CONVERGED
 
-    @cached_property
+    @property
     def advice(self) -> tuple[str, ...]:
-        """Why the fit may mislead, and the argument that mends it. `fit` also warns of each."""
-        return tuple(self._advise())
+        """Why the fit may mislead, and the argument that mends it. Fitting also warns of each."""
+        return tuple(self._advice_by_code().values())
 
-    @cached_property
+    @property
+    def advice_codes(self) -> tuple[str, ...]:
+        """A stable name for each text in `advice`."""
+        return tuple(self._advice_by_code())
+
+    @property
     def branching_factor_seen(self) -> float:
-        """The mean offspring under the marks seen. `branching_factor` takes the paper's law."""
-        groups = np.array([0, len(self.cascades)])
-        return float(branching_seen(self._seen, groups, self._estimates)[0])
+        """The mean offspring, or R0, under the observed marks, and not under the paper's."""
+        return float(self._fits.branching_observed[0])
 
     @property
     def aic(self) -> float:
-        return float(self._estimates.aic[0])
+        return float(self._fits.estimates.aic[0])
 
     @property
     def bic(self) -> float:
         """BIC, with the scored events as the sample size."""
-        return float(self._estimates.bic[0])
+        return float(self._fits.estimates.bic[0])
 
     @property
     def standard_errors(self) -> dict[str, float]:
         """From the observed information. NaN for a parameter that is fixed or on a bound.
 
-        They include the rounding, and are infinite for a shape that it leaves unresolved.
+        They include the rounding, and are infinite for what it leaves unresolved.
         """
-        return self._curvature.standard_errors() | dict.fromkeys(self._unresolved, math.inf)
+        return self._uncertainty.standard_errors()
 
     def intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
-        """Confidence intervals: Wald's, and for N a profile interval, which may end at infinity."""
-        if not 0 < level < 1:
-            raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")
-        ends = self._curvature.intervals(level)
-        if "N" in self._free and self.converged:
-            size, inflation = self.cascades.sizes.max(), self._curvature.inflation.get("N", 1.0)
-            ends["N"] = population_interval(
-                self._profile, float(size), self.params["N"], level, inflation
-            )
-        for name in self._unresolved:
-            ends[name] = opened(self._seen.model, self.params, self.resolution, name, ends[name])
-        return ends
+        """An interval for each parameter, which may end at infinity; NaN for one that is fixed.
+
+        Where N is free, or the branching factor is weakly identified, they come from the posterior,
+        and need not hold the maximum. Otherwise they are Wald's, or from the profile likelihood.
+        """
+        ends = self._uncertainty.intervals(level)
+        return {name: ends[name] for name in self.params}
+
+    def branching_interval(self, level: float = 0.95) -> tuple[float, float]:
+        """The interval of `branching_factor_seen`, which is R0 for SIR."""
+        return self._uncertainty.intervals(level)[BRANCHING]
+
+    def posterior(self, draws: int = 2000, seed: int = 0) -> "pd.DataFrame":
+        """Seeded draws: a column for each parameter, and `branching_factor_seen`."""
+        import pandas as pd
+
+        if not isinstance(draws, Integral) or draws < 1:
+            raise InputError(f"`draws` must be a whole number from 1 on, not {draws!r}")
+        self.estimated_params()
+        # Draws are resampled from particles, so many more of them need more of those.
+        points = int(draws) // 5
+        more = points > USUAL_POINTS
+        posterior = posterior_of(self._fits, points) if more else self._uncertainty.posterior
+        rng = stream(seed, "posterior draws")
+        values, order = posterior.draw(draws, rng), rng.permutation(draws)
+        return pd.DataFrame({name: values[name][order] for name in [*self.params, BRANCHING]})
+
+    def kernel(self, lags: ArrayLike) -> Floats:
+        """phi at `lags`: the rate of offspring so long after an event with a mark of 1."""
+        times = np.asarray(lags, dtype=float)
+        curve = self._fits.model.curve(self.estimated_params())
+        return np.where(times < 0, 0.0, curve.phi(np.maximum(times, 0.0)))
 
     def intensity(self, times: ArrayLike, cascade: int = 0) -> Floats:
-        """The intensity at `times`. In a joint fit, `cascade` is the position of the one meant."""
-        return intensity(self.cascades[cascade], self.model, self.estimated_params(), times)
+        """The intensity at `times`. In a joint fit, `cascade` is the position of the one meant.
+
+        If the fit allowed for rounding, it follows exact times that were drawn under the fit.
+        """
+        params, position = self.estimated_params(), range(len(self.cascades))[cascade]
+        moments = checked_moments(self._as_numbers(times, position))
+        observation = self._fits.exact_times.take([position])
+        shift = 0.0 if observation.shifts is None else observation.shifts[0]
+        likelihood = self._fits.problem.likelihood(observation)
+        rates = likelihood.intensity(params, np.maximum(moments.ravel() - shift, 0.0))
+        return rates.reshape(moments.shape)
 
     def expected_size(self, followers: float | None = None) -> float:
         """The mean final size of a new cascade from one post; infinite if it can grow for ever.
 
-        Retweeters have the marks that the fit saw, and the post has `followers` (by default, like
-        a retweeter). It is exact for Hawkes, and a seeded simulation for a finite population.
+        Retweeters have the observed marks, and the post has `followers` (by default, like a
+        retweeter). It is exact for an infinite population, and else a seeded simulation.
         """
-        return expected_size(self._seen, self.estimated_params(), followers)
+        return expected_size(self._source(), followers)
 
     def estimated_params(self) -> dict[str, float]:
         """`params`, or an error that says why there are none."""
-        if math.isnan(self.params["kappa"]):
+        if math.isnan(self.params[self._fits.model.scale]):
             raise InputError(f"this fit of {self.model} has no estimates: it ended {self.status}")
         return self.params
 
     def to_frame(self, level: float = 0.95) -> "pd.DataFrame":
-        """A row for each parameter: estimate, standard error, interval and a note."""
+        """A row for each parameter: its maximum-likelihood `estimate`, standard error and interval.
+
+        `median` is the posterior's, where the interval is too.
+        """
         import pandas as pd
 
-        errors, ends = self.standard_errors, self.intervals(level)
-        rows = {
-            name: (value, errors[name], *ends[name], self._note(name, ends[name][1]))
-            for name, value in self.params.items()
-        }
-        columns = ["estimate", "standard_error", "lower", "upper", "note"]
-        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis(
-            "parameter"
-        )
+        rows = parameter_rows(self._fits, self._uncertainty, level)
+        return pd.DataFrame(rows).set_index("parameter")
 
     def summary(self, level: float = 0.95) -> str:
         """The fit in a few lines of text."""
-        return summarise(self, level, self._seen.model)
+        return summarise(self._fits, self._uncertainty, level, self.advice)
 
-    @property
-    def _free(self) -> list[str]:
-        return [name for name in self.params if name not in (self._options.fixed or {})]
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the fit and its data as JSON, for `hawkesn.load_fit`."""
+        storage.save(self._fits, path)
 
-    @cached_property
-    def _curvature(self) -> Curvature:
-        inside = [name for name in self._free if name not in self.on_bound and self.converged]
-        critical = "branching_factor" in self.on_bound
-        if (rounded := self._rounded) is None:
-            return Curvature(self._seen, self.params, inside, critical)
-        draws = rounded.hidden.further(self.params, _SCORED_DRAWS)
-        return Curvature(rounded.draws, self.params, inside, critical, rounded.copies, draws)
+    def _advice_by_code(self) -> dict[str, str]:
+        if self._advice is None:
+            self._advice = advice_of(diagnose(self._fits))
+        return self._advice
 
-    @property
-    def _unresolved(self) -> list[str]:
-        shape = self._seen.model.kernel.parameters if self.status == status.UNRESOLVED else ()
-        return [name for name in self._free if name in shape]
+    def _as_numbers(self, times: ArrayLike, position: int) -> ArrayLike:
+        """Durations and dates, on the clock of one cascade."""
+        if np.asarray(times).dtype.kind in "iuf":
+            return times
+        one, each = self.cascades.take([position]), [times] if np.ndim(times) == 0 else times
+        numbers = [times_on(one, time, "times")[0] for time in each]  # type: ignore[union-attr]
+        return np.reshape(numbers, np.shape(times))
 
-    @property
-    def _all_reached(self) -> bool:
-        """One cascade's end is likeliest if nobody was left, whatever really ended it."""
-        decays = any(name in self._free for name in self._seen.model.kernel.parameters)
-        return decays and len(self.cascades) == 1 and self.params["N"] < self.events + 1
-
-    def _profile(self, population: float) -> float:
-        """The log-likelihood at a given N, with the other parameters refitted."""
-        held = replace(self._options, fixed={**(self._options.fixed or {}), "N": population})
-        groups, rounded = np.array([0, len(self.cascades)]), self._rounded
-        seen, copies = (rounded.draws, rounded.copies) if rounded else (self._seen, 1)
-        space = search_space(self._seen, groups, held)
-        return float(estimate_within(seen, groups * copies, space, held, copies).loglik[0])
-
-    def _note(self, name: str, upper: float) -> str:
-        if name not in self._free:
-            return "fixed"
-        notes = ["on a bound"] if name in self.on_bound else []
-        if name in self._unresolved:
-            notes.append("cannot be resolved at this tick")
-        elif name == "N" and upper == math.inf:
-            notes.append("unbounded: the data also fit an infinite population")
-        elif name == "N" and self._all_reached:
-            notes.append("if N is in fact larger, the branching factor is too high")
-        elif self.converged and not notes and math.isnan(upper):
-            notes.append("not determined by these data")
-        return "; ".join(notes)
+    def _source(self) -> Source:
+        """What a simulation takes from the fit."""
+        return Source.of(self._fits.observation, self.estimated_params(), self.resolution)
 
 
-def exact_times(fit: Fit) -> Cascades:
-    """The events that `fit` saw; if it allowed for rounding, at times drawn under it."""
-    return fit._rounded.drawn.cascades if fit._rounded else fit.cascades
+def fitted(data: Cascades, model: str, options: Options) -> Fit:
+    """The joint fit of `data`, with its warnings."""
+    problem = Problem.of(data, model, options, joint=True)
+    problem.likelihood.require_within_limit(problem.observation)
+    result = Fit._of(solve_one(problem))
+    if not is_quiet():
+        warn(result._advice_by_code())
+    return result
+
+
+def load_fit(path: str | PathLike[str]) -> Fit:
+    """The fit that `Fit.save` wrote. No file is run, so register any added kernel first."""
+    return Fit._of(storage.load(path))
+
+
+def fits_of(fit: Fit) -> Fits:
+    """The inside of a fit, for the parts of the package that take one."""
+    return fit._fits
+
+
+def uncertainty_of(fit: Fit) -> Uncertainty:
+    return fit._uncertainty

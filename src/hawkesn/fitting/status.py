@@ -10,7 +10,10 @@ NOT_CONVERGED = "not_converged"
 TOO_FEW_EVENTS = "too_few_events"
 # No parameters within the bounds give the events a positive probability.
 IMPOSSIBLE = "impossible"
+# Past the limit on the size of one fit.
 TOO_LARGE = "too_large"
+# In a batch: the work on this cascade raised an error, which a warning names.
+FAILED = "failed"
 
 CONVERGED = (OK, ON_BOUND, UNRESOLVED)
 # The best point found serves for tests and forecasts even if the search ran out of steps.

@@ -2,35 +2,63 @@
 
 import math
 import textwrap
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import NamedTuple
 
+from hawkesn.fitting import status
+from hawkesn.fitting.fits import Fits
+from hawkesn.fitting.uncertainty.integrands import BRANCHING
+from hawkesn.fitting.uncertainty.intervals import POSTERIOR, Uncertainty
 from hawkesn.model import Model
 from hawkesn.units import unit_word
 
-if TYPE_CHECKING:
-    from hawkesn.fitting.result import Fit
+_WIDTH = 100
 
 
-def summarise(fit: "Fit", level: float, model: Model) -> str:
-    source = f"{len(fit.cascades):,} cascades" if len(fit.cascades) > 1 else "one cascade"
-    suffix = f" {fit.unit}" if fit.unit else ""
-    until = f"{fit.until:g}{suffix if fit.until < math.inf else ''}"
-    ticks = f", in ticks of {fit.resolution:g}{suffix}" if fit.resolution else ""
-    lines = [
-        f"{fit.model} on {fit.events:,} events of {source}, until {until}{ticks}: {fit.status}",
-        _branching(fit, model),
-        f"log-likelihood {fit.loglik:.3f}, AIC {fit.aic:.2f}, BIC {fit.bic:.2f}",
-        f"{'':8}{'estimate':>12}{'std. error':>12}{f'{100 * level:g}% interval':>24}",
+class Row(NamedTuple):
+    parameter: str
+    estimate: float
+    standard_error: float
+    lower: float
+    upper: float
+    note: str
+    median: float
+
+
+def parameter_rows(fits: Fits, uncertainty: Uncertainty, level: float) -> list[Row]:
+    ends = uncertainty.intervals(level)
+    errors, medians = uncertainty.standard_errors(), uncertainty.medians()
+    return [
+        Row(name, value, errors[name], *ends[name], _note(fits, name, ends[name][1]), medians[name])
+        for name, value in fits.params().items()
     ]
-    for name, *numbers, note in fit.to_frame(level).itertuples():
-        cells = "".join(f"{'-' if math.isnan(x) else format(x, '.4g'):>12}" for x in numbers)
-        notes = "; ".join(text for text in (unit_of(model, name, fit.unit), note) if text)
-        lines.append(f"{name:8}{cells}  {notes}".rstrip())
-    return "\n".join([*lines, *advice_lines(fit.advice)])
 
 
-def advice_lines(advice: tuple[str, ...]) -> list[str]:
-    return [textwrap.fill(f"note: {text}", 100, subsequent_indent=" " * 6) for text in advice]
+def summarise(fits: Fits, uncertainty: Uncertainty, level: float, advice: Sequence[str]) -> str:
+    estimates, unit = fits.estimates, fits.observation.cascades.unit
+    rows = parameter_rows(fits, uncertainty, level)
+    method = f" ({fits.model.method})" if fits.model.sir else ""
+    lines = [
+        textwrap.fill(_heading(fits), _WIDTH),
+        *_branching(fits, uncertainty, level),
+        f"log-likelihood {estimates.loglik[0]:.3f}{method}, "
+        f"AIC {estimates.aic[0]:.2f}, BIC {estimates.bic[0]:.2f}",
+    ]
+    interval = f"{100 * level:g}% interval"
+    if uncertainty.method == POSTERIOR:
+        lines.append(f"{'posterior median':>20}{interval:>24}{'maximum':>12}")
+        cells = [(row.median, row.lower, row.upper, row.estimate) for row in rows]
+    else:
+        lines.append(f"{'estimate':>20}{'std. error':>12}{interval:>24}")
+        cells = [(row.estimate, row.standard_error, row.lower, row.upper) for row in rows]
+    for row, numbers in zip(rows, cells, strict=True):
+        shown = "".join(f"{_number(number):>12}" for number in numbers)
+        notes = "; ".join(filter(None, (unit_of(fits.model, row.parameter, unit), row.note)))
+        lines.append(f"{row.parameter:8}{shown}  {notes}".rstrip())
+    notes_wrapped = [
+        textwrap.fill(f"note: {text}", _WIDTH, subsequent_indent=" " * 6) for text in advice
+    ]
+    return "\n".join([*lines, *notes_wrapped])
 
 
 def unit_of(model: Model, name: str, unit: str | None) -> str:
@@ -42,11 +70,55 @@ def unit_of(model: Model, name: str, unit: str | None) -> str:
     return {-1: f"per {word}", 1: f"{word}s", None: f"for times in {word}s"}[power]
 
 
-def _branching(fit: "Fit", model: Model) -> str:
-    held = " (held at the subcritical limit)" if "branching_factor" in fit.on_bound else ""
-    if not model.marked:
-        return f"branching factor {fit.branching_factor:.4g}{held}"
-    return (
-        f"branching factor {fit.branching_factor_seen:.4g} under the marks seen; "
-        f"{fit.branching_factor:.4g} under the paper's law for followers{held}"
+def _heading(fits: Fits) -> str:
+    model, cascades = fits.model, fits.observation.cascades
+    name, events, whole = (
+        (f"{model.name} as SIR", "cases", "outbreak")
+        if model.sir
+        else (model.name, "events", "cascade")
     )
+    source = f"{len(cascades):,} {whole}s" if len(cascades) > 1 else f"one {whole}"
+    suffix = f" {cascades.unit}" if cascades.unit else ""
+    end, width = fits.observation.ends.max(), fits.problem.resolution
+    until = f"{end:g}{suffix if end < math.inf else ''}"
+    bins = f", in time bins of {width:g}{suffix}" if width else ""
+    outcome = fits.estimates.status[0]
+    return f"{name} on {len(cascades.times):,} {events} of {source}, until {until}{bins}: {outcome}"
+
+
+def _branching(fits: Fits, uncertainty: Uncertainty, level: float) -> list[str]:
+    name = "R0" if fits.model.sir else "branching factor"
+    maximum = _number(fits.branching_observed[0])
+    lower, upper = uncertainty.intervals(level)[BRANCHING]
+    interval = f", {100 * level:g}% interval {lower:.4g} to {upper:.4g}" if lower < upper else ""
+    if uncertainty.method == POSTERIOR:
+        median = _number(uncertainty.medians()[BRANCHING])
+        lines = [f"{name} {median} (posterior median){interval}; maximum likelihood {maximum}"]
+    else:
+        lines = [f"{name} {maximum}{interval}"]
+    if fits.model.marked:
+        by_paper = _number(fits.estimates.branching_factor[0])
+        lines.append(
+            f"  under the observed marks; the maximum is {by_paper} under the paper's "
+            "distribution of followers"
+        )
+    if "branching_factor" in fits.on_bound():
+        lines[-1] += " (held at the subcritical limit)"
+    return lines
+
+
+def _note(fits: Fits, name: str, upper: float) -> str:
+    if name not in fits.problem.free:
+        return "fixed"
+    notes = ["on a bound"] if name in fits.on_bound() else []
+    if name in fits.unresolved():
+        notes.append("cannot be resolved at this resolution")
+    elif name == "N" and upper == math.inf:
+        notes.append("unbounded: the data also fit an infinite population")
+    elif fits.estimates.status[0] in status.CONVERGED and not notes and math.isnan(upper):
+        notes.append("not determined by these data")
+    return "; ".join(notes)
+
+
+def _number(value: float) -> str:
+    return "-" if math.isnan(value) else format(value, ".4g")

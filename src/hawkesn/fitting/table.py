@@ -1,55 +1,92 @@
-"""Estimates as a table with a row for each cascade."""
+"""Fits as a table, with a row for each cascade or group and each model."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from hawkesn.fitting.estimates import Estimates
-from hawkesn.likelihood.observation import Observation
-from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.fitting.batch import Rows, run_batch
+from hawkesn.fitting.diagnostics.findings import Finding, codes_of_each
+from hawkesn.fitting.fits import Fits, solve
+from hawkesn.fitting.problem import Problem
+from hawkesn.fitting.uncertainty.integrands import BRANCHING
+from hawkesn.fitting.uncertainty.intervals import Uncertainty, check_level
+from hawkesn.model import Model
 
-if TYPE_CHECKING:
-    import pandas as pd
+
+def fit_table(problems: Sequence[Problem], level: float | None, cores: int | None) -> pd.DataFrame:
+    """With a `level`, the rows hold standard errors and intervals too."""
+    if level is not None:
+        check_level(level)
+    table = run_batch([(partial(_rows, level=level), problem) for problem in problems], cores)
+    return in_order(table, [problem.model for problem in problems]).reset_index(drop=True)
 
 
-def estimates_frame(seen: Observation, estimates: Estimates) -> "pd.DataFrame":
-    import pandas as pd
-
-    count = len(seen.ends)
-    on_bound = np.full(count, "", dtype=object)
-    for name, flags in estimates.on_bound.items():
-        on_bound[flags] += np.where(on_bound[flags] == "", name, f" {name}").astype(object)
+def estimates_frame(fits: Fits) -> pd.DataFrame:
+    problem, model, estimates = fits.problem, fits.model, fits.estimates
+    on_bound = [Finding(name, flags, "") for name, flags in estimates.on_bound.items()]
     return pd.DataFrame(
         {
-            "cascade": seen.cascades.names,
-            "model": seen.model.name,
-            "events": seen.cascades.sizes,
-            "until": seen.ends,
+            problem.key: problem.names,
+            "model": model.name,
+            **({"method": model.method} if model.sir else {}),
+            "events": problem.events,
+            "until": problem.largest(fits.observation.ends),
             **estimates.params,
             "loglik": estimates.loglik,
             "aic": estimates.aic,
             "bic": estimates.bic,
             "branching_factor": estimates.branching_factor,
             "status": estimates.status,
-            "on_bound": on_bound,
-            "branching_factor_seen": branching_seen(seen, np.arange(count + 1), estimates),
+            "on_bound": codes_of_each(on_bound, len(fits)),
+            BRANCHING: fits.branching_observed,
         }
     )
 
 
-def branching_seen(seen: Observation, groups: Ints, estimates: Estimates) -> Floats:
-    """Each group's branching factor under its own marks.
+def interval_columns(uncertainty: Uncertainty, level: float) -> dict[str, Any]:
+    row: dict[str, Any] = {f"{name}_se": se for name, se in uncertainty.standard_errors().items()}
+    for name, (lower, upper) in uncertainty.intervals(level).items():
+        row |= {f"{name}_lower": lower, f"{name}_upper": upper}
+    row |= {f"{name}_median": median for name, median in uncertainty.medians().items()}
+    return row | {"interval_method": uncertainty.method}
 
-    Without a background rate, a cascade's first event is left out: whoever starts a cascade is no
-    typical member of it.
-    """
-    params, offsets = estimates.params, seen.cascades.offsets
-    if not seen.model.marked:
-        return estimates.branching_factor
-    events = np.diff(offsets[groups])
-    weights = np.exp(np.repeat(params["rho"], events) * seen.log_marks)
-    if "mu" not in params:
-        weights[offsets[:-1]], events = 0, events - np.diff(groups)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        mean = np.add.reduceat(weights, offsets[groups[:-1]]) / events
-    return estimates.unmarked_branching * mean
+
+def in_order(table: pd.DataFrame, models: Sequence[Model]) -> pd.DataFrame:
+    """Released columns keep their places, for programs that count them. Newer ones come after."""
+    kernels = [name for model in models for name in (model.scale, *model.shape)]
+    names = [*dict.fromkeys([*kernels, "rho", "N", "mu"])]
+
+    def columns(*kinds: str) -> list[str]:
+        return [f"{name}_{kind}" for name in names for kind in kinds]
+
+    first = ["cascade", "group", "model", "method", "cascades", "events"]
+    ending = ["branching_factor", "status", "on_bound"]
+    if models[0].sir:
+        released = [*names, "loglik", *ending, *columns("se"), "until", *columns("lower", "upper")]
+    else:
+        released = [
+            "until",
+            *names,
+            "loglik",
+            "aic",
+            "bic",
+            *ending,
+            *columns("se", "lower", "upper"),
+        ]
+    branching = [BRANCHING, *(f"{BRANCHING}_{kind}" for kind in ("median", "lower", "upper"))]
+    known = [*first, *released, *branching, *columns("median")]
+    return table[[name for name in dict.fromkeys([*known, *table]) if name in table]]
+
+
+def _rows(problem: Problem, level: float | None) -> Iterator[Rows]:
+    if level is None:
+        yield from (Rows.of(estimates_frame(fits), fits) for fits in solve(problem))
+        return
+    # Intervals take a fit by itself, and cost far more than the overhead of that.
+    for group in range(len(problem)):
+        (fits,) = solve(problem.take(np.array([group])))
+        spreads = pd.DataFrame([interval_columns(Uncertainty(fits), level)])
+        yield Rows.of(pd.concat([estimates_frame(fits), spreads], axis=1), fits)

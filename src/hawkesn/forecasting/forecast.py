@@ -1,46 +1,54 @@
 """The forecast that users call: a size with an interval, for each cascade."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from hawkesn.cascade import Cascade
-from hawkesn.fitting.advice import warn
+from hawkesn.fitting.options import Options
+from hawkesn.fitting.result import Fit
 from hawkesn.forecasting.methods import answer
 from hawkesn.forecasting.question import Question
+from hawkesn.io.given import Data
 from hawkesn.numerics.arrays import Floats
-from hawkesn.units import Duration
+from hawkesn.parameters.constraints import Bounds
+from hawkesn.units import Duration, Moment
 
 
 def forecast(
-    cascades: Cascade | Iterable[Cascade],
-    until: Duration,
+    cascades: Data,
+    until: Moment,
     *,
-    horizon: Duration = math.inf,
-    train: Iterable[Cascade] | None = None,
+    horizon: Moment = math.inf,
+    train: Data | None = None,
     level: float = 0.8,
-    model: str | None = None,
+    model: str | Fit | None = None,
+    background: bool = False,
+    fixed: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
+    subcritical: bool = False,
+    sir: bool = False,
+    method: str | None = None,
     resolution: Duration | None = None,
     seed: int = 0,
+    cores: int | None = 1,
 ) -> pd.DataFrame:
     """Each cascade's size at `horizon`, by default its final size, from its events up to `until`.
 
-    Both are numbers or durations such as "10d", and count from the cascade's first event, or from
-    its `start`. `lower` and `upper` bound a central interval of probability `level`.
+    Both are dates, or numbers or durations such as "10d" that count from the cascade's first event
+    or its `start`. `lower` and `upper` bound a central interval of probability `level`.
 
     By default the forecast comes from a prior that was learned from social cascades. With `train`,
-    past cascades that were watched at least until `horizon`, it is learned from those and
-    calibrated on them. With a `model` alone, that is fitted and simulated onwards, which is right
-    when the model is, as for an outbreak; a size past the cap of the runs is then infinite.
-    `status` marks the rows that need care.
-
-    `resolution` says that each time was rounded down to that tick, as for `fit`.
+    past cascades that were observed at least until `horizon`, it is learned from those and
+    calibrated on them. With a `model` alone, that is fitted to each cascade, under the options of
+    `fit`, and simulated onwards from its posterior. That is right when the model is, as for an
+    outbreak; a size past the cap of the runs is then infinite. If `model` is a fit, its own
+    posterior serves for every cascade. `status` and `advice` mark the rows that need care.
     """
-    question = Question.of(cascades, until, horizon, level, train, model, resolution, seed)
-    made = answer(question, [question.horizon], [level])[0]
-    warn(question.advice)
+    options = Options(until, background, fixed, bounds, subcritical, sir, method, resolution, seed)
+    question = Question.of(cascades, horizon, level, train, model, options)
+    made = answer(question, [question.horizon], [level], cores)[0]
     outlook = made.outlook
     return pd.DataFrame(
         {
@@ -53,6 +61,7 @@ def forecast(
             "model": question.model_name,
             "status": made.status,
             "capped": made.capped,
+            "advice": made.advice,
         }
     )
 

@@ -1,1 +1,1 @@
-"""Given parameters, a number: the plain sum over pairs, the fast paths, and the intensity."""
+"""Given parameters, a number. `base.py` has what every likelihood offers."""

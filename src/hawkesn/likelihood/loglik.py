@@ -1,113 +1,59 @@
-"""The log-likelihood, by a recursion where the kernel has one, and otherwise by the tree."""
+"""The log-likelihood at parameters that a user gives."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from hawkesn.cascade import Cascade
-from hawkesn.likelihood.fast.batch import best_profile, fill_sums
-from hawkesn.likelihood.fast.profile import Limits, Profile, exposure
-from hawkesn.likelihood.fast.shapes import family_of, log_height, mixture_for, to_shapes
-from hawkesn.likelihood.fast.workspace import blank_workspace, lay_out, views
-from hawkesn.likelihood.observation import Observation, Until, observe
-from hawkesn.likelihood.plain_sum import Pairs
-from hawkesn.likelihood.tree.sums import TreeSums
-from hawkesn.likelihood.tree.table import TooRough
-from hawkesn.model import parse_model
-
-# Past this exponent the mixture's weights lose digits. No default search goes near it.
-_STEEPEST_MIXTURE = 1e5
+from hawkesn.cascade import Cascade, Cascades
+from hawkesn.errors import InputError
+from hawkesn.io.given import Data, cascades_of
+from hawkesn.likelihood.choice import likelihood_of, sir_twin
+from hawkesn.likelihood.observation import observe
+from hawkesn.model import Model, Params, parse_model
+from hawkesn.numerics.arrays import Floats
+from hawkesn.time_axis import Until
 
 
-def loglik(
-    cascades: Cascade | Iterable[Cascade],
-    model: str,
-    params: Mapping[str, float],
-    until: Until = None,
-) -> float:
-    """The log-likelihood of one cascade, or the sum over several, watched until `until`.
+def loglik(cascades: Data, model: str, params: Mapping[str, float], until: Until = None) -> float:
+    """The log-likelihood of one cascade, or the sum over several, observed until `until`.
 
-    Events with one time stamp do not excite each other. A `mu` in `params` is a background rate.
-    The events that open a cascade are given, not scored, unless the watch has a start of its own
-    and there is a background rate. Impossible data give minus infinity.
+    Events with one time stamp do not excite each other. A `mu` in `params` is a background rate,
+    and with `beta` in the place of `kappa` the model is SIR, under its default likelihood. The
+    events that open a cascade are given, not scored, unless the window has a start of its own and
+    there is a background rate. Impossible data give minus infinity.
     """
-    seen = observe(cascades, parse_model(model), until)
-    values = seen.model.check(params)
-    seen.require_within_limit()
-    too_steep = seen.model.kernel.form and to_shapes(seen.model, values)[0] >= _STEEPEST_MIXTURE
-    return Likelihood(seen, slopes=0 if too_steep else None).value(values)
+    data = cascades_of(cascades)
+    parsed, values = model_at(model, params, data)
+    likelihood = likelihood_of(observe(data, parsed, until))
+    likelihood.require_within_limit(likelihood.observation)
+    return likelihood(values)
 
 
-class Likelihood:
-    """The joint likelihood of an observation, ready to be evaluated many times.
+def intensity_at(
+    cascade: Cascade, model: str, params: Mapping[str, float], times: ArrayLike
+) -> Floats:
+    """The intensity at each of `times`, given the events strictly before it."""
+    data = cascades_of(cascade)
+    parsed, values = model_at(model, params, data)
+    moments = checked_moments(times)
+    likelihood = likelihood_of(observe(data, parsed, None))
+    return likelihood.intensity(values, moments.ravel()).reshape(moments.shape)
 
-    `set_shape` does the work that grows with the events; the other methods then use its sums.
-    """
 
-    def __init__(self, seen: Observation, slopes: int | None = None) -> None:
-        """With a number of `slopes`, there is room for those, and any kernel takes the `tree`."""
-        self.seen, self.model = seen, seen.model
-        times, _, offsets, _ = arrays = seen.arrays
-        is_fast = self.model.kernel.form is not None and slopes is None
-        self.work = blank_workspace(len(times), 3 if is_fast else slopes or 0)
-        lay_out(*arrays, seen.cascades.started, self.work)
-        self.events, self.sums = views(self.work)
-        # The sums are those of the kernel at kappa = 1, divided by this.
-        self.log_height = 0.0
-        self.tree = None if is_fast else TreeSums(self.model.kernel, self.work, times, offsets)
-        if is_fast:
-            self._family = mixture_for(self.model, len(times)), family_of(self.model)
+def checked_moments(times: ArrayLike) -> Floats:
+    moments = np.asarray(times, dtype=float)
+    if not (moments >= 0).all():
+        raise InputError("the intensity is defined for times from 0 on")
+    return moments
 
-    def set_shape(self, params: Mapping[str, float]) -> None:
-        unit = {**params, "kappa": 1.0}
-        if self.tree is None:
-            shape = to_shapes(self.model, unit)
-            self.log_height = float(log_height(self.model, shape))
-            fill_sums(self.work, *self._family, *shape.tolist())
-            return
-        try:
-            values = self.model.curve(unit).values
-            self.log_height = self.tree.fill([values], float(unit.get("rho", 0.0)))
-        except TooRough:
-            self.sum_directly(unit)
 
-    def best(self, low: Mapping[str, float], high: Mapping[str, float]) -> Profile:
-        """The best kappa (in the place of beta), N and mu between the given limits."""
-        with np.errstate(divide="ignore", over="ignore"):
-            betas = np.exp(np.log([low["kappa"], high["kappa"]]) + self.log_height)
-            inverse_height = np.exp(-self.log_height)
-        populations = low.get("N", math.inf), high.get("N", math.inf)
-        limits = Limits(*map(float, (*betas, *populations, low.get("mu", 0), high.get("mu", 0))))
-        found = best_profile(self.work, limits)
-        return found._replace(beta=found.beta * float(inverse_height))
-
-    def value(self, params: Mapping[str, float]) -> float:
-        if params.get("mu") == 0 and self.events.openers:
-            return -math.inf
-        self.set_shape(params)
-        return self.best(params, params).loglik
-
-    def log_exposure(self, population: float) -> float:
-        """The log of the compensator at kappa = 1, without the background."""
-        parts = self.sums.whole[0], self.sums.spare[0]
-        return math.log(exposure(*parts, self.events.size, float(population))) + self.log_height
-
-    def sum_directly(self, unit: Mapping[str, float]) -> None:
-        """As `set_shape`, over all pairs of events, for parameters whose kappa is 1."""
-        events, curve = self.events, self.model.curve(unit)
-        pairs = Pairs.for_rough_kernel(self.seen)
-        log_weights = unit.get("rho", 0.0) * self.seen.log_marks
-        weights = np.exp(log_weights)
-        scored = self.seen.is_scored(background=False)
-        log_excitation = pairs.log_excitation(curve, log_weights)[scored]
-        to_end = weights * curve.integral(events.remaining)[events.step]
-        # A kernel's own scale may be anything. Dividing it out keeps beta near the event count.
-        self.log_height = math.log(to_end.sum()) if 1e-300 < to_end.sum() < math.inf else 0.0
-        self.sums.log_excitation[events.step[scored]] = log_excitation - self.log_height
-        shortfall = events.shortfall[events.step]
-        spare = shortfall[shortfall > 0] @ to_end[shortfall > 0]
-        if self.model.finite:
-            spare += pairs.area(curve, weights).sum()
-        scale = math.exp(-self.log_height)
-        self.sums.whole[0], self.sums.spare[0] = to_end.sum() * scale, spare * scale
+def model_at(name: str, params: Mapping[str, float], data: Cascades) -> tuple[Model, Params]:
+    """The model that a name and its parameters stand for, and those parameters checked."""
+    model = parse_model(name).having(params)
+    if "beta" in params and "kappa" not in params:
+        model = sir_twin(model, data)
+    values = model.check({model.own_name(key): value for key, value in params.items()})
+    if model.sir:
+        model.curve(values).require_recovery_law()
+    return model, values

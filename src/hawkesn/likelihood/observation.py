@@ -1,7 +1,7 @@
 """Cascades as a model sees them: cut at the end of the observation, with their log marks."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,16 +12,19 @@ from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.time_axis import Until, times_on
 
-# The most events in one fit.
-MOST_EVENTS = 5_000_000
-
 
 @dataclass(frozen=True)
 class Observation:
+    """Each cascade is observed from time 0 to its one of `ends`.
+
+    For drawn times, `shifts` says how far each cascade's time 0 lies after the recorded one.
+    """
+
     model: Model
     cascades: Cascades
     ends: Floats
     log_marks: Floats
+    shifts: Floats | None = None
 
     @property
     def arrays(self) -> tuple[Floats, Floats, Ints, Floats]:
@@ -31,56 +34,93 @@ class Observation:
         return times, self.log_marks, offsets, self.ends
 
     @property
-    def scored(self) -> Ints:
-        """How many events of each cascade follow its first time stamp, and so can be excited."""
-        return self.count_scored(background=False)
+    def each(self) -> Ints:
+        """The groups that fit each cascade by itself."""
+        return np.arange(len(self.ends) + 1)
+
+    @property
+    def jointly(self) -> Ints:
+        """The one group of all the cascades."""
+        return np.array([0, len(self.ends)])
 
     @property
     def firsts(self) -> Floats:
-        """The time of each cascade's first event: 0, unless the watch began before it."""
+        """The time of each cascade's first event: 0, unless the window opens before it."""
         return self.cascades.times[self.cascades.offsets[:-1]]
 
-    def is_scored(self, background: bool) -> NDArray[np.bool_]:
-        """Which events the likelihood scores. Only a background rate can explain the first."""
+    @property
+    def is_excited(self) -> NDArray[np.bool_]:
+        """Which events follow their cascade's first time stamp, and so can have a parent."""
         firsts = self.firsts
-        if background and self.cascades.started:
-            return np.ones(len(self.cascades.times), dtype=bool)
-        if background or not firsts.any():
+        if not firsts.any():
             return self.cascades.times > 0
         return self.cascades.times > np.repeat(firsts, self.cascades.sizes)
 
-    def count_scored(self, background: bool) -> Ints:
-        starts = self.cascades.offsets[:-1]
-        return np.add.reduceat(self.is_scored(background), starts, dtype=np.int64)
+    @property
+    def is_scored(self) -> NDArray[np.bool_]:
+        """Which events the likelihood scores. Only a background rate can explain the first."""
+        if not self.model.background:
+            return self.is_excited
+        if self.cascades.started:
+            return np.ones(len(self.cascades.times), dtype=bool)
+        return self.cascades.times > 0
 
     @property
-    def load(self) -> Floats:
-        """Each cascade's share of the limit on size."""
-        return self.cascades.sizes / MOST_EVENTS
+    def scored(self) -> Ints:
+        """How many events of each cascade are scored."""
+        return np.add.reduceat(self.is_scored, self.cascades.offsets[:-1], dtype=np.int64)
+
+    @property
+    def is_typical(self) -> NDArray[np.bool_]:
+        """Whose marks stand for those of events to come.
+
+        Without a background rate the first is left out, as whoever starts a cascade is no typical
+        member of it.
+        """
+        typical = np.ones(len(self.cascades.times), dtype=bool)
+        typical[self.cascades.offsets[:-1]] = self.model.background
+        return typical
 
     def take(self, positions: ArrayLike) -> "Observation":
         chosen = np.asarray(positions, dtype=np.int64)
         cascades = self.cascades.take(chosen)
-        return Observation(self.model, cascades, self.ends[chosen], self.model.log_marks(cascades))
+        shifts = None if self.shifts is None else self.shifts[chosen]
+        log_marks = self.model.log_marks(cascades)
+        return Observation(self.model, cascades, self.ends[chosen], log_marks, shifts)
 
-    def require_within_limit(self) -> None:
-        if self.load.sum() > 1:
-            raise InputError(
-                f"{len(self.cascades.times):,} events are too many for {self.model.name}: one fit "
-                f"takes at most {MOST_EVENTS:,}. Set an earlier `until`"
-            )
+    def group(self, groups: Ints, group: int) -> "Observation":
+        """The cascades `groups[group]:groups[group + 1]`."""
+        if len(groups) == 2:
+            return self
+        return self.take(np.arange(groups[group], groups[group + 1]))
+
+    def under(self, model: Model) -> "Observation":
+        """The same events for another model with the same marks."""
+        return self if model is self.model else replace(self, model=model)
+
+    def from_first_events(self) -> "Observation":
+        """With each window opening at its cascade's first event."""
+        cascades, firsts = self.cascades, self.firsts
+        if not cascades.started and not firsts.any():
+            return self
+        shifts = np.repeat(firsts, cascades.sizes)
+        recoveries = None if cascades.recoveries is None else cascades.recoveries - shifts
+        times = cascades.times - shifts
+        moved = replace(cascades, times=times, recoveries=recoveries, started=False, origins=None)
+        return replace(self, cascades=moved, ends=self.ends - firsts)
 
 
 def observe(data: Cascade | Iterable[Cascade], model: Model, until: Until) -> Observation:
-    """Watch each cascade until a time (one for all, or one each); by default, its last event.
+    """Observe each cascade until a time (one for all, or one each); by default, its last event.
 
-    A time counts from the start of the watch, and may be a duration such as "10d".
+    A time counts from the start of the window, and may be a duration such as "10d".
     """
     cascades = as_cascades(data)
     if not len(cascades):
         raise InputError("no cascades were given")
     if until is None:
-        ends = cascades.durations
+        # A recovery counts as the last event only for the likelihood that scores it.
+        ends = last_stamps(cascades) if model.scores_recoveries else cascades.durations
     else:
         ends = _ends(cascades, until)
         cascades = cascades.until(ends)
@@ -99,3 +139,19 @@ def _ends(cascades: Cascades, until: Until) -> Floats:
             f"`until` counts from `start`, and its first event comes at {firsts[empty[0]]:g}"
         )
     return ends
+
+
+def gaps_before(cascades: Cascades) -> Floats:
+    """The time since the event before; 0 at the start of a cascade."""
+    gaps = np.empty(len(cascades.times))
+    np.subtract(cascades.times[1:], cascades.times[:-1], out=gaps[1:])
+    gaps[cascades.offsets[:-1]] = 0
+    return gaps
+
+
+def last_stamps(cascades: Cascades) -> Floats:
+    """The time of each cascade's last event or recovery."""
+    if cascades.recoveries is None:
+        return cascades.durations
+    latest = np.where(np.isfinite(cascades.recoveries), cascades.recoveries, cascades.times)
+    return np.maximum.reduceat(latest, cascades.offsets[:-1])

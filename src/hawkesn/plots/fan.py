@@ -39,7 +39,7 @@ def forecast(
     With no `horizon` the axis ends at four times `until`. Any later events are drawn dotted.
     """
     # The other plots need neither pandas nor compiled code.
-    from hawkesn.fitting.advice import warn
+    from hawkesn.fitting.diagnostics import warn
     from hawkesn.forecasting.methods import answer
     from hawkesn.forecasting.question import Question
 

@@ -53,7 +53,7 @@ def events(cascade: Cascade, fit: "Fit | None" = None, *, unit: str = "s") -> Fi
 
 
 def _draw_intensity(axes: Axes, cascade: Cascade, fit: "Fit", end: float, unit: str) -> None:
-    from hawkesn.likelihood.intensity import intensity
+    from hawkesn.likelihood.hawkes.intensity import intensity
 
     stamps = _thinned(np.unique(cascade.times), _MOST_POINTS // 4)
     early = np.geomspace(stamps[1] / 10 if len(stamps) > 1 else end / 100, end, 300)

@@ -14,7 +14,7 @@ from hawkesn.model import MARK_ALPHA
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled
 from hawkesn.simulation.clocks import LATEST, area_at, lag_at
-from hawkesn.simulation.unseen import FIRST_SWEEPS, LATER_SWEEPS, resample_recoveries
+from hawkesn.simulation.unseen import LATER_SWEEPS, resample_recoveries
 
 # The rows of an array of events.
 TIME, MARK, RECOVERY = range(3)
@@ -38,6 +38,10 @@ class Setting(NamedTuple):
     recovery: Floats
     # Each given case's contact rate, if the history's recoveries are unseen; else empty.
     unseen: Floats
+    # The marks of those who start a cascade, if they differ from `pool`.
+    first_pool: Floats
+    # The sweeps over unseen recoveries before the first run.
+    burn_in: int
 
 
 @compiled
@@ -66,7 +70,7 @@ def run_many(
         row, clock = run % len(numbers), clocks[run % len(clocks)]
         if len(setting.unseen):
             times, ends = setting.history[TIME], setting.history[RECOVERY]
-            law, sweeps = setting.recovery, LATER_SWEEPS if run else FIRST_SWEEPS
+            law, sweeps = setting.recovery, LATER_SWEEPS if run else setting.burn_in
             population, mu = numbers[row, 1], numbers[row, 2]
             resample_recoveries(
                 rng, times, ends, setting.unseen, setting.since, law, population, mu, sweeps
@@ -90,7 +94,7 @@ def _run(
     due: Floats,
     owners: Ints,
 ) -> tuple[int, int]:
-    history, now, until, cap, pool, marked, recovery, _ = setting
+    history, now, until, cap, pool, marked, recovery, _, first_pool, _ = setting
     rho, population, mu, factor = numbers[0], numbers[1], numbers[2], numbers[3]
     times, marks, ends = events[TIME, start:], events[MARK, start:], events[RECOVERY, start:]
     given = size = history.shape[1]
@@ -107,7 +111,8 @@ def _run(
                 age = now - times[source]
                 mark = history[MARK, source] if source < given else math.nan
                 if marked:
-                    marks[source] = _draw_mark(rng, pool) if math.isnan(mark) else mark
+                    own_pool = first_pool if source < given and len(first_pool) else pool
+                    marks[source] = _draw_mark(rng, own_pool) if math.isnan(mark) else mark
                 weight = max(marks[source], 1.0) ** rho if marked else 1.0
                 sources[source, _WEIGHT] = factor * weight
                 sources[source, _SPENT] = area_at(clock, age) if age > 0 else 0.0

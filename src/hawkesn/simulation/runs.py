@@ -3,16 +3,17 @@
 import math
 from collections.abc import Mapping
 from numbers import Integral
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.cascade import Cascade, Cascades, numbered_names, offsets_of
 from hawkesn.errors import InputError
-from hawkesn.model import Model, parse_model
+from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.simulation.engine import MARK, RECOVERY, TIME, Setting, run_many
+from hawkesn.simulation.unseen import FIRST_SWEEPS
 
 DEFAULT_CAP = 100_000
 # Of one run, and of all the runs of one call: 0.8 GB for each column kept.
@@ -20,34 +21,6 @@ MOST_EVENTS = 100_000_000
 _BLOCK = 1 << 20
 
 Seed = int | np.random.Generator | None
-
-
-class Fitted(Protocol):
-    """A result of `fit` or `fit_sir`."""
-
-    @property
-    def model(self) -> str: ...
-    @property
-    def params(self) -> Mapping[str, float]: ...
-
-
-def resolve(
-    model: str | Fitted, params: Mapping[str, float] | None, marks: ArrayLike | None
-) -> tuple[Model, dict[str, float], ArrayLike | None]:
-    """The model, its checked parameters and the pool of marks. `params` override a fit's own."""
-    if isinstance(model, str):
-        parsed = parse_model(model)
-        if not isinstance(params, Mapping):
-            raise InputError(f"{model} needs a dict of {', '.join(parsed.parameter_names())}")
-        return parsed, parsed.from_sir(params), marks
-    if not (hasattr(model, "model") and hasattr(model, "params")):
-        raise InputError(f"expected a model's name or a fit, but found {type(model).__name__}")
-    if any(math.isnan(value) for value in model.params.values()):
-        status = getattr(model, "status", "unknown")
-        raise InputError(f"this fit has no parameters to simulate from: its status is {status}")
-    if marks is None:
-        marks = getattr(getattr(model, "cascades", None), "marks", None)
-    return resolve(model.model, {**model.params, **(params or {})}, marks)
 
 
 def make_setting(
@@ -59,13 +32,13 @@ def make_setting(
     marks: ArrayLike | None,
     max_events: int,
     population: float,
-    recovery: Floats | None = None,
+    first_marks: Floats | None = None,
 ) -> Setting:
     """Check the options of a simulation. `population` is the largest N of its runs."""
     cap = _whole(max_events, "max_events")
     if history is None:
         if since is not None:
-            raise InputError("since is the time until which a history was watched: give a history")
+            raise InputError("since is the time until which a history was observed: give a history")
         given, start = np.array([[0.0], [math.nan], [math.inf]]), 0.0
     elif isinstance(history, Cascade):
         start = _time(history.times[-1] if since is None else since, "since")
@@ -79,16 +52,28 @@ def make_setting(
         raise InputError(f"until, {end:g}, comes before the end of the history, {start:g}")
     # A run always holds its history, and never needs more room than its population.
     cap = max(int(min(cap, population)), given.shape[1])
-    pool = _pool(marks) if model.marked and marks is not None else np.empty(0)
-    clock = np.empty(0) if recovery is None else recovery
-    return Setting(given, start, end, cap, pool, model.marked, clock, np.empty(0))
+    resampled = pool(marks) if model.marked and marks is not None else np.empty(0)
+    first = np.empty(0) if first_marks is None else first_marks
+    return Setting(
+        given,
+        start,
+        end,
+        cap,
+        resampled,
+        model.marked,
+        np.empty(0),
+        np.empty(0),
+        first,
+        FIRST_SWEEPS,
+    )
 
 
 def run_numbers(params: Mapping[str, Any], rows: int = 1) -> Floats:
     """rho, N and mu, as the engine takes them, and a factor of 1 on the clock's rate."""
     numbers = np.ones((rows, 4))
-    for column, (name, absent) in enumerate({"rho": 0.0, "N": math.inf, "mu": 0.0}.items()):
-        numbers[:, column] = params.get(name, absent)
+    numbers[:, 0] = Model.mark_power(params)
+    numbers[:, 1] = Model.population(params)
+    numbers[:, 2] = Model.background_rate(params)
     return numbers
 
 
@@ -96,7 +81,7 @@ def run_cascades(
     setting: Setting, clock: Floats, params: Mapping[str, float], count: int, seed: Seed
 ) -> Cascades:
     """`count` runs, one after another from one generator, so that more runs change none before."""
-    count, rng = _whole(count, "count"), _generator(seed)
+    count, rng = _whole(count, "count"), generator(seed)
     if params.get("N", math.inf) < (given := setting.history.shape[1]):
         raise InputError(f"N is {params['N']:g}, but the history already has {given} events")
     rows = [TIME, *[MARK] * setting.marked, *[RECOVERY] * bool(len(setting.recovery))]
@@ -149,14 +134,14 @@ def _history_rows(model: Model, history: Cascade, since: float) -> Floats:
     return rows
 
 
-def _pool(marks: ArrayLike) -> Floats:
+def pool(marks: ArrayLike) -> Floats:
     try:
-        pool = np.array(marks, dtype=float).ravel()
+        counts = np.array(marks, dtype=float).ravel()
     except (TypeError, ValueError) as error:
         raise InputError(f"marks must be numbers: {error}") from None
-    if not len(pool) or not (np.isfinite(pool) & (pool >= 0)).all():
+    if not len(counts) or not (np.isfinite(counts) & (counts >= 0)).all():
         raise InputError("marks must be one or more follower counts, finite and not negative")
-    return pool
+    return counts
 
 
 def _whole(value: Any, name: str) -> int:
@@ -175,7 +160,7 @@ def _time(value: Any, name: str) -> float:
     raise InputError(f"{name} must be a time of 0 or more, not {value!r}")
 
 
-def _generator(seed: Seed) -> np.random.Generator:
+def generator(seed: Seed) -> np.random.Generator:
     try:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):

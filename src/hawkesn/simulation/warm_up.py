@@ -3,8 +3,9 @@
 import numpy as np
 
 from hawkesn.numerics.seeds import stream
+from hawkesn.simulation.continued import continued_sizes
 from hawkesn.simulation.final_size import final_sizes
-from hawkesn.simulation.hawkes import continued_sizes, simulate
+from hawkesn.simulation.simulate import simulate
 
 
 def warm_up() -> None:

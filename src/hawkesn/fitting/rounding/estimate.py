@@ -1,94 +1,135 @@
-"""Maximum likelihood for rounded times, by Monte Carlo EM: draw the times, fit, and again."""
+"""Maximum likelihood for rounded times, by Monte Carlo EM: draw the times, fit, and again.
 
-from collections.abc import Iterator
+It serves every likelihood. Only the sampler of the exact times depends on the model.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from hawkesn.fitting import status
-from hawkesn.fitting.estimates import Estimates, estimate_within, loglik_at
+from hawkesn.fitting.estimates import Estimates, estimate, loglik_at
+from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.rounding.hidden import HiddenTimes
 from hawkesn.fitting.rounding.resolving import unresolved
-from hawkesn.fitting.rounding.ticks import gaps_before
-from hawkesn.fitting.space import Options, search_space
-from hawkesn.likelihood.observation import Observation
+from hawkesn.fitting.rounding.sir_hidden import HiddenOutbreaks
+from hawkesn.likelihood.observation import Observation, gaps_before
+from hawkesn.model import Columns, Params
 from hawkesn.numerics.arrays import Ints
 
-# How many draws each round fits together, after a first fit to evenly spread times. The early
-# rounds remove that fit's bias, and the late ones average away the noise of the draws.
-_ROUNDS = (1, 1, 1, 1, 4)
+Sampler = HiddenTimes | HiddenOutbreaks
+
+# The last round fits this many draws together, to average away their noise.
+_FINAL_DRAWS = 4
 _EVEN_DRAWS = 2
 # Memory is bounded by fitting at most this many drawn events at once, or else a single draw.
 _MOST_DRAWN = 2_000_000
 
 
 @dataclass(frozen=True)
-class RoundedFit:
-    """`estimates` maximise the mean log-likelihood of `draws`: `copies` of each group in a row."""
+class Rounded:
+    """The estimates maximise the mean log-likelihood of `draws`: `copies` of each group in a row.
 
-    estimates: Estimates
+    `path` holds the parameters that each round drew under, which is enough to draw them again.
+    """
+
     draws: Observation
     copies: int
-    hidden: HiddenTimes
+    sampler: Sampler
+    path: Sequence[Columns]
 
-    @property
-    def drawn(self) -> Observation:
+    def last_draw(self, groups: Ints) -> Observation:
         """One draw of each cascade's exact times, under the fit."""
-        groups = self.hidden.groups
         skipped = np.repeat(groups[1:] * (self.copies - 1), np.diff(groups))
         return self.draws.take(skipped + np.arange(groups[-1]))
 
 
-def fit_rounded(seen: Observation, options: Options, tick: float, seed: int) -> RoundedFit:
-    """Fit all the cascades that `observe_rounded` gave, jointly."""
-    groups = np.array([0, len(seen.cascades)])
-    return _fit(seen, groups, options, tick, seed, int(_most_draws(seen, groups)[0]))
+def sampler_of(observation: Observation, resolution: float, seed: int) -> Sampler:
+    """For cascades that share their parameters."""
+    sampler = HiddenOutbreaks if observation.model.has_recoveries else HiddenTimes
+    return sampler(observation, resolution, seed)
 
 
-def fit_each_rounded(
-    seen: Observation, options: Options, tick: float, seed: int
-) -> Iterator[RoundedFit]:
-    """Fit each cascade by itself, in consecutive batches that fit in memory."""
-    draws = _most_draws(seen, np.arange(len(seen.cascades) + 1))
-    batches = seen.cascades.offsets[:-1] // (_MOST_DRAWN // max(_ROUNDS))
-    cuts = np.flatnonzero((np.diff(batches) != 0) | (np.diff(draws) != 0)) + 1
-    for start, stop in pairwise([0, *cuts, len(draws)]):
-        batch, groups = np.arange(start, stop), np.arange(stop - start + 1)
-        yield _fit(seen.take(batch), groups, options.take(batch), tick, seed, int(draws[start]))
+def batches(problem: Problem) -> Iterator[Problem]:
+    """Consecutive groups that can be drawn together, and that then fit in memory."""
+    if problem.model.has_recoveries:
+        cuts = np.arange(1, len(problem))
+    else:
+        firsts = problem.observation.cascades.offsets[problem.groups[:-1]]
+        blocks = firsts // (_MOST_DRAWN // _FINAL_DRAWS)
+        cuts = np.flatnonzero((np.diff(blocks) != 0) | (np.diff(_most_draws(problem)) != 0)) + 1
+    return (problem.take(np.arange(*ends)) for ends in pairwise([0, *cuts, len(problem)]))
 
 
-def _most_draws(seen: Observation, groups: Ints) -> Ints:
-    """How many draws of each group may be fitted together."""
-    events = np.diff(seen.cascades.offsets[groups])
-    return np.clip(_MOST_DRAWN / events, 1, max(_ROUNDS)).astype(np.int64)
-
-
-def _fit(
-    seen: Observation, groups: Ints, options: Options, tick: float, seed: int, most: int
-) -> RoundedFit:
-    hidden = HiddenTimes(seen, tick, seed, groups)
-    # Ranges follow the recorded times, so that no fit chases two draws that fall close together.
-    space = search_space(seen, groups, options)
-    found = estimate_within(hidden.spread(), groups, space, options)
-    for wanted in _ROUNDS:
-        count = min(wanted, most)
-        draws = hidden.redraw(found.params, count)
-        found = estimate_within(draws, groups * count, space, options, count)
+def fit_rounded(batch: Problem) -> tuple[Estimates, Rounded]:
+    """Fit one of `batches`."""
+    groups, fixed, sampler = batch.groups, batch.options.fixed or {}, _sampler(batch)
+    # The spaces follow the recorded times, so that no fit chases two draws that fall close.
+    found = estimate(sampler.spread(), groups, batch.spaces, fixed)
+    path = []
+    for copies in _rounds(batch, sampler.settling_rounds + 1):
+        path.append(found.params)
+        draws = sampler.redraw(found.params, copies)
+        found = estimate(draws, groups * copies, batch.spaces, fixed, copies, found.params)
 
     # The log of the likelihood's mean over even times is the integral of the mean log-likelihood
     # along the path from even times to those under the fit. This is the trapezoid rule for it.
-    few = min(_EVEN_DRAWS, most)
-    evenly = HiddenTimes(seen, tick, seed, groups).spread(few)
-    even = loglik_at(evenly, groups * few, found.params) / few
+    few = min(_EVEN_DRAWS, copies)
+    even = loglik_at(_sampler(batch).spread(few), groups * few, found.params) / few
     loglik = np.where(np.isfinite(even), (even + found.loglik) / 2, found.loglik)
+    outcome = np.where(_is_unresolved(batch, found), status.UNRESOLVED, found.status)
+    return replace(found, loglik=loglik, status=outcome), Rounded(draws, copies, sampler, path)
 
-    outcome = found.status.copy()
-    if any(name not in (options.fixed or {}) for name in seen.model.kernel.parameters):
-        steps = np.add.reduceat(
-            gaps_before(seen.cascades) > 0, seen.cascades.offsets[groups[:-1]], dtype=np.int64
-        )
-        too_fast = unresolved(seen.model, found.params, tick) & (found.params["kappa"] > 0)
-        hidden_rate = too_fast | (steps < found.free)
-        outcome[hidden_rate & np.isin(outcome, status.USABLE)] = status.UNRESOLVED
-    return RoundedFit(replace(found, loglik=loglik, status=outcome), draws, count, hidden)
+
+def draw_again(batch: Problem, path: Sequence[Columns]) -> Rounded:
+    """The draws of an earlier `fit_rounded`, with none of its searches."""
+    sampler = _sampler(batch)
+    sampler.spread()
+    for params, copies in zip(path, _rounds(batch, len(path)), strict=True):
+        draws = sampler.redraw(params, copies)
+    return Rounded(draws, copies, sampler, path)
+
+
+def evenly_spread(batch: Problem) -> Observation:
+    """The times anywhere in their bins, whatever the parameters."""
+    return _sampler(batch).spread()
+
+
+def drawn_times(
+    observation: Observation, resolution: float, params: Params, seed: int, count: int = 1
+) -> list[Observation]:
+    """Draws of the exact times under given parameters."""
+    sampler = sampler_of(observation, resolution, seed)
+    draws = [sampler.redraw(params) for _ in range(sampler.settling_rounds + count)]
+    return draws[-count:]
+
+
+def _sampler(batch: Problem) -> Sampler:
+    if len(batch) > 1:
+        return HiddenTimes(batch.observation, batch.resolution, batch.options.seed, batch.groups)
+    return sampler_of(batch.observation, batch.resolution, batch.options.seed)
+
+
+def _rounds(batch: Problem, count: int) -> list[int]:
+    """How many draws each round fits together."""
+    return [1] * (count - 1) + [int(_most_draws(batch)[0])]
+
+
+def _most_draws(problem: Problem) -> Ints:
+    shares = np.maximum(problem.loads, problem.events / _MOST_DRAWN)
+    return np.clip(1 / shares, 1, _FINAL_DRAWS).astype(np.int64)
+
+
+def _is_unresolved(batch: Problem, found: Estimates) -> np.ndarray:
+    """Where the kernel acts mostly within one time bin, or there are too few bins to tell."""
+    model = batch.model
+    if not any(name in batch.free for name in model.shape):
+        return np.zeros(len(batch), dtype=bool)
+    stamps = batch.likelihood.timeline(batch.observation).cascades
+    bins = np.add.reduceat(
+        gaps_before(stamps) > 0, stamps.offsets[batch.groups[:-1]], dtype=np.int64
+    )
+    too_fast = unresolved(model, found.params, batch.resolution) & (found.params[model.scale] > 0)
+    return (too_fast | (bins < found.free)) & np.isin(found.status, status.USABLE)

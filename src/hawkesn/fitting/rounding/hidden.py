@@ -1,8 +1,7 @@
 """The exact times that rounding hid, as seeded draws that a likelihood can score."""
 
 import copy
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from hawkesn.fitting.rounding.chain import Chain, Draws, spread, start_chain
 from hawkesn.fitting.rounding.gibbs import Laws, redraw
-from hawkesn.fitting.rounding.kernel_table import table_lags, tabulate
+from hawkesn.fitting.rounding.kernel_table import table_lags
 from hawkesn.likelihood.observation import Observation
 from hawkesn.numerics.arrays import Ints
 from hawkesn.numerics.seeds import stream
@@ -28,6 +27,9 @@ class HiddenTimes:
     The first event also lies somewhere in its tick. Unless the cascades have a `start`, each
     draw counts from it, and the end of the watch moves to match.
     """
+
+    # The rounds of one draw that remove the bias of a fit to evenly spread times.
+    settling_rounds = 4
 
     def __init__(
         self, seen: Observation, tick: float, seed: int, groups: Ints | None = None
@@ -69,25 +71,24 @@ class HiddenTimes:
             self.spread()
         size = len(self.groups) - 1
         values = {name: np.full(size, value, dtype=float) for name, value in params.items()}
-        kernel, lags = self.seen.model.kernel, np.maximum(self._lags, _FIRST_LAG * self.tick)
-        with np.errstate(divide="ignore"):
-            tables = np.log(values["kappa"])[:, None] + tabulate(kernel, "log_shape", lags, values)
-        rho = np.repeat(
-            values.get("rho", np.zeros(size)), np.diff(self._chain.offsets[self.groups])
-        )
+        model, lags = self.seen.model, np.maximum(self._lags, _FIRST_LAG * self.tick)
+        tables = model.log_kappas(values)[:, None] + model.tabulate("log_shape", lags, values)
+        events = np.diff(self._chain.offsets[self.groups])
+        rho = np.repeat(np.full(size, model.mark_power(values)), events)
         weights = np.exp(rho * self.seen.log_marks)
-        mu, population = values.get("mu", np.zeros(size)), values.get("N", np.full(size, math.inf))
+        mu = np.full(size, model.background_rate(values))
+        population = np.full(size, model.population(values))
         laws = Laws(tables, self._lags, mu, population, weights)
         redraw(self._chain, self.groups, laws, count, draws := self._blank(count))
         return self._observation(draws)
 
-    def further(self, params: Mapping[str, ArrayLike], count: int) -> Iterator[Observation]:
-        """`count` single draws from a copy of the chain, so that asking twice gives the same."""
+    def copy(self) -> "HiddenTimes":
+        """A chain that goes on from here, and leaves this one as it is."""
         twin, chain = copy.copy(self), self._chain
         twin._chain = chain._replace(
             times=chain.times.copy(), source=chain.source.copy(), states=chain.states.copy()
         )
-        return (twin.redraw(params) for _ in range(count))
+        return twin
 
     def _blank(self, count: int) -> Draws:
         events, copies = count * len(self._chain.times), count * len(self._chain.ends)
@@ -109,9 +110,10 @@ class HiddenTimes:
             marks=None if recorded.marks is None else recorded.marks[draws.source],
             recoveries=None,
             users=None,
+            origins=None,
             capped=None,
             resolution=None,
         )
         # Floating point must not leave the last event past the end.
         ends = np.maximum(seen.ends[draws.copied] - draws.shifts, cascades.durations)
-        return Observation(seen.model, cascades, ends, seen.log_marks[draws.source])
+        return Observation(seen.model, cascades, ends, seen.log_marks[draws.source], draws.shifts)

@@ -1,13 +1,10 @@
 """Any kernel as a table that compiled code can look up, and can sample from in bands."""
 
 import math
-from collections.abc import Mapping
-from contextlib import suppress
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from hawkesn.kernels import Kernel
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.compiled import compiled_inner
 
@@ -31,28 +28,6 @@ def table_lags(ticks: float) -> Floats:
     """The lags, in ticks, at which a kernel is tabulated to cover `ticks` of them."""
     cells = np.arange(4 * math.ceil(math.log2(1 + _FINE * ticks)) + 2)
     return (2.0 ** (cells // 4) * (1 + cells % 4 / 4) - 1) / _FINE
-
-
-def tabulate(
-    kernel: Kernel,
-    method: Literal["log_shape", "integral"],
-    lags: Floats,
-    params: Mapping[str, Floats],
-) -> Floats:
-    """A row for each set of parameters, and NaN where there is none."""
-    function, known = getattr(kernel, method), params["kappa"] >= 0
-    table = np.full((len(known), len(lags)), np.nan)
-    with np.errstate(all="ignore"):
-        if kernel.form and len(known) > 1:
-            # Closed forms mostly broadcast, though a kernel is promised numbers and may need them.
-            shape = {name: params[name][:, None] for name in kernel.parameters}
-            with suppress(TypeError, ValueError):
-                table[known] = np.broadcast_to(function(lags, **shape), table.shape)[known]
-                return table
-        for row in known.nonzero()[0]:
-            values = {name: float(params[name][row]) for name in kernel.parameters}
-            table[row] = function(lags, **values)
-    return table
 
 
 @compiled_inner

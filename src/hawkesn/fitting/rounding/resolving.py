@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hawkesn.fitting.rounding.kernel_table import tabulate
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats
 
@@ -27,8 +26,10 @@ def unresolved(model: Model, params: Mapping[str, ArrayLike], tick: float) -> ND
 def opened(
     model: Model, params: Mapping[str, float], tick: float, name: str, ends: tuple[float, float]
 ) -> tuple[float, float]:
-    """The interval of an unresolved shape parameter: the data set no limit on the faster side."""
-    floor = model.kernel.parameters[name].above
+    """The interval of an unresolved parameter: the data set no limit on the faster side."""
+    if name == model.scale:
+        return 0.0 if math.isnan(ends[0]) else ends[0], math.inf
+    floor = model.shape[name].above
     values = floor + (params[name] - floor) * np.array([1 / 1.1, 1.1])
     lower, higher = _first_share(model, {**params, name: values}, tick)
     low, high = (floor, math.inf) if math.isnan(ends[0]) else ends
@@ -38,9 +39,10 @@ def opened(
 
 
 def _first_share(model: Model, params: Mapping[str, ArrayLike], tick: float) -> Floats:
-    names = list(model.kernel.parameters)
-    columns = np.broadcast_arrays([1.0], *(np.asarray(params[name], dtype=float) for name in names))
-    values = dict(zip(names, columns[1:], strict=True)) | {"kappa": np.sum(columns, axis=0)}
-    areas = tabulate(model.kernel, "integral", np.array([tick, 4 * tick]), values)
+    names = [model.scale, *model.shape]
+    columns = np.broadcast_arrays(*(np.atleast_1d(params[name]).astype(float) for name in names))
+    areas = model.tabulate(
+        "integral", np.array([tick, 4 * tick]), dict(zip(names, columns, strict=True))
+    )
     with np.errstate(divide="ignore", invalid="ignore"):
         return areas[:, 0] / areas[:, 1]

@@ -1,34 +1,44 @@
-"""Forecasts from a named model: simulate on from the events seen, under its posterior."""
+"""Forecasts from a model: simulate on from the observed events, under its posterior."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import betainc
 
 from hawkesn.cascade import Cascade
-from hawkesn.fitting.estimates import estimate_each
-from hawkesn.fitting.posterior import Posterior
-from hawkesn.fitting.space import Options
+from hawkesn.fitting import status
+from hawkesn.fitting.batch import Rows, run_batch
+from hawkesn.fitting.diagnostics import diagnose
+from hawkesn.fitting.diagnostics.findings import Finding, is_quiet
+from hawkesn.fitting.fits import solve_one
+from hawkesn.fitting.problem import Problem
+from hawkesn.fitting.result import Fit, fits_of, uncertainty_of
+from hawkesn.fitting.rounding.estimate import drawn_times
+from hawkesn.fitting.uncertainty.posterior import Posterior, posterior_of
 from hawkesn.forecasting.outlook import RANKS, Outlook, best_guess, tails
 from hawkesn.forecasting.simulated.runs import Runs, run_until_steady
-from hawkesn.forecasting.window import Window
-from hawkesn.likelihood.observation import observe
+from hawkesn.forecasting.window import GUESSES
+from hawkesn.likelihood.observation import Observation
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
-from hawkesn.simulation.hawkes import continued_sizes
+from hawkesn.simulation.continued import continued_sizes
 
 # A run stops once it has added this many events, plus this many for each one observed.
 _SPARE_EVENTS, _MOST_GROWTH = 1000, 20
 # A small cascade has a wide and bent posterior, and each of its points is cheap.
-_FEWEST_POINTS, _MOST_POINTS, _POINTS_TIMES_EVENTS = 384, 3072, 300_000
-_QUICK_POINTS = 192
+_FEWEST_POINTS, _MOST_POINTS, _POINTS_TIMES_EVENTS = 150, 1200, 120_000
+_QUICK_POINTS = 60
 # The most events that one forecast may simulate. Final sizes need no times, and cost far less.
 _TIMED_EVENTS, _UNTIMED_EVENTS = 30_000_000, 200_000_000
+# A run of SIR also sets up its recoveries, and samples the unseen ones at a quadratic cost. These
+# are worth so many events, and so many for each pair of cases.
+_SETTING_UP, _SAMPLING = 2000, 0.02
 
 
 @dataclass(frozen=True)
@@ -38,6 +48,7 @@ class Futures:
     outlooks: list[Outlook]
     capped_share: Floats
     status: NDArray[Any]
+    advice: NDArray[Any]
 
 
 def cap_of(observed: ArrayLike) -> Ints:
@@ -46,51 +57,106 @@ def cap_of(observed: ArrayLike) -> Ints:
 
 
 def simulate_futures(
-    views: Sequence[Window],
-    model: Model,
-    aheads: Sequence[float],
+    problem: Problem,
+    aheads: Sequence[ArrayLike],
     levels: Sequence[float],
-    seed: int,
     *,
+    fit: Fit | None = None,
+    notes: Mapping[str, str] | None = None,
+    cores: int | None = 1,
     steady: bool = True,
 ) -> Futures:
-    """`views` are one window, or several guesses at its rounded times. Each run draws parameters.
+    """Each run draws parameters: from the posterior of `fit`, or else of the cascade's own fit.
 
+    Each of `aheads` is one time, or one for each cascade. `notes` is advice on all the rows.
     Without `steady` the runs are few: enough for an average over cascades, and not for one.
     """
-    fits = [estimate_each(observe(view.seen, model, view.lengths), Options()) for view in views]
-    observed, ends = views[0].seen.sizes, np.concatenate(tails(levels))
-    reaches = np.array([[ahead / view.lengths for view in views] for ahead in aheads])
-    made = np.empty((len(aheads), len(observed), 1 + len(ends)))
-    capped = np.zeros(made.shape[:2])
-    for position, name in enumerate(views[0].seen.names):
-        points = _points(model, observed[position]) if steady else _QUICK_POINTS
-        futures = [
-            _Future(
-                view.seen[position],
-                model,
-                {key: float(values[position]) for key, values in fit.params.items()},
-                view.lengths[position],
-                max(points // len(views), _QUICK_POINTS),
+    times = np.array([np.full(len(problem), ahead) for ahead in aheads], dtype=float)
+    notes = dict(notes or {})
+    if fit is not None and not is_quiet():
+        notes = dict(zip(fit.advice_codes, fit.advice, strict=True)) | notes
+    known = None if fit is None else (fit, uncertainty_of(fit).posterior)
+    work = _Forecaster(times, np.concatenate(tails(levels)), known, notes, steady)
+    table = run_batch([(work, problem)], cores)
+    # A row that failed has no numbers.
+    blank = np.full((len(times), 2 + 2 * len(levels)), np.nan)
+    made = np.array([row if isinstance(row, np.ndarray) else blank for row in table["made"]])
+    outlooks = [
+        Outlook.of(problem.events, rows[:, 1], *np.hsplit(rows[:, 2:], 2))
+        for rows in made.swapaxes(0, 1)
+    ]
+    return Futures(
+        outlooks, made[:, :, 0].T, table["status"].to_numpy(), table["advice"].to_numpy()
+    )
+
+
+@dataclass(frozen=True)
+class _Forecaster:
+    aheads: Floats  # a row for each horizon, and a column for each cascade
+    ends: Floats  # the ranks of the intervals' ends
+    known: tuple[Fit, Posterior] | None
+    notes: Mapping[str, str]
+    steady: bool
+
+    def __call__(self, problem: Problem) -> Iterator[Rows]:
+        for group in range(len(problem)):
+            one = problem.take(np.array([group]))
+            future, outcome, findings = (
+                self._given(one, *self.known) if self.known else self._fitted(one)
             )
-            for view, fit in zip(views, fits, strict=True)
-            if not np.isnan(fit.params["kappa"][position])
-        ]
-        for place, reach in enumerate(reaches[:, :, position]):
-            if len(futures) < len(views) or not reach.any():
-                sizes = _at_mean_rate(views[0].seen[position], reach.mean(), np.append(RANKS, ends))
-                made[place, position] = *best_guess(sizes[None, : len(RANKS)]), *sizes[len(RANKS) :]
-                continue
-            budget = steady * (_UNTIMED_EVENTS if math.isinf(reach[0]) else _TIMED_EVENTS)
-            rngs = stream(seed, "simulated forecast", name), stream(0, "close call", name)
-            runs, beyond = run_until_steady(_pooled(futures, reach), ends, budget, *rngs)
-            sizes = np.rint(runs.ends(ends))
-            # The cap is a true lower end, but says nothing of how far a cascade may go.
-            sizes[len(levels) :][beyond[len(levels) :]] = math.inf
-            made[place, position], capped[place, position] = (runs.guess, *sizes), runs.capped_share
-    outlooks = [Outlook.of(observed, rows[:, 0], *np.hsplit(rows[:, 1:], 2)) for rows in made]
-    outcome = fits[0].status if views[0].status is None else views[0].status
-    return Futures(outlooks, capped, outcome)
+            made = [self._sizes(one, future, ahead) for ahead in self.aheads[:, one.positions[0]]]
+            codes = [finding.code for finding in findings]
+            notes = [
+                Finding(code, np.array([True]), text)
+                for code, text in self.notes.items()
+                if code not in codes
+            ]
+            yield Rows(
+                pd.DataFrame({"made": [np.array(made)], "status": outcome}), notes + findings
+            )
+
+    def _fitted(self, problem: Problem) -> "tuple[_Future | None, str, list[Finding]]":
+        fits, model = solve_one(problem), problem.model
+        outcome, findings = fits.estimates.status[0], [] if is_quiet() else diagnose(fits)
+        if math.isnan(fits.params()[model.scale]):
+            return None, outcome, findings
+        points = _points(model, int(problem.events[0])) if self.steady else _QUICK_POINTS
+        histories = [fits.observation]
+        if fits.rounded:
+            sampler = fits.rounded.sampler.copy()
+            histories = [sampler.redraw(fits.params()) for _ in range(GUESSES)]
+        return _Future(histories, posterior_of(fits, points), fits.observation), outcome, findings
+
+    def _given(
+        self, problem: Problem, fit: Fit, posterior: Posterior
+    ) -> "tuple[_Future | None, str, list[Finding]]":
+        if (possible := posterior.given_size(int(problem.events[0]))) is None:
+            return None, status.IMPOSSIBLE, []
+        histories = [problem.observation]
+        if problem.resolution:
+            medians = {name: possible.quantiles(name, [0.5])[0] for name in fit.params}
+            seed = problem.options.seed
+            histories = drawn_times(problem.observation, problem.resolution, medians, seed, GUESSES)
+        return _Future(histories, possible, fits_of(fit).observation), fit.status, []
+
+    def _sizes(self, problem: Problem, future: "_Future | None", ahead: float) -> Floats:
+        """The share of capped runs, the size to act on, and the ends of the intervals."""
+        observation, ends = problem.observation, self.ends
+        if future is None or not ahead:
+            window = max(observation.ends[0] - observation.firsts[0], 1e-9 * observation.ends[0])
+            cascade = observation.from_first_events().cascades[0]
+            sizes = _at_mean_rate(cascade, ahead / window, np.append(RANKS, ends))
+            return np.array([0.0, *best_guess(sizes[None, : len(RANKS)]), *sizes[len(RANKS) :]])
+        name, seed = problem.names[0], problem.options.seed
+        budget = self.steady * (_UNTIMED_EVENTS if future.needs_no_times(ahead) else _TIMED_EVENTS)
+        rngs = stream(seed, "simulated forecast", name), stream(0, "close call", name)
+        runs, beyond = run_until_steady(
+            lambda count, rng: future.run(count, ahead, rng), ends, budget, *rngs
+        )
+        sizes = np.rint(runs.ends(ends))
+        # The cap is a true lower end, but says nothing of how far a cascade may go.
+        sizes[beyond & (ends > 0.5)] = math.inf
+        return np.array([runs.capped_share, runs.guess, *sizes])
 
 
 def _points(model: Model, events: int) -> int:
@@ -101,38 +167,48 @@ def _points(model: Model, events: int) -> int:
 
 
 class _Future:
-    """The runs that go on from one cascade."""
+    """The runs that go on from one cascade, or from each draw of its exact times.
+
+    New events have the marks of the typical ones in `fitted`.
+    """
 
     def __init__(
-        self, cascade: Cascade, model: Model, params: dict[str, float], until: float, points: int
+        self, histories: Sequence[Observation], posterior: Posterior, fitted: Observation
     ) -> None:
-        self._cascade, self._model, self._until = cascade, model, until
-        self._posterior = Posterior(cascade, model.name, params, until, points=points)
+        self._histories, self._posterior, self._model = histories, posterior, histories[0].model
+        marks = fitted.cascades.marks
+        self._marks = None if marks is None else marks[fitted.is_typical]
 
-    def __call__(self, count: int, reach: float, rng: np.random.Generator) -> Runs:
-        cascade = self._cascade
+    def needs_no_times(self, ahead: float) -> bool:
+        return math.isinf(ahead) and not (self._model.background or self._model.has_recoveries)
+
+    def run(self, count: int, ahead: float, rng: np.random.Generator) -> Runs:
+        each = math.ceil(count / len(self._histories))
+        return Runs.joined([self._run(history, each, ahead, rng) for history in self._histories])
+
+    def _run(
+        self, history: Observation, count: int, ahead: float, rng: np.random.Generator
+    ) -> Runs:
+        model, since = self._model, float(history.ends[0])
+        cascades = history.cascades
+        cascade = (cascades if model.scores_recoveries else replace(cascades, recoveries=None))[0]
+        draws = self._posterior.draw(count, rng)
         sizes, capped = continued_sizes(
-            self._model,
-            self._posterior.draw(count, rng),
+            model,
+            {name: draws[name] for name in model.parameter_names()},
             cascade,
-            self._until,
-            self._until * (1 + reach),
+            since,
+            since + ahead,
             rng,
-            # The first poster is no typical resharer, so that mark is not drawn again.
-            marks=None if cascade.marks is None else cascade.marks[1:],
+            marks=self._marks,
             max_events=int(cap_of(len(cascade))),
         )
-        # A run with times goes through the events seen, and one without starts after them.
-        spared = len(cascade) * count if math.isinf(reach) else 0
-        return Runs(np.sort(sizes), int(capped.sum()), int(sizes.sum()) - spared)
-
-
-def _pooled(futures: list[_Future], reach: Floats) -> Callable[[int, np.random.Generator], Runs]:
-    def run(count: int, rng: np.random.Generator) -> Runs:
-        each = math.ceil(count / len(futures))
-        return Runs.joined([one(each, far, rng) for one, far in zip(futures, reach, strict=True)])
-
-    return run
+        # A run with times goes through the observed events, and one without starts after them.
+        work = int(sizes.sum()) - len(cascade) * count * self.needs_no_times(ahead)
+        if model.has_recoveries:
+            unseen = 0 if model.scores_recoveries else len(cascade) ** 2
+            work += int(count * (_SETTING_UP + _SAMPLING * unseen))
+        return Runs(np.sort(sizes), int(capped.sum()), work)
 
 
 def _at_mean_rate(cascade: Cascade, reach: float, ranks: Floats) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hawkesn.fitting.advice import quietly
+from hawkesn.fitting.diagnostics import quietly
 from hawkesn.fitting.fit import fit_each
 from hawkesn.forecasting.law import Law
 from hawkesn.forecasting.paper.closed_form import direct_offspring

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hawkesn.fitting.advice import quietly
+from hawkesn.fitting.diagnostics import quietly
+from hawkesn.fitting.fit import fit_sir
 from hawkesn.fitting.status import CONVERGED, ON_BOUND
 from hawkesn.model import parse_model
 from hawkesn.numerics.seeds import stream
-from hawkesn.simulation.sir import simulate_sir
-from hawkesn.sir import fit_sir
+from hawkesn.simulation.simulate import simulate_sir
 from hawkesn.study.shared.sir_laws import LAWS
 
 _CELL = ["law", "method", "parameter", "beta", "pace"]

@@ -13,7 +13,7 @@ from hawkesn.io.output.tables import csv_text, events_frame
 from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.seeds import stream
-from hawkesn.simulation.hawkes import simulate
+from hawkesn.simulation.simulate import simulate
 
 Ranges = Mapping[str, Sequence[float]]
 

@@ -14,13 +14,14 @@ from hawkesn.evaluation.holdout import holdout_scores, prefix_sizes
 from hawkesn.evaluation.residuals import residuals_each, spread_times
 from hawkesn.evaluation.statistics import run_tests
 from hawkesn.fitting.estimates import Estimates, estimate_each
-from hawkesn.fitting.space import Options
 from hawkesn.io.formats.stored import load_cascades
+from hawkesn.likelihood.base import MOST_EVENTS
 from hawkesn.likelihood.loglik import loglik
 from hawkesn.likelihood.observation import Observation, observe
 from hawkesn.model import Model, parse_model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
+from hawkesn.parameters.constraints import Constraints
 
 TESTS = ("ks_distance", "ks_pass", "ed_pass", "lb_pass")
 _SCORES = (
@@ -107,10 +108,10 @@ def warm_up() -> None:
     loglik(cascade, "PL", {"kappa": 1, "theta": 1, "c": 1})
 
 
-def fit_options(model: Model, settings: Mapping[str, Any]) -> Options:
+def fit_options(model: Model, settings: Mapping[str, Any]) -> Constraints:
     names = model.parameter_names()
     bounds = {name: ends for name, ends in settings["bounds"].items() if name in names}
-    return Options(bounds=bounds, subcritical=settings["subcritical"])
+    return Constraints(bounds=bounds, subcritical=settings["subcritical"])
 
 
 def tested(
@@ -140,13 +141,13 @@ def _score(
     start: Observation,
     whole: Observation,
     fits: Estimates,
-    options: Options,
+    options: Constraints,
     scores: dict[str, Floats],
 ) -> None:
     def score(positions: Ints, params: Mapping[str, Floats]) -> tuple[Floats, Floats]:
         return holdout_scores(start.take(positions), whole.take(positions), params)
 
-    usable = fits.usable[whole.load[fits.usable] <= 1]
+    usable = fits.usable[whole.cascades.sizes[fits.usable] <= MOST_EVENTS]
     if not len(usable):
         return
     plugged, scores["holdout_averaged"][usable] = score(usable, fits.params_of(usable))
@@ -156,7 +157,7 @@ def _score(
     # Where the fitted N already reaches the final size, being told that size changes nothing.
     short = usable[fits.params["N"][usable] < whole.cascades.sizes[usable]]
     if len(short):
-        bounds, sizes = dict(options.bounds or {}), whole.cascades.sizes[short]
+        bounds, sizes = dict(options.bounds), whole.cascades.sizes[short]
         most = bounds.get("N", (None, None))[1]
         bounds["N"] = sizes, None if most is None else np.maximum(most, sizes)
         told = estimate_each(start.take(short), replace(options, bounds=bounds))

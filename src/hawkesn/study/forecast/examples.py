@@ -12,7 +12,7 @@ from hawkesn.forecasting.window import Window
 from hawkesn.io.formats.stored import load_cascades
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
-from hawkesn.simulation.hawkes import simulate
+from hawkesn.simulation.simulate import simulate
 
 TO_COME = [f"to_come_{reach:g}" for reach in REACHES]
 

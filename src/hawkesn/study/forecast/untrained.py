@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 
 from hawkesn.cascade import Cascades
+from hawkesn.fitting.diagnostics import quietly
+from hawkesn.fitting.options import Options
+from hawkesn.fitting.problem import Problem
 from hawkesn.forecasting.methods import PRIOR, SIMULATED
 from hawkesn.forecasting.outlook import Outlook
 from hawkesn.forecasting.prior import Prior, shipped_prior
@@ -81,7 +84,10 @@ def quick_simulation(
 ) -> list[Outlook]:
     """`mPLN`, or `PLN` with no marks. A size past the cap is scored as the cap, to be finite."""
     model = parse_model("PLN" if window.seen.marks is None else "mPLN")
-    futures = simulate_futures([window], model, list(aheads), levels, seed, steady=False)
+    options = Options(window.lengths, resolution=0, seed=seed)
+    problem = Problem.of(window.seen, model, options, joint=False)
+    with quietly():
+        futures = simulate_futures(problem, list(aheads), levels, steady=False)
     caps = cap_of(window.seen.sizes)
     return [
         Outlook.of(

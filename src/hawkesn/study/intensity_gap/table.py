@@ -13,9 +13,9 @@ import pandas as pd
 from scipy.special import gammaln, logsumexp
 
 from hawkesn.cascade import Cascade
+from hawkesn.likelihood.loglik import intensity_at
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.seeds import stream
-from hawkesn.sir.latent import expected_intensity
 from hawkesn.study.sir_and_hawkesn.outbreak import (
     drawing_times,
     hawkesn_intensity,
@@ -100,7 +100,7 @@ def _log_survivors(most: int, hazard: float) -> Floats:
 def _curves(
     outbreak: Cascade, params: Mapping[str, float], histories: Floats, times: Floats
 ) -> pd.DataFrame:
-    exact = expected_intensity(outbreak, params["beta"], params["gamma"], params["N"], times)
+    exact = intensity_at(Cascade(outbreak.times), "EXPN", params, times)
     return pd.DataFrame(
         {
             "time": times,

@@ -11,6 +11,7 @@ from hawkesn.cascade import Cascades
 from hawkesn.evaluation.holdout import holdout_scores, prefix_sizes
 from hawkesn.fitting.estimates import Estimates, estimate_each
 from hawkesn.io.formats.stored import load_cascades
+from hawkesn.likelihood.base import MOST_EVENTS
 from hawkesn.likelihood.observation import observe
 from hawkesn.model import Model, parse_model
 from hawkesn.numerics.arrays import Floats
@@ -123,7 +124,7 @@ class Refits:
         """The tests of fits to the prefixes, and their plug-in holdout scores."""
         start, whole = (observe(events, model, None) for events in (self.prefixes, self.cascades))
         scores = np.full(len(self.cascades), np.nan)
-        if len(usable := fits.usable[whole.load[fits.usable] <= 1]):
+        if len(usable := fits.usable[whole.cascades.sizes[fits.usable] <= MOST_EVENTS]):
             params = fits.params_of(usable)
             scores[usable] = holdout_scores(start.take(usable), whole.take(usable), params)[0]
         tests = tested(self.prefixes, model, fits, self.settings["significance"])

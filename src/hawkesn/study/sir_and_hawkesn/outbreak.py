@@ -7,10 +7,10 @@ import pandas as pd
 
 from hawkesn.cascade import Cascade
 from hawkesn.errors import InputError
-from hawkesn.likelihood.intensity import intensity
+from hawkesn.likelihood.loglik import intensity_at
 from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats
-from hawkesn.simulation.sir import simulate_sir
+from hawkesn.simulation.simulate import simulate_sir
 
 _TRIES = 1000
 
@@ -57,4 +57,4 @@ def sir_intensity(
 
 
 def hawkesn_intensity(outbreak: Cascade, params: Mapping[str, float], times: Floats) -> Floats:
-    return intensity(outbreak, "EXPN", parse_model("EXPN").from_sir(params), times)
+    return intensity_at(outbreak, "EXPN", parse_model("EXPN").from_sir(params), times)

@@ -9,8 +9,7 @@ import pandas as pd
 
 from hawkesn.model import parse_model
 from hawkesn.numerics.seeds import stream
-from hawkesn.simulation.hawkes import simulate
-from hawkesn.simulation.sir import simulate_sir
+from hawkesn.simulation.simulate import simulate, simulate_sir
 from hawkesn.study.shared.sir_laws import LAWS
 
 PROCESSES = {"SIR": simulate_sir, "HawkesN": simulate}

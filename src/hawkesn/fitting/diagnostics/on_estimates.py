@@ -1,0 +1,137 @@
+"""Diagnostics of estimates that say more than the data can."""
+
+import math
+
+import numpy as np
+
+from hawkesn.fitting import status
+from hawkesn.fitting.diagnostics.findings import WHERE, Sign
+from hawkesn.fitting.fits import Fits
+from hawkesn.fitting.uncertainty.curvature import Curvature
+from hawkesn.fitting.uncertainty.identification import weakly_identified
+from hawkesn.likelihood.observation import last_stamps
+
+# A smaller outbreak tells too little of N for a sign in it to mean anything.
+_SMALL = 30
+# A standard deviation of 2 in a logarithm makes a 95% interval span a factor of 2,500.
+_UNDETERMINED = 2.0
+# With this many events for each parameter, the shape of a built-in closed form is determined, or
+# else ends on a bound.
+_ENOUGH_FOR_A_SHAPE = 100
+
+
+def shape_is_inferred(fits: Fits) -> bool:
+    """Whether the infections alone must tell how long a case stays infectious."""
+    model, constrained = fits.model, fits.problem.options.constraints.names
+    free = bool(model.shape) and not any(name in constrained for name in model.shape)
+    return free and not model.scores_recoveries
+
+
+def nobody_left(fits: Fits) -> Sign | None:
+    """One outbreak in five that stopped well short of its population is best fitted so.
+
+    Under HawkesN it is most of them. There it is named only for a cascade said to be over.
+    """
+    problem = fits.problem
+    if "N" not in problem.free or not shape_is_inferred(fits):
+        return None
+    sizes = problem.events
+    full = fits.estimates.params["N"] - sizes < np.sqrt(sizes) / 2
+    over = fits.model.sir | np.isinf(problem.largest(fits.observation.ends))
+    return Sign(
+        full & over & (problem.members == 1) & (sizes >= _SMALL) & fits.usable,
+        f"N comes out at about the number of cases{WHERE}, as if the outbreak ended for want of "
+        "anyone to infect. Infection times alone often favour that wrongly, and then recovery is "
+        "far too slow and R0 too high. Give N or the recovery distribution with `fixed`",
+    )
+
+
+def extrapolated(fits: Fits) -> Sign | None:
+    """The observed events have about one child each, so such a fit has a large branching factor."""
+    model, observation = fits.model, fits.observation
+    flags = (fits.branching_observed > 3) & fits.usable
+    if not flags.any() or not any(name in fits.problem.free for name in model.shape):
+        return None
+    ends = observation.ends
+    windows = fits.problem.largest(np.where(ends < np.inf, ends, last_stamps(observation.cascades)))
+    lags = np.column_stack((windows, np.full(len(windows), np.inf)))[flags]
+    params = {name: values[flags] for name, values in fits.estimates.params.items()}
+    observed, whole = model.tabulate("integral", lags, params).T
+    flags[flags] = 3 * observed < whole
+    longer = "" if np.isinf(ends).all() else ", or set `until` if the observation was longer"
+    return Sign(
+        flags,
+        f"the kernel of {model.name} has most of its area beyond the observation window{WHERE}, "
+        "so the branching factor is an extrapolation that these data do not determine. Hold its "
+        f"shape at a known value with `fixed`{longer}",
+    )
+
+
+def weak_branching_factor(fits: Fits) -> Sign | None:
+    name = "R0" if fits.model.sir else "the branching factor"
+    remedy = "Holding N or the kernel's shape with `fixed`" if fits.model.finite else "More events"
+    return Sign(
+        weakly_identified(fits),
+        f"{name} is weakly identified{WHERE}, so its maximum-likelihood value can be many times "
+        "the truth. Read its posterior median and interval, in a fit's summary or with "
+        f"`intervals=True`. {remedy} would narrow it",
+    )
+
+
+def undetermined_shape(fits: Fits) -> Sign | None:
+    """A kernel with several parameters may have more of them than the events can set."""
+    model, estimates = fits.model, fits.estimates
+    names = [name for name in model.shape if name in fits.problem.free]
+    if len(names) < 2:
+        return None
+    flags = estimates.status == status.OK
+    if model.kernel.form:
+        flags &= estimates.scored < _ENOUGH_FOR_A_SHAPE * len(names)
+    for group in np.flatnonzero(flags).tolist():
+        spreads = Curvature(fits, group, rounding=False).spreads
+        flags[group] = not all(spreads.get(name, 0.0) < _UNDETERMINED for name in names)
+    return Sign(
+        flags,
+        f"the events do not determine the shape of {model.name}{WHERE}: very different values of "
+        f"{', '.join(names)} fit about as well. Use a simpler kernel, hold some with `fixed`, or "
+        "fit cascades jointly",
+    )
+
+
+def restates_size(fits: Fits) -> Sign | None:
+    """Each of a finished cascade's n events but the first has a parent: n - 1 children in all."""
+    problem, model = fits.problem, fits.model
+    if model.finite or model.background or problem.options.until is None:
+        return None
+    if model.scale not in problem.free or model.scores_recoveries:
+        return None
+    over = np.isinf(problem.largest(fits.observation.ends))
+    as_counted = np.isclose(fits.branching_observed, fits.estimates.scored / problem.events, 1e-3)
+    return Sign(
+        (over | as_counted) & (problem.members == 1) & fits.usable,
+        f"the branching factor of one finished cascade only restates its size{WHERE}: without "
+        "marks it is 1 - 1/n for n events. To learn how kinds of cascade differ, fit groups of "
+        "them jointly, with `by` in fit_each",
+    )
+
+
+def unfinished(fits: Fits) -> Sign | None:
+    """Until an outbreak is over, only the bend of its curve tells N."""
+    problem, observation = fits.problem, fits.observation
+    if "N" not in problem.free or fits.model.background or not fits.model.shape:
+        return None
+    cascades, ends = observation.cascades, observation.ends
+    if np.isinf(ends).all() or not (fits.model.sir or problem.options.until is not None):
+        return None
+    last_tenth = np.repeat(0.9 * ends + 0.1 * observation.firsts, cascades.sizes)
+    late = np.add.reduceat(cascades.times > last_tenth, cascades.offsets[:-1], dtype=np.int64)
+    # A finished outbreak ends in a trickle, at well under half its mean rate.
+    going_on = problem.total(late) >= np.maximum(0.04 * problem.events, 5)
+    bounded = fits.estimates.params["N"] < math.inf
+    return Sign(
+        going_on & bounded & (problem.members == 1) & (problem.events >= _SMALL) & fits.usable,
+        f"the outbreak is unfinished at the end of the observation{WHERE}, so N rests on a "
+        "constant rate of infection: any slowing so far is put down to running out of people. If "
+        "behaviour, control or reporting changed, N and its interval can be far too low. Give a "
+        "known N with `fixed`",
+    )

@@ -1,0 +1,1 @@
+"""Standard errors and intervals for any likelihood: by curvature, profile or posterior."""

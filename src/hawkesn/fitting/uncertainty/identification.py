@@ -1,0 +1,47 @@
+"""Whether the data determine a fit's branching factor, so that its maximum can be trusted."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hawkesn.fitting.fits import Fits
+from hawkesn.fitting.uncertainty.curvature import Curvature
+
+# A standard error of the log of the branching factor. Its 95% interval then spans a factor of
+# 2.7, over which the likelihood is seldom near quadratic.
+WEAK = 0.25
+
+
+def can_vary(fits: Fits) -> bool:
+    """Whether any free parameter enters the branching factor."""
+    model = fits.model
+    return any(name in (model.scale, *model.shape, "rho") for name in fits.problem.free)
+
+
+def is_weak(fits: Fits, curvature: Curvature, group: int = 0) -> bool:
+    """The curvature cannot see past a bound, so a kernel that rests on one counts as weak."""
+    kernel = (fits.model.scale, *fits.model.shape, "branching_factor")
+    on_bound = any(name in kernel for name in fits.on_bound(group))
+    return on_bound or not curvature.branching_spread <= WEAK
+
+
+def weakly_identified(fits: Fits) -> NDArray[np.bool_]:
+    """For each group. Most are settled at a glance, as a curvature costs about as much as a fit."""
+    problem, model, branching = fits.problem, fits.model, fits.branching_observed
+    estimated = ~np.isnan(branching)
+    if not can_vary(fits) or not model.shape:
+        return np.zeros(len(fits), dtype=bool)
+    # On the ridge of one cascade the maximum can look sharp, and yet be far from the mass.
+    free_shape = any(name in problem.free for name in model.shape)
+    on_ridge = "N" in problem.free and free_shape and not model.scores_recoveries
+    weak = estimated & ((on_ridge & (problem.members == 1)) | ~fits.usable | np.isinf(branching))
+    clear = np.zeros(len(fits), dtype=bool)
+    if not model.finite and not model.sir:
+        # The count alone leaves one over its root. A branching factor far from 1 magnifies that,
+        # since it rests on the part of the kernel, or of the events, that was not observed.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            least = np.maximum(branching, 1 / branching) / np.sqrt(fits.estimates.scored)
+        weak |= estimated & (least > WEAK) & (branching > 0)
+        clear = (least < 0.8 * WEAK) & (branching < 1.25)
+    for group in np.flatnonzero(estimated & ~weak & ~clear).tolist():
+        weak[group] = is_weak(fits, Curvature(fits, group, rounding=False), group)
+    return weak

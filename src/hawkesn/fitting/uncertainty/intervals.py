@@ -1,0 +1,146 @@
+"""One fit's standard errors and intervals, each by the method that can be trusted for it.
+
+Where N is free, or the branching factor is weakly identified, they come from the posterior.
+Otherwise they are Wald's if the fit is sharp, and else from the profile likelihood.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from hawkesn.errors import InputError
+from hawkesn.fitting import status
+from hawkesn.fitting.fits import Fits
+from hawkesn.fitting.rounding.resolving import opened
+from hawkesn.fitting.uncertainty.curvature import Curvature, normal_quantile
+from hawkesn.fitting.uncertainty.identification import can_vary, is_weak, weakly_identified
+from hawkesn.fitting.uncertainty.integrands import BRANCHING
+from hawkesn.fitting.uncertainty.posterior import NoMass, Posterior, posterior_of
+from hawkesn.fitting.uncertainty.profile import profile_interval
+from hawkesn.model import LARGEST_POPULATION, Params
+
+Interval = tuple[float, float]
+Kept = TypeVar("Kept")
+
+POSTERIOR, WALD, PROFILE, NONE = "posterior", "wald", "profile", ""
+_UNKNOWN = (math.nan, math.nan)
+# Below this standard deviation in every position, the likelihood is taken as quadratic.
+_SHARP = 0.1
+
+
+def check_level(level: float) -> None:
+    if not 0 < level < 1:
+        raise InputError(f"`level` must lie between 0 and 1, such as 0.95, not {level!r}")
+
+
+class Uncertainty:
+    """Of the one group in `fits`. Each part is worked out when first asked for, and then kept."""
+
+    def __init__(self, fits: Fits) -> None:
+        self._fits, self._params = fits, fits.params()
+        self._kept: dict[Any, Any] = {}
+
+    @property
+    def curvature(self) -> Curvature:
+        return self._keep("curvature", lambda: Curvature(self._fits))
+
+    @property
+    def posterior(self) -> Posterior:
+        return self._keep("posterior", lambda: posterior_of(self._fits))
+
+    @property
+    def method(self) -> str:
+        return self._keep("method", self._choose_method)
+
+    def standard_errors(self) -> Params:
+        return self.curvature.standard_errors() | dict.fromkeys(self._fits.unresolved(), math.inf)
+
+    def medians(self) -> Params:
+        """Of each parameter and `BRANCHING`; NaN unless the intervals come from the posterior."""
+        names = [*self._params, BRANCHING]
+        if self.method != POSTERIOR:
+            return dict.fromkeys(names, math.nan)
+        return {name: self.posterior.quantiles(name, [0.5])[0] for name in names}
+
+    def intervals(self, level: float) -> dict[str, Interval]:
+        """Of each parameter and `BRANCHING`. They are NaN for what is fixed."""
+        check_level(level)
+        return dict(self._keep(level, lambda: self._intervals(level)))
+
+    def _choose_method(self) -> str:
+        fits = self._fits
+        if math.isnan(self._params[fits.model.scale]) or not fits.problem.spaces.of(0).free():
+            return NONE
+        if "N" in fits.problem.free or (can_vary(fits) and self._is_weak()):
+            try:
+                assert self.posterior is not None
+            except NoMass:
+                return PROFILE
+            return POSTERIOR
+        spreads = self.curvature.spreads
+        on_bound = len(spreads) < len(fits.problem.free)
+        return PROFILE if on_bound or not all(s < _SHARP for s in spreads.values()) else WALD
+
+    def _is_weak(self) -> bool:
+        fits = self._fits
+        if not fits.model.shape:
+            return False
+        return bool(weakly_identified(fits)[0]) or is_weak(fits, self.curvature)
+
+    def _intervals(self, level: float) -> dict[str, Interval]:
+        fits = self._fits
+        ends = dict.fromkeys([*self._params, BRANCHING], _UNKNOWN)
+        free = fits.problem.spaces.of(0).free()
+        if self.method == POSTERIOR:
+            for name in [*free, BRANCHING]:
+                ends[name] = self._from_posterior(name, level)
+        elif self.method != NONE and fits.estimates.status[0] in status.CONVERGED:
+            for name in free:
+                ends[name] = self._from_likelihood(name, level)
+            ends[BRANCHING] = self._of_branching(ends, level)
+        elif not free:
+            ends[BRANCHING] = (float(fits.branching_observed[0]),) * 2
+        for name in fits.unresolved():
+            ends[name] = opened(fits.model, self._params, fits.problem.resolution, name, ends[name])
+        return ends
+
+    def _from_posterior(self, name: str, level: float) -> Interval:
+        lower, upper = self.posterior.quantiles(name, [(1 - level) / 2, (1 + level) / 2])
+        # In the last tenfold of its default range, only the prior's end holds N back.
+        limit = self._fits.problem.spaces.high[name][0] if name == "N" else math.inf
+        unbounded = limit == LARGEST_POPULATION and upper > limit / 10
+        return lower, math.inf if unbounded else upper
+
+    def _from_likelihood(self, name: str, level: float) -> Interval:
+        curvature, z = self.curvature, normal_quantile(level)
+        spreads = curvature.spreads
+        if name in spreads and all(spread < _SHARP for spread in spreads.values()):
+            return curvature.wald_interval(name, level)
+        inflation = curvature.inflation.get(name, max(curvature.inflation.values(), default=1.0))
+        drop = self._fits.copies * inflation * z**2 / 2
+        spread = spreads.get(name, math.nan)
+        step = 1.1 * z * spread if spread < 0.5 else 1.0
+        start, space = self._params, curvature.space
+        if name == "mu" and start[name] == 0:
+            # Zero has no logarithm, so the search starts from a thousandth of an event.
+            start = start | {name: 1e-3 / self._fits.observation.ends.sum()}
+        return profile_interval(self._fits.likelihood(), space, start, name, drop, step)
+
+    def _of_branching(self, ends: dict[str, Interval], level: float) -> Interval:
+        """By the delta method, in logarithms, unless it is a multiple of the kernel's scale."""
+        fits, scale = self._fits, self._fits.model.scale
+        value = float(fits.branching_observed[0])
+        if not can_vary(fits) or math.isinf(value):
+            return value, value
+        spread = self.curvature.branching_spread
+        if math.isclose(spread, self.curvature.spreads.get(scale, math.nan), rel_tol=1e-6):
+            lower, upper = ends[scale]
+            return value * lower / self._params[scale], value * upper / self._params[scale]
+        factor = math.exp(min(normal_quantile(level) * spread, 700))
+        return value / factor, value * factor
+
+    def _keep(self, key: object, make: Callable[[], Kept]) -> Kept:
+        # Before Python 3.12, `cached_property` would make all threads take turns here.
+        if key not in self._kept:
+            self._kept[key] = make()
+        return self._kept[key]

@@ -1,0 +1,63 @@
+"""The prior of the posterior. Within a fit's ranges, it is
+
+- flat in the logarithms of N and of the kernel's shape parameters, and flat in rho;
+- flat in the logarithm of the branching factor R from 0.1 to 1, and falling as 1/R above;
+- as Jeffreys's for a Poisson rate, the root of the value in its logarithm, for mu and for R below
+  0.1, since the likelihood alone may allow either to be zero.
+
+None of it has a unit of time, and only the marks in R come from the data.
+"""
+
+import numpy as np
+
+from hawkesn.likelihood.observation import Observation
+from hawkesn.model import Columns
+from hawkesn.numerics.arrays import Floats
+
+_FLAT_FROM = 0.1
+# A kernel of infinite area has no finite R, so its offspring count up to this many spans instead.
+_HORIZON_SPANS = 1000
+
+
+class Branching:
+    """The branching factor under the observed marks, for many sets of parameters."""
+
+    def __init__(self, observation: Observation) -> None:
+        self._model = observation.model
+        log_marks = observation.log_marks[observation.is_typical]
+        self._log_marks, counts = np.unique(log_marks, return_counts=True)
+        self._shares = counts / max(counts.sum(), 1)
+        span = float((observation.cascades.durations - observation.firsts).max()) or 1.0
+        self._lags = np.array([np.inf, _HORIZON_SPANS * span])
+
+    def per_scale(self, shapes: Columns, count: int) -> tuple[Floats, Floats]:
+        """R at a kappa or beta of 1; and the same, but finite, for the prior."""
+        model = self._model
+        unit = {**shapes, model.scale: np.ones(count)}
+        factors = np.exp(model.log_kappas(unit))
+        if model.marked and len(self._shares):
+            powers = model.mark_power(shapes).tolist()
+            factors *= [self._shares @ np.exp(rho * self._log_marks) for rho in powers]
+        whole, within_horizon = model.tabulate("integral", self._lags, unit).T * factors
+        return whole, np.where(np.isfinite(whole), whole, within_horizon)
+
+
+def log_prior_of_branching(branching: Floats) -> Floats:
+    """The log density of log R, up to a constant."""
+    logs = np.log(branching)
+    return np.minimum(np.minimum((logs - np.log(_FLAT_FROM)) / 2, 0), -logs)
+
+
+def log_prior_of_others(params: Columns, size: float) -> Floats | float:
+    """The log density of the positions log(1 + rho), log(N - size + 1) and log mu.
+
+    That of a shape parameter's logarithm is constant.
+    """
+    total: Floats | float = 0.0
+    if "rho" in params:
+        total = total + np.log1p(params["rho"])
+    if "N" in params:
+        total = total + np.log1p(-(size - 1) / params["N"])
+    if "mu" in params:
+        total = total + np.log(params["mu"]) / 2
+    return total

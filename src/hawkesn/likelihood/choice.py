@@ -1,0 +1,57 @@
+"""Which likelihood a model has, and which of SIR's suits the data."""
+
+from dataclasses import replace
+
+from hawkesn.cascade import Cascades
+from hawkesn.errors import InputError
+from hawkesn.likelihood.base import Likelihood
+from hawkesn.likelihood.hawkes.likelihood import HawkesAsSIR, HawkesLikelihood
+from hawkesn.likelihood.observation import Observation
+from hawkesn.likelihood.sir.exact import ExactLikelihood, has_exact_likelihood
+from hawkesn.likelihood.sir.filter.likelihood import FilterLikelihood
+from hawkesn.likelihood.sir.observed import ObservedLikelihood
+from hawkesn.model import Model
+
+SIR_METHODS: dict[str, type[Likelihood]] = {
+    "observed": ObservedLikelihood,
+    "exact": ExactLikelihood,
+    "filter": FilterLikelihood,
+    "hawkesn": HawkesAsSIR,
+}
+
+
+def likelihood_type(model: Model) -> type[Likelihood]:
+    return HawkesLikelihood if model.method is None else SIR_METHODS[model.method]
+
+
+def likelihood_of(observation: Observation) -> Likelihood:
+    return likelihood_type(observation.model)(observation)
+
+
+def sir_twin(model: Model, outbreaks: Cascades, method: str | None = None) -> Model:
+    """`model` as SIR under `method`: by default the first of `SIR_METHODS` that applies."""
+    if method is None:
+        return replace(model, method=_default_method(model, outbreaks))
+    if method not in SIR_METHODS:
+        raise InputError(f"unknown method {method!r}; the known ones are {', '.join(SIR_METHODS)}")
+    if method == "exact" and not has_exact_likelihood(model):
+        raise InputError(
+            "the exact likelihood needs exponential recovery, no marks and no background rate, and "
+            f'this {model.name} is not such a model: use `method="filter"`'
+        )
+    if method == "observed" and outbreaks.recoveries is None:
+        raise InputError('`method="observed"` needs the recoveries of every outbreak')
+    return replace(model, method=method)
+
+
+def anyone_recovers(model: Model) -> bool:
+    return bool(model.unit_curve(model.typical_shape()).survival(1e30) < 1)
+
+
+def _default_method(model: Model, outbreaks: Cascades) -> str:
+    # In SI nobody recovers, so the HawkesN likelihood is the true one.
+    if not anyone_recovers(model):
+        return "hawkesn"
+    if outbreaks.recoveries is not None:
+        return "observed"
+    return "exact" if has_exact_likelihood(model) else "filter"

@@ -1,0 +1,1 @@
+"""The likelihood of Hawkes and HawkesN, on top of the sums of `fast/` and `tree/`."""

@@ -1,0 +1,60 @@
+"""The intensity of a cascade at any time."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from hawkesn.cascade import Cascade
+from hawkesn.kernels import Curve
+from hawkesn.likelihood.fast.workspace import blank_workspace, lay_out, views
+from hawkesn.likelihood.plain_sum import Pairs
+from hawkesn.likelihood.tree.sums import TreeSums
+from hawkesn.likelihood.tree.table import TooRough
+from hawkesn.model import Model
+from hawkesn.numerics.arrays import Floats, Ints
+
+# Up to about a second's work, the plain sum is better than waiting for the tree to compile.
+_FEW_PAIRS = 20_000_000
+
+
+def intensity(cascade: Cascade, model: Model, params: Mapping[str, float], times: Floats) -> Floats:
+    """The intensity at each of `times`, given the events strictly before it."""
+    earlier = np.searchsorted(cascade.times, times)
+    log_weights = model.mark_power(params) * model.log_marks(cascade)
+    curve = model.curve(params)
+    excitation = np.exp(_log_excitation(cascade.times, log_weights, curve, times, earlier))
+    susceptible = np.maximum(1 - earlier / model.population(params), 0)
+    return susceptible * (model.background_rate(params) + excitation)
+
+
+def _log_excitation(
+    times: Floats, log_weights: Floats, curve: Curve, moments: Floats, earlier: Ints
+) -> Floats:
+    if earlier.sum() > _FEW_PAIRS and np.isfinite(moments).all():
+        with suppress(TooRough):
+            return _by_tree(times, log_weights, curve, moments)
+    return Pairs(times, moments, np.zeros_like(earlier), earlier).log_excitation(curve, log_weights)
+
+
+def _by_tree(times: Floats, log_weights: Floats, curve: Curve, moments: Floats) -> Floats:
+    """The moments join the cascade, as events of no weight."""
+    merged = np.append(times, np.maximum(moments, times[0]))
+    order = np.argsort(merged, kind="stable")
+    log_marks = np.append(log_weights, np.full(len(moments), -1e3))[order]
+    steps, offsets, work = (
+        merged[order],
+        np.array([0, len(merged)]),
+        blank_workspace(len(merged), 0),
+    )
+    lay_out(steps, log_marks, offsets, steps[-1:], False, work)
+    tree = TreeSums(curve.kernel, work, steps, offsets)
+    # A moment may lie any time after the last event.
+    tree.lags = tree.lags._replace(silence=tree.lags.span)
+    log_height = tree.fill([curve.values], 1.0)
+    events, sums = views(work)
+    sums.log_excitation[0] = -math.inf
+    found = np.empty(len(merged))
+    found[order] = sums.log_excitation[events.step]
+    return found[len(times) :] + log_height + (math.log(curve.kappa) if curve.kappa else -math.inf)

@@ -1,0 +1,55 @@
+"""Where a fit may look: default ranges that follow the data, and the user's constraints on top."""
+
+import math
+
+import numpy as np
+
+from hawkesn.errors import InputError
+from hawkesn.likelihood.observation import Observation
+from hawkesn.model import LARGEST_POPULATION
+from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.parameters.constraints import Constraints
+from hawkesn.parameters.space import Spaces
+
+_RANGES = {"rho": (0.0, 1.0), "N": (1.0, LARGEST_POPULATION)}
+# rho is often zero, so its scale is log(1 + rho).
+_FLOORS = {"rho": -1.0}
+
+
+def default_spaces(observation: Observation, groups: Ints, constraints: Constraints) -> Spaces:
+    """The space of the cascades `groups[i]:groups[i + 1]`, for each i."""
+    model, count = observation.model, len(groups) - 1
+    if model.background and np.isinf(observation.ends).any():
+        raise InputError("a background rate needs a finite `until`")
+    smallest_gap, span = _time_scales(observation, groups)
+    low, high, floors = {}, {}, {}
+    for name in model.parameter_names():
+        if parameter := model.shape.get(name):
+            low[name], highest = parameter.search_range(smallest_gap, span)
+            high[name] = np.maximum(low[name], highest)
+            floors[name] = np.full(count, parameter.above)
+        else:
+            least, most = _RANGES.get(name, (0.0, math.inf))
+            low[name], high[name] = np.full(count, least), np.full(count, most)
+            floors[name] = np.full(count, _FLOORS.get(name, 0.0))
+    constraints.narrow(model, low, high)
+    if model.finite:
+        largest = np.maximum.reduceat(observation.cascades.sizes, groups[:-1])
+        low["N"] = np.maximum(low["N"], largest)
+        # The last event needs someone left to infect. A lone one must not bring the floor to zero.
+        floors["N"] = np.maximum(largest - 1.0, 0.5)
+    # A finite population ends every cascade, so only an infinite one is kept subcritical.
+    return Spaces(low, high, floors, constraints.subcritical and not model.finite)
+
+
+def _time_scales(observation: Observation, groups: Ints) -> tuple[Floats, Floats]:
+    """Each group's smallest gap and longest window; both 1 if it has no gap."""
+    cascades, ends = observation.cascades, observation.ends
+    gaps = np.zeros(len(cascades.times))
+    np.subtract(cascades.times[1:], cascades.times[:-1], out=gaps[1:])
+    smallest = np.minimum.reduceat(np.where(gaps > 0, gaps, np.inf), cascades.offsets[groups[:-1]])
+    windows = np.where(ends < np.inf, ends, cascades.durations) - observation.firsts
+    span = np.maximum.reduceat(windows, groups[:-1])
+    gapless = np.isinf(smallest)
+    smallest[gapless] = span[gapless] = 1.0
+    return smallest, span

@@ -1,0 +1,99 @@
+"""The distribution of the number infectious, given the infections so far, under classic SIR.
+
+With a = beta S/N, over a gap d each infectious person stays so with weight e = exp(-(a + gamma) d),
+or recovers unseen with weight q = gamma (1 - e)/(a + gamma). So the gap weights k people by
+(e + q)^k, and thins them binomially. An infection weights them by k, and adds one.
+
+`forward.py` gets the likelihood faster, but looks ahead. Residuals and the intensity may not.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.compiled import compiled_in_order
+
+# A binomial term this far below the largest changes no digit of their sum.
+_NEGLIGIBLE_TERM = 1e-18
+# A long gap can make an unlikely count the likeliest, so counts are kept until they near underflow.
+_NEGLIGIBLE_CHANCE = 1e-250
+# Someone must be able to outlast any gap, since an infection may follow it.
+_LEAST_STAYING = 1e-200
+
+
+@compiled_in_order
+def trace_prevalence(
+    moments: Floats, is_case: NDArray[np.bool_], beta: float, gamma: float, inverse_size: float
+) -> tuple[Floats, Floats]:
+    """At each moment: the integral of the intensity since the one before, and the intensity."""
+    increments, intensities = np.zeros(len(moments)), np.zeros(len(moments))
+    chances, scratch = np.zeros(len(moments) + 2), np.zeros(len(moments) + 2)
+    chances[0] = 1.0
+    # Cases with one time stamp cannot infect each other, so they wait to join the infectious.
+    infected = waiting = 0
+    for i in range(len(moments)):
+        if i and moments[i] > moments[i - 1]:
+            for k in range(infected, -1, -1):
+                chances[k] = chances[k - waiting] if k >= waiting else 0.0
+            waiting = 0
+            rate = beta * max(1 - infected * inverse_size, 0.0)
+            gap = moments[i] - moments[i - 1]
+            increments[i] = -_pass_gap(chances[: infected + 1], scratch, rate, gamma, gap)
+        mean = 0.0
+        for k in range(infected + 1):
+            mean += k * chances[k]
+        intensities[i] = beta * max(1 - infected * inverse_size, 0.0) * mean
+        if is_case[i]:
+            for k in range(infected + 1 if mean > 0 else 0):
+                chances[k] *= k / mean
+            infected += 1
+            waiting += 1
+    return increments, intensities
+
+
+@compiled_in_order
+def _pass_gap(chances: Floats, weights: Floats, rate: float, gamma: float, gap: float) -> float:
+    """Condition `chances` on a gap with no infection, and give the log chance of that."""
+    stays = math.exp(-(rate + gamma) * gap)
+    recovers = gamma * -math.expm1(-(rate + gamma) * gap) / (rate + gamma)
+    log_silent = math.log(stays + recovers)
+    largest = -math.inf
+    for k in range(len(chances)):
+        kept = chances[k] > _NEGLIGIBLE_CHANCE
+        weights[k] = math.log(chances[k]) + k * log_silent if kept else -math.inf
+        largest = max(largest, weights[k])
+        chances[k] = 0.0
+    total = 0.0
+    odds = max(stays / (recovers + _LEAST_STAYING), _LEAST_STAYING)
+    for k in range(len(chances)):
+        if weights[k] > -math.inf:
+            weight = math.exp(weights[k] - largest)
+            total += weight
+            _add_binomial(chances, k, odds, weight)
+    for k in range(len(chances)):
+        chances[k] /= total
+    return largest + math.log(total)
+
+
+@compiled_in_order
+def _add_binomial(chances: Floats, trials: int, odds: float, weight: float) -> None:
+    """Add `weight` times a binomial distribution, from its mode outwards."""
+    mode = min(int((trials + 1) * odds / (1 + odds)), trials)
+    log_ways = math.lgamma(trials + 1) - math.lgamma(mode + 1) - math.lgamma(trials - mode + 1)
+    log_chance = -mode * math.log1p(1 / odds) - (trials - mode) * math.log1p(odds)
+    at_mode = weight * math.exp(log_ways + log_chance)
+    chances[mode] += at_mode
+    share = 1.0
+    for j in range(mode + 1, trials + 1):
+        share *= odds * (trials - j + 1) / j
+        chances[j] += at_mode * share
+        if share < _NEGLIGIBLE_TERM:
+            break
+    share = 1.0
+    for j in range(mode - 1, -1, -1):
+        share *= (j + 1) / (odds * (trials - j))
+        chances[j] += at_mode * share
+        if share < _NEGLIGIBLE_TERM:
+            break

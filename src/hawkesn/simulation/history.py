@@ -1,0 +1,53 @@
+"""Where a simulation resumes after a history, whose times may have been rounded."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hawkesn.cascade import Cascade, Cascades
+from hawkesn.likelihood.observation import gaps_before, last_stamps
+from hawkesn.simulation.source import Source
+
+# Time bins of the calendar differ by up to this share, as February does from a mean month.
+_UNEVEN = 0.1
+
+
+class History(NamedTuple):
+    events: Cascade | None
+    since: float | None
+    until: float
+
+
+def resumed(
+    history: Cascades, since: float | None, until: float, source: Source, rng: np.random.Generator
+) -> History:
+    """A rounded time stands for its whole bin, so the runs resume at the end of the last one."""
+    model = source.model
+    if model.has_recoveries and not model.scores_recoveries:
+        # A fit that ignored the recoveries must not be held to them.
+        history = replace(history, recoveries=None)
+    width = _width(history, source)
+    if not width or (since is not None and not history.times[0] <= since < np.inf):
+        return History(history[0], since, until)
+    last = float(history.durations[0]) if since is None else since
+    kept = history.until(last)
+    stamps = np.fmin(last_stamps(kept), last)
+    start = max(last, float(stamps[0]) + width)
+    # Within its bin each event is anywhere, in the recorded order.
+    times = np.sort(kept.times + width * rng.random(len(kept.times)))
+    recoveries = kept.recoveries
+    if recoveries is not None:
+        within = np.maximum(recoveries + width * rng.random(len(times)), times)
+        recoveries = np.where(recoveries <= last, within, np.inf)
+    events = replace(kept, times=times, recoveries=recoveries, started=True)[0]
+    return History(events, start, max(until, start) if until >= last else until)
+
+
+def _width(history: Cascades, source: Source) -> float:
+    """That of the history's time bins: its own, or the fit's unless the history is finer."""
+    if history.resolution:
+        return max(history.resolution, source.resolution)
+    gaps = gaps_before(history)
+    finer = ((gaps > 0) & (gaps < (1 - _UNEVEN) * source.resolution)).any()
+    return 0.0 if finer else source.resolution

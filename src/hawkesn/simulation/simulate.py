@@ -1,0 +1,144 @@
+"""Simulation of any model, from one event or on from a history."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hawkesn.cascade import Cascade, Cascades
+from hawkesn.errors import InputError
+from hawkesn.io.given import Data, cascades_of
+from hawkesn.simulation import runs
+from hawkesn.simulation.clocks import constant_clock, offspring_clock
+from hawkesn.simulation.history import History, resumed
+from hawkesn.simulation.sir import with_recoveries
+from hawkesn.simulation.source import Fitted, Source, source_of
+from hawkesn.time_axis import in_unit, is_date, times_on
+from hawkesn.units import Moment, checked_unit, duration
+
+
+def simulate(
+    model: str | Fitted,
+    params: Mapping[str, float] | None = None,
+    *,
+    count: int = 1,
+    seed: runs.Seed = None,
+    until: Moment = math.inf,
+    marks: ArrayLike | None = None,
+    history: Data | None = None,
+    since: Moment | None = None,
+    max_events: int = runs.DEFAULT_CAP,
+    time_unit: str | None = None,
+) -> Cascades:
+    """Draw `count` cascades from a model and its parameters, or from a fit of any kind.
+
+    A run starts with one event at time 0, or with the events of `history`, observed until `since`:
+    by default its last event, or the end of that event's time bin. It ends at `until`, when it dies
+    out or fills its population, or at `max_events`; in that last case its `capped` is true. Times
+    are in the unit of the fit or the history, or else in `time_unit`.
+
+    A marked model resamples the follower counts in `marks`. By default those are the fit's, with
+    its first posts kept apart from the rest, or else the paper's power law.
+    """
+    source = _source(model, params, marks, time_unit)
+    sir = source.model.has_recoveries
+    return runs_of(source, sir, count, seed, until, history, since, max_events)
+
+
+def simulate_sir(
+    model: str | Fitted,
+    params: Mapping[str, float] | None = None,
+    *,
+    count: int = 1,
+    seed: runs.Seed = None,
+    until: Moment = math.inf,
+    marks: ArrayLike | None = None,
+    history: Data | None = None,
+    since: Moment | None = None,
+    max_events: int = runs.DEFAULT_CAP,
+    time_unit: str | None = None,
+) -> Cascades:
+    """Draw `count` outbreaks, with their recoveries, from the SIR twin of a model or a fit.
+
+    `params` may use either naming: `kappa` and `theta`, or `beta` and `gamma`. The options are
+    those of `simulate`. A recovery after the end of a run is infinite, as is one that never comes.
+    If `history` has no recoveries, each run samples them given its infections.
+    """
+    source = _source(model, params, marks, time_unit)
+    return runs_of(source, True, count, seed, until, history, since, max_events)
+
+
+def runs_of(
+    source: Source,
+    sir: bool,
+    count: int,
+    seed: runs.Seed,
+    until: Moment | None = math.inf,
+    history: Data | None = None,
+    since: Moment | None = None,
+    max_events: int = runs.DEFAULT_CAP,
+) -> Cascades:
+    model, params, rng = source.model, source.params, runs.generator(seed)
+    curve = model.curve(params)
+    if sir:
+        curve.require_recovery_law()
+    given = None if history is None else _one_cascade(history, source.unit)
+    unit = source.unit if given is None else given.unit
+    start = None if since is None else _time(since, "since", given, unit)
+    end = math.inf if until is None else _time(until, "until", given, unit)
+    past = History(None, start, end) if given is None else resumed(given, start, end, source, rng)
+    setting = runs.make_setting(
+        model,
+        history=past.events,
+        since=past.since,
+        until=past.until,
+        marks=source.marks,
+        first_marks=source.first_marks,
+        max_events=max_events,
+        population=model.population(params),
+    )
+    if sir:
+        setting = with_recoveries(setting, model, params, past.events)
+    clock = constant_clock(curve.beta) if sir else offspring_clock(curve, setting.until)
+    drawn = replace(runs.run_cascades(setting, clock, params, count, rng), unit=unit)
+    return drawn if given is None else _after(given, drawn, setting.history.shape[1])
+
+
+def _source(
+    model: str | Fitted,
+    params: Mapping[str, float] | None,
+    marks: ArrayLike | None,
+    time_unit: str | None,
+) -> Source:
+    source, unit = source_of(model, params), checked_unit(time_unit)
+    if unit and source.unit and unit != source.unit:
+        raise InputError(f"`time_unit` is {unit}, but the fit's rates are per {source.unit}")
+    source = replace(source, unit=source.unit or unit)
+    return source if marks is None else replace(source, marks=runs.pool(marks), first_marks=None)
+
+
+def _one_cascade(history: Data, unit: str | None) -> Cascades:
+    """On the clock of the parameters."""
+    if not isinstance(history, Cascade | Cascades) and not hasattr(history, "columns"):
+        raise InputError(f"history must be one Cascade, not {type(history).__name__}")
+    if len(given := cascades_of(history)) != 1:
+        raise InputError(f"history must be one Cascade, not {len(given):,} of them")
+    return in_unit(given, unit)
+
+
+def _time(value: Moment, argument: str, history: Cascades | None, unit: str | None) -> float:
+    if history is not None:
+        return float(times_on(history, value, argument)[0])
+    if is_date(value):
+        raise InputError(f"`{argument}` can be a date only with a `history` that has dates")
+    return duration(value, unit, argument)  # type: ignore[arg-type]
+
+
+def _after(history: Cascades, drawn: Cascades, given: int) -> Cascades:
+    """Each run shows the history as it was recorded, and keeps its calendar."""
+    opening = (drawn.offsets[:-1, None] + np.arange(given)).ravel()
+    drawn.times[opening] = np.tile(history.times[:given], len(drawn))
+    origins = None if history.origins is None else np.repeat(history.origins, len(drawn))
+    return replace(drawn, started=history.started, origins=origins, zone=history.zone)

@@ -1,1 +1,0 @@
-"""SIR on rounded times: draws of the exact ones, and the fit to them."""
