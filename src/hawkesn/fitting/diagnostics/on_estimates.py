@@ -15,9 +15,8 @@ from hawkesn.likelihood.observation import last_stamps
 _SMALL = 30
 # A standard deviation of 2 in a logarithm makes a 95% interval span a factor of 2,500.
 _UNDETERMINED = 2.0
-# With this many events for each parameter, the shape of a built-in closed form is determined, or
-# else ends on a bound.
-_ENOUGH_FOR_A_SHAPE = 100
+# So many events determine a shape of two parameters, or else leave it on a bound.
+_ENOUGH_FOR_TWO = 200
 
 
 def shape_is_inferred(fits: Fits) -> bool:
@@ -82,11 +81,12 @@ def undetermined_shape(fits: Fits) -> Sign | None:
     """A kernel with several parameters may have more of them than the events can set."""
     model, estimates = fits.model, fits.estimates
     names = [name for name in model.shape if name in fits.problem.free]
-    if len(names) < 2:
+    # A power law that the events leave open runs to a bound, and its status says so.
+    if len(names) < 2 or model.kernel.form:
         return None
-    flags = estimates.status == status.OK
-    if model.kernel.form:
-        flags &= estimates.scored < _ENOUGH_FOR_A_SHAPE * len(names)
+    flags = np.isin(estimates.status, (status.OK, status.ON_BOUND))
+    if len(names) == 2:
+        flags &= estimates.scored < _ENOUGH_FOR_TWO
     for group in np.flatnonzero(flags).tolist():
         spreads = Curvature(fits, group, rounding=False).spreads
         flags[group] = not all(spreads.get(name, 0.0) < _UNDETERMINED for name in names)

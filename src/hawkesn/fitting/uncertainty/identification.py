@@ -9,6 +9,9 @@ from hawkesn.fitting.uncertainty.curvature import Curvature
 # A standard error of the log of the branching factor. Its 95% interval then spans a factor of
 # 2.7, over which the likelihood is seldom near quadratic.
 WEAK = 0.25
+# A fit needs no closer look if a rough error is below this share of that, and if its branching
+# factor is at most this: about its inverse of all the offspring were then observed.
+_CLEAR, _MOSTLY_OBSERVED = 0.8, 1.25
 
 
 def can_vary(fits: Fits) -> bool:
@@ -36,12 +39,14 @@ def weakly_identified(fits: Fits) -> NDArray[np.bool_]:
     weak = estimated & ((on_ridge & (problem.members == 1)) | ~fits.usable | np.isinf(branching))
     clear = np.zeros(len(fits), dtype=bool)
     if not model.finite and not model.sir:
-        # The count alone leaves one over its root. A branching factor far from 1 magnifies that,
-        # since it rests on the part of the kernel, or of the events, that was not observed.
+        # The count alone leaves one over its root. A branching factor above 1 magnifies that, as it
+        # rests on the unobserved part of the kernel. So does one below 1 that is a share of a stream.
         with np.errstate(divide="ignore", invalid="ignore"):
-            least = np.maximum(branching, 1 / branching) / np.sqrt(fits.estimates.scored)
-        weak |= estimated & (least > WEAK) & (branching > 0)
-        clear = (least < 0.8 * WEAK) & (branching < 1.25)
+            error = 1 / np.sqrt(fits.estimates.scored)
+            likely = error * np.maximum(branching, 1 / branching)
+            least = likely if model.background else error * np.maximum(branching, 1)
+        weak |= estimated & (least > WEAK)
+        clear = (likely < _CLEAR * WEAK) & (branching < _MOSTLY_OBSERVED)
     for group in np.flatnonzero(estimated & ~weak & ~clear).tolist():
         weak[group] = is_weak(fits, Curvature(fits, group, rounding=False), group)
     return weak
