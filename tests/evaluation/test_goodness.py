@@ -6,7 +6,7 @@ import hawkesn
 from hawkesn import Cascade
 from hawkesn.evaluation.residuals import Residuals
 from hawkesn.evaluation.statistics import run_tests
-from hawkesn.likelihood.hawkes.intensity import intensity
+from hawkesn.likelihood.loglik import intensity_at
 from hawkesn.likelihood.observation import observe
 from hawkesn.likelihood.plain_sum import direct_loglik
 from hawkesn.model import parse_model
@@ -23,8 +23,8 @@ def cascade():
 def test_residuals_add_up_to_the_compensator(model):
     spec, one = parse_model(model), Cascade([0, 0.3, 1, 1.2, 2, 4.5], [50, 0, 3, 8, 1, 2])
     values = {"kappa": 0.4, "rho": 0.3, "N": 9, "mu": 0.1, **spec.kernel.typical_values()}
-    params = {name: values[name] for name in spec.parameter_names(background=True)}
-    rates = np.log(intensity(one, model, params, one.times[1:]))
+    params = {name: values[name] for name in spec.having(values).parameter_names()}
+    rates = np.log(intensity_at(one, model, params, one.times[1:]))
     for seen, total in enumerate(np.cumsum(hawkesn.residuals(one, model, params)), start=1):
         loglik = direct_loglik(observe(one, spec, one.times[seen]), params)
         assert total == pytest.approx(rates[:seen].sum() - loglik, rel=1e-8)

@@ -112,7 +112,7 @@ def test_bad_cascades_neither_stop_a_batch_nor_change_the_others():
 def test_a_cascade_past_the_limit_is_refused(monkeypatch):
     large = Cascade(np.arange(6000.0))
     assert hawkesn.fit_each(large, "GAUSS")["status"].tolist() != ["too_large"]
-    monkeypatch.setattr("hawkesn.likelihood.observation.MOST_EVENTS", 5000)
+    monkeypatch.setattr("hawkesn.likelihood.base.MOST_EVENTS", 5000)
     with pytest.raises(InputError, match=r"6,000 events are too many for GAUSS.*5,000"):
         hawkesn.fit(large, "GAUSS")
     assert hawkesn.fit_each(large, "GAUSS")["status"].tolist() == ["too_large"]

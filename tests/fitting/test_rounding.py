@@ -12,9 +12,8 @@ from hawkesn.errors import FitWarning
 from hawkesn.fitting.diagnostics import quietly
 from hawkesn.fitting.estimates import loglik_at
 from hawkesn.fitting.rounding import estimate
+from hawkesn.fitting.rounding.bins import guess_resolution, observe_rounded
 from hawkesn.fitting.rounding.hidden import HiddenTimes
-from hawkesn.fitting.rounding.risk import guess_tick
-from hawkesn.fitting.rounding.bins import observe_rounded
 from hawkesn.model import known_models, parse_model
 
 pytestmark = pytest.mark.filterwarnings("error::hawkesn.errors.FitWarning")
@@ -80,7 +79,7 @@ def test_a_rounded_stream_gives_the_truth_and_wider_errors(stream, tick):
         > (1.03 if tick == 1 else 0.97) * exact.standard_errors["theta"]
     )
     assert hawkesn.goodness_of_fit(fit)["ks_p"] > 0.01
-    with pytest.warns(FitWarning, match=f"ticks of {tick}.*`resolution`"):
+    with pytest.warns(FitWarning, match=f"bins of {tick}.*`resolution`"):
         plain = hawkesn.fit(recorded, "EXP", background=True)
     assert plain.params["theta"] < 0.8
     assert hawkesn.fit(recorded, "EXP", background=True, resolution=0).params == plain.params
@@ -176,7 +175,7 @@ def test_the_watch_takes_in_whole_ticks(until, end):
 def test_the_tick_is_guessed_from_the_gaps(tick):
     steps = np.random.default_rng(0).choice([0, 2, 3, 7], 50)
     cascades = as_cascades(Cascade(np.round(tick * np.cumsum(steps), 6)))
-    assert guess_tick(cascades) == pytest.approx(tick, rel=1e-3)
+    assert guess_resolution(cascades) == pytest.approx(tick, rel=1e-3)
 
 
 @pytest.mark.parametrize("resolution", [-1, math.inf, math.nan, "soon", "1d", 1e-20])

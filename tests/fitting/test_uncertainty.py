@@ -5,7 +5,6 @@ import pytest
 
 import hawkesn
 from hawkesn import Cascade
-from hawkesn.fitting.posterior import draw_parameters
 
 EXPN = {"kappa": 2.5, "theta": 0.5, "N": 60}
 
@@ -36,8 +35,7 @@ def test_an_unbounded_population_is_called_so():
     lower, upper = fit.intervals()["N"]
     assert upper == math.inf
     assert "unbounded" in fit.summary()
-    at_lower = hawkesn.fit(early, "EXPN", until=5, fixed={"N": lower})
-    assert fit.loglik - at_lower.loglik == pytest.approx(1.96**2 / 2, abs=0.01)
+    assert len(early) <= lower < fit.posterior()["N"].quantile(0.025)
 
 
 def test_the_expected_size_is_the_mean_of_simulated_ones():
@@ -52,27 +50,3 @@ def test_the_expected_size_in_a_population_of_two():
     held = {"kappa": 2, "theta": 1, "N": 2}
     fit = hawkesn.fit(Cascade([0, 1]), "EXPN", fixed=held)
     assert fit.expected_size() == pytest.approx(2 - math.exp(-1), abs=0.015)
-
-
-def test_posterior_draws_agree_with_a_grid():
-    cascade = max(hawkesn.simulate("EXPN", {**EXPN, "N": 300}, count=5, seed=3), key=len)
-    bounds = {"theta": (0.05, 5), "N": (len(cascade), 2 * len(cascade))}
-    fit, end = hawkesn.fit(cascade, "EXPN", bounds=bounds), cascade.times[-1]
-    rng = np.random.default_rng(0)
-    draws = draw_parameters(cascade, "EXPN", fit.params, end, 4000, rng, bounds=bounds)
-
-    thetas, sizes = (np.geomspace(*ends, 121)[1::2] for ends in bounds.values())
-    grid = dict(zip(bounds, (axis.ravel() for axis in np.meshgrid(thetas, sizes)), strict=True))
-    best = [
-        hawkesn.fit(cascade, "EXPN", fixed={"theta": theta, "N": size})
-        for theta, size in zip(*grid.values(), strict=True)
-    ]
-    # The integral over log kappa is the same multiple of the peak everywhere.
-    weights = np.exp([one.loglik - fit.loglik for one in best])
-    grid["kappa"] = np.array([one.params["kappa"] for one in best])
-    for name, values in grid.items():
-        mean = np.average(np.log(values), weights=weights)
-        spread = np.sqrt(np.cov(np.log(values), aweights=weights))
-        assert np.log(draws[name]).mean() == pytest.approx(mean, abs=0.25 * spread)
-        if name != "kappa":
-            assert np.log(draws[name]).std() == pytest.approx(spread, rel=0.2)

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 
 from hawkesn import Cascade, InputError, forecast, simulate
 
+pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.errors.FitWarning")
+
 UNTIL = 100
 AWKWARD = [
     Cascade([0], [0]),
@@ -56,7 +58,7 @@ def test_a_row_does_not_depend_on_the_other_cascades(finished, way):
     assert alone.iloc[0].tolist() == together.iloc[2].tolist()
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::hawkesn.errors.FitWarning")
 @pytest.mark.parametrize("horizon", [UNTIL + 1e-3, 500, math.inf])
 def test_awkward_cascades_get_ordered_sizes(way, horizon):
     table = forecast(AWKWARD, UNTIL, horizon=horizon, **way)

@@ -8,6 +8,7 @@ from hawkesn import InputError, Parameter
 from hawkesn.cascade import as_cascades
 from hawkesn.model import parse_model
 from hawkesn.study.fits.shard import fit_shard
+from hawkesn.study.run import config_models
 
 
 def register(*names, **sir_names):
@@ -25,10 +26,9 @@ def register(*names, **sir_names):
 @pytest.mark.parametrize(
     ("names", "cause"),
     [
-        *((f"scale {name}", "argument in Python") for name in ("half-life", "2nd", "lambda")),
         *((name, r"argument of shape\(self, t") for name in ("self", "t")),
         *((name, "another parameter") for name in ("kappa", "beta", "rho", "N", "mu")),
-        *((name, "column in tables") for name in ("method", "advice", "group", "dataset")),
+        *((name, "column in tables") for name in ("method", "advice", "group")),
         ("scale scale_se", "describes scale"),
         ("N_upper", "describes N"),
         ("kappa_median", "describes kappa"),
@@ -69,13 +69,26 @@ def test_every_column_beside_the_parameters_is_refused():
     settings = {"models": ["EXP"], "prefix_share": 0.8, "observation": 25, "subcritical": False}
     settings |= {"bounds": {}, "significance": 0.01, "time_resolution": 1}
     study = fit_shard(as_cascades(cascade), settings, seed=0, dataset="")
-    for column in {*study, *hawkesn.fit_each(cascade, "EXP")} - {"theta"}:
+    for column in {*study, *hawkesn.fit_each(cascade, "EXP")} - {"theta", *config_models.COLUMNS}:
         with pytest.raises(InputError, match=f"'{column}': it is taken"):
             register(column)
 
 
 @pytest.mark.parametrize(
-    "name", ["area", "share", "args", "values", "name", "total", "median", "lag_median", "θ"]
+    "name",
+    [
+        "size",
+        "lambda",
+        "area",
+        "share",
+        "args",
+        "values",
+        "name",
+        "total",
+        "median",
+        "lag_median",
+        "θ",
+    ],
 )
 def test_any_other_name_reaches_every_method(name):
     curve = register(name).curve({"kappa": 1.0, name: 2.0})
@@ -89,3 +102,11 @@ def test_the_samplers_still_take_their_array_by_name():
     kernel = register("scale").kernel
     assert kernel.inverse_integral(area=np.ones(1), scale=2) == pytest.approx(2 * np.log(2))
     assert kernel.inverse_survival(share=np.full(1, 0.5), scale=2) == pytest.approx(2 * np.log(2))
+
+
+def test_the_workflow_refuses_a_name_that_only_its_own_tables_take():
+    register("window")
+    config = {"kernels": [], "fit": {"models": ["MINE"]}, "datasets": {}}
+    config |= {"best_fit": {"pairs": []}, "bots": {"pair": []}}
+    with pytest.raises(Exception, match=r"fit\.models.*'window', which is a column"):
+        config_models.check_models(config)

@@ -1,7 +1,6 @@
 """Hawkes, HawkesN and SI runs, against a plain compensator and known means."""
 
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -137,9 +136,12 @@ def test_simulating_from_a_fit_uses_its_parameters_and_marks():
     data = simulate("mEXPN", EXPN | {"rho": 0.2}, count=20, seed=1, marks=[2, 30])
     fitted = fit(data, "mEXPN", until=math.inf)
     runs = simulate(fitted, count=20, seed=2)
-    expected = simulate("mEXPN", fitted.params, count=20, seed=2, marks=data.marks)
-    assert np.array_equal(runs.times, expected.times)
     assert set(runs.marks) == {2, 30}
+    given, expected = (
+        simulate(*source, count=20, seed=2, marks=data.marks)
+        for source in ([fitted], ["mEXPN", fitted.params])
+    )
+    assert np.array_equal(given.times, expected.times)
 
 
 @pytest.mark.parametrize("name", ["PL", "GAUSS"])
@@ -172,7 +174,7 @@ def test_continued_sizes_follow_each_draw(name):
         ({"history": Cascade(range(60))}, "already has 60 events"),
         ({"model": "mEXPN", "params": EXPN | {"rho": 1}, "marks": [-1]}, "not negative"),
         ({"model": "mEXPN", "params": EXPN | {"rho": 1}, "history": Cascade([0])}, "needs marks"),
-        ({"model": SimpleNamespace(model="SI", params={"kappa": math.nan})}, "no parameters"),
+        ({"model": 3}, "a model's name or a fit"),
     ],
 )
 def test_bad_input_names_its_cause(options, message):

@@ -8,9 +8,9 @@ from scipy.integrate import quad
 from scipy.stats import chi2_contingency, chisquare, kstest
 
 from hawkesn import Cascade, InputError, simulate_sir
+from hawkesn.likelihood.loglik import intensity_at
 from hawkesn.model import parse_model
 from hawkesn.simulation.final_size import final_sizes
-from hawkesn.likelihood.sir.exact import expected_intensity
 
 LAWS = ["EXP", "PL", "QEXP", "LINEAR", "QUAD", "GAUSS", "STRETCHED", "SLOW"]
 CLASSIC = {"beta": 1.5, "gamma": 0.8, "N": 12}
@@ -103,7 +103,7 @@ def test_unseen_recoveries_are_sampled_given_the_infections():
     )
     ends = runs.recoveries.reshape(-1, 7)
     rates = 1.5 * (1 - 7 / 12) * np.isinf(ends).sum(axis=1)
-    (expected,) = expected_intensity(history, 1.5, 0.8, 12, [3.4])
+    (expected,) = intensity_at(history, "EXPN", {"beta": 1.5, "gamma": 0.8, "N": 12}, [3.4])
     assert abs(rates.mean() - expected) < 3.5 * rates.std() / len(rates) ** 0.5
     assert (ends[:, :5].max(axis=1) >= 2.5).all()
 

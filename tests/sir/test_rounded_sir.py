@@ -2,16 +2,16 @@
 
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from hawkesn import Cascade, InputError, fit_sir, simulate_sir
-from hawkesn.errors import FitWarning
 from hawkesn.fitting.rounding.bins import observe_rounded
-from hawkesn.model import parse_model
 from hawkesn.fitting.rounding.sir_hidden import HiddenOutbreaks
+from hawkesn.model import parse_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.errors.FitWarning")
 
@@ -58,10 +58,10 @@ def test_draws_follow_the_law_that_weighting_even_ones_gives(observed):
     wanted = np.average(lags, axis=0, weights=chances)
 
     outbreaks = [Cascade(stamps, marks, exits if observed else None)] * 3000
-    seen = observe_rounded(outbreaks, parse_model("mEXPN"), math.inf, 1.0, joint=True)
-    hidden = HiddenOutbreaks(seen, 1.0, 0, observed)
+    model = replace(parse_model("mEXPN"), method="observed" if observed else "filter")
+    hidden = HiddenOutbreaks(observe_rounded(outbreaks, model, math.inf, 1.0, joint=True), 1.0, 0)
     hidden.spread()
-    params = {"kappa": beta / gamma, "theta": gamma, "rho": 0.5, "N": size}
+    params = {"beta": beta, "gamma": gamma, "rho": 0.5, "N": size}
     hidden.redraw(params, 8)
     drawn = hidden.redraw(params, 2).cascades
     assert np.abs(lags.mean(axis=0) - wanted).max() > 0.1
@@ -81,7 +81,7 @@ def test_a_fit_to_rounded_times_is_near_that_to_exact_ones_and_less_sure(method)
         assert abs(found.params[name] - exact.params[name]) < exact.standard_errors[name]
     assert found.standard_errors["beta"] > exact.standard_errors["beta"]
     assert abs(plain.params["beta"] - exact.params["beta"]) > exact.standard_errors["beta"]
-    assert any("`resolution`" in text for text in plain.advice)
+    assert "rounded_times" in plain.advice_codes
     assert (found.resolution, found.advice, exact.advice) == (2, (), ())
 
 
@@ -100,8 +100,8 @@ def test_a_harmless_tick_gives_no_warning(large):
 
 def test_a_tick_beyond_the_infectious_period_leaves_the_rates_unresolved():
     runs = recorded(simulate_sir("EXPN", TRUTH | {"N": 40}, count=40, seed=1), 14)
-    with pytest.warns(FitWarning, match="cannot be resolved"):
-        found = fit_sir(runs, "EXPN", math.inf, resolution=14)
+    found = fit_sir(runs, "EXPN", math.inf, resolution=14)
+    assert "unresolved" in found.advice_codes
     assert found.status == "unresolved"
     assert found.standard_errors["beta"] == found.intervals()["gamma"][1] == math.inf
     assert fit_sir(runs, "EXPN", math.inf, resolution=14, fixed={"gamma": 0.3}).status == "ok"
@@ -115,8 +115,7 @@ def test_dates_bring_their_tick_and_rates_their_unit(large):
     assert (found.resolution, found.unit, found.until) == (1, "d", 22)
     assert f"gamma={found.params['gamma']:.4g} per day" in repr(found)
     assert found.summary().count("per day") == 2
-    with pytest.warns(FitWarning, match="gamma is taken in seconds, or per second"):
-        fit_sir(Cascade(dates), "EXPN", fixed={"gamma": 0.3})
+    assert "rates_in_seconds" in fit_sir(Cascade(dates), "EXPN", fixed={"gamma": 0.3}).advice_codes
 
 
 @pytest.mark.parametrize("method", ["observed", "exact", "filter"])
@@ -144,35 +143,35 @@ CURVE = np.rint(30 / np.cosh(np.arange(-16, 17) / 4) ** 2 + 1).astype(int)
 @pytest.mark.parametrize(
     ("counts", "sign"),
     [
-        (CURVE * np.resize([3, 1], len(CURVE)), "zigzag"),
-        (CURVE.repeat(2) * np.resize([2, 2, 2, 2, 2, 1, 1], 66), "on weekdays"),
-        (CURVE[13:], "first tick holds 19 cases"),
-        ([1, 1, 0, 1, 0, 1, 25, 9, 8, 7, 6, 4, 3, 2], "25 cases come in one tick, 6 after"),
+        (CURVE * np.resize([3, 1], len(CURVE)), "noisy_counts"),
+        (CURVE.repeat(2) * np.resize([2, 2, 2, 2, 2, 1, 1], 66), "noisy_counts"),
+        (CURVE[13:], "late_record"),
+        ([1, 1, 0, 1, 0, 1, 25, 9, 8, 7, 6, 4, 3, 2], "burst"),
     ],
 )
 def test_counts_that_infection_cannot_have_made_are_named(counts, sign):
-    with pytest.warns(FitWarning, match=sign):
-        fit_sir(counted(counts), "EXPN", resolution=1)
+    assert fit_sir(counted(counts), "EXPN", resolution=1).advice_codes[0] == sign
 
 
 def test_r0_near_one_is_doubted_unless_the_recovery_rate_is_given():
     runs = simulate_sir("EXPN", {"beta": 0.57, "gamma": 0.5, "N": 3000}, count=30, seed=3)
     daily = recorded([max(runs, key=len)], 1)
-    assert "R0 comes out near 1" in fit_sir(daily, "EXPN", resolution=1).advice[0]
+    assert "near_threshold" in fit_sir(daily, "EXPN", resolution=1).advice_codes
     assert fit_sir(daily, "EXPN", resolution=1, fixed={"gamma": 0.5}).advice == ()
 
 
 def test_a_fit_that_leaves_nobody_susceptible_is_doubted_and_its_intervals_reach_the_truth(large):
-    with pytest.warns(FitWarning, match="N comes out at about the number of cases"):
-        found = fit_sir(Cascade(large.times), "EXPN", math.inf)
+    found = fit_sir(Cascade(large.times), "EXPN", math.inf)
+    assert {"nobody_left", "weakly_identified"} <= set(found.advice_codes)
     assert found.params["gamma"] < TRUTH["gamma"] / 10
-    assert found.summary().splitlines()[6].split()[2:5] == ["-"] * 3
+    lower, upper = found.branching_interval()
+    assert lower < 2 < upper < found.branching_factor
     for name, (lower, upper) in found.intervals().items():
         assert lower < TRUTH[name] < upper
 
 
 def test_an_interval_ends_where_the_profile_likelihood_has_fallen_by_its_quantile(large):
-    cases = Cascade(large.times[:60])
+    cases = Cascade(large.times)
     found = fit_sir(cases, "EXPN", fixed={"N": 300})
     end = fit_sir(cases, "EXPN", fixed={"N": 300, "gamma": found.intervals(0.9)["gamma"][1]})
     assert 2 * (found.loglik - end.loglik) == pytest.approx(2.706, abs=0.1)
@@ -180,13 +179,12 @@ def test_an_interval_ends_where_the_profile_likelihood_has_fallen_by_its_quantil
 
 def test_rounded_recoveries_under_a_law_that_ends_are_doubted():
     runs = simulate_sir("LINEAR", {"beta": 0.6, "theta": 0.4}, count=10, seed=1)
-    with pytest.warns(FitWarning, match="LINEAR has a longest infectious period"):
-        fit_sir(recorded(runs, 0.5, recoveries=True), "LINEAR", math.inf, resolution=0.5)
+    found = fit_sir(recorded(runs, 0.5, recoveries=True), "LINEAR", math.inf, resolution=0.5)
+    assert "blurred_support" in found.advice_codes
 
 
 def test_with_recoveries_the_warning_follows_what_the_law_can_bear(large):
     daily = recorded([large], 1, recoveries=True)
     assert fit_sir(daily, "EXPN").advice == ()
     # A period recorded as 0 has no chance under this law.
-    with pytest.warns(FitWarning, match="rounded to ticks of 1"):
-        fit_sir(daily, "LOGNORMALN")
+    assert "rounded_times" in fit_sir(daily, "LOGNORMALN").advice_codes

@@ -44,6 +44,12 @@ class Reading(NamedTuple):
             on_marks=next((part.on_marks for part in distinct if part.on_marks), ""),
         )
 
+    def notes(self, span: float, until: object = None, marked: bool = False) -> list[str]:
+        """All that matters of this for one use. `until` is as the user gave it."""
+        on_marks = self.on_marks if marked else None
+        found = on_marks, self.note_on_seconds(span, until), self.note_on_moved_clock(until)
+        return [note for note in found if note]
+
     def note_on_seconds(self, span: float, until: object) -> str | None:
         """If a bare `until` was hardly meant in the seconds that the dates became."""
         bare = _bare(until)

@@ -18,7 +18,7 @@ from hawkesn.fitting.fits import Fits, solve_one
 from hawkesn.fitting.options import Options
 from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.rounding.estimate import Rounded
-from hawkesn.fitting.summary import parameter_rows, summarise
+from hawkesn.fitting.summary import parameter_rows, summarise, unit_of
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
 from hawkesn.fitting.uncertainty.intervals import Uncertainty
 from hawkesn.fitting.uncertainty.posterior import USUAL_POINTS, posterior_of
@@ -79,7 +79,10 @@ class Fit:
         return Fit._of, (self._fits,)
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{name}={value:.4g}" for name, value in self.params.items())
+        values = ", ".join(
+            f"{name}={value:.4g} {unit_of(self._fits.model, name, self.unit)}".rstrip()
+            for name, value in self.params.items()
+        )
         name = f"{self.model} as SIR, {self.method}" if self.method else self.model
         return f"Fit({name}: {values}; loglik={self.loglik:.3f}; {self.status})"
 

@@ -1,6 +1,5 @@
 """The names that a shape parameter cannot have, because another value would take its place."""
 
-import keyword
 from collections.abc import Mapping
 
 from hawkesn.errors import InputError
@@ -8,7 +7,6 @@ from hawkesn.kernels.contract import Kernel
 
 _MODEL_PARAMETERS = {"kappa", "beta", "rho", "N", "mu"}
 _ARGUMENTS = {"self", "t"}
-_TESTS = ("ks_distance", "ks_pass", "ed_pass", "lb_pass")
 # These stand beside the parameters in a table of fits.
 _COLUMNS = {
     *("cascade", "model", "method", "events", "until", "loglik", "aic", "bic"),
@@ -16,10 +14,6 @@ _COLUMNS = {
     *("group", "cascades", "difference"),
     # As a terminal shows them.
     *("branching", "by_paper_law", "R0"),
-    # The workflow's.
-    *("dataset", "window", "size", "duration", "holdout", "holdout_told", "holdout_averaged"),
-    *_TESTS,
-    *(f"{test}_spread" for test in _TESTS),
 }
 _SUMMARIES = {"se", "lower", "upper", "median"}
 
@@ -30,8 +24,8 @@ def check_parameter_names(kernel: Kernel) -> None:
     own = list(kernel.parameters)
     in_sir = [kernel.sir_names[name] for name in own if name in kernel.sir_names]
     for name in own:
-        if not isinstance(name, str) or not name.isidentifier() or keyword.iskeyword(name):
-            raise _refusal(kernel, name, "it cannot be the name of an argument in Python")
+        if not isinstance(name, str):
+            raise _refusal(kernel, name, "it must be a text")
         if name in _ARGUMENTS:
             raise _refusal(kernel, name, "it is taken by an argument of shape(self, t, ...)")
     summarised = {*own, *in_sir, *_MODEL_PARAMETERS, *_COLUMNS}

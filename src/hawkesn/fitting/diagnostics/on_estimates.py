@@ -105,10 +105,12 @@ def restates_size(fits: Fits) -> Sign | None:
         return None
     if model.scale not in problem.free or model.scores_recoveries:
         return None
-    over = np.isinf(problem.largest(fits.observation.ends))
+    ends = problem.largest(fits.observation.ends)
     as_counted = np.isclose(fits.branching_observed, fits.estimates.scored / problem.events, 1e-3)
+    # A stream with a fast kernel has that value too, but it does not fall silent.
+    as_counted &= problem.largest(fits.observation.cascades.durations) < 0.9 * ends
     return Sign(
-        (over | as_counted) & (problem.members == 1) & fits.usable,
+        (np.isinf(ends) | as_counted) & (problem.members == 1) & fits.usable,
         f"the branching factor of one finished cascade only restates its size{WHERE}: without "
         "marks it is 1 - 1/n for n events. To learn how kinds of cascade differ, fit groups of "
         "them jointly, with `by` in fit_each",

@@ -125,7 +125,9 @@ def _gain_from_background(fits: Fits, steady: Flags, groups: Ints) -> Flags:
         gain = (with_rate.loglik - plain.loglik) / np.diff(parts)
     # A wave with a long tail gains a little too, from a rate that explains few of its events.
     explained = with_rate.params["mu"] * np.add.reduceat(exact.ends, parts[:-1]) / events
-    gained = gain > np.where(explained > 0.1, _CLEAR_GAIN, 10 * _CLEAR_GAIN)
+    # So does a slow outbreak under the twin, which lacks the noise of SIR's recoveries.
+    trusted = (explained > 0.1) & (not fits.model.has_recoveries)
+    gained = gain > np.where(trusted, _CLEAR_GAIN, 10 * _CLEAR_GAIN)
     if model.finite:
         largest = np.maximum.reduceat(some.cascades.sizes, parts[:-1])
         gained &= ~_used_up(plain.params["N"], largest)

@@ -65,6 +65,9 @@ def batches(problem: Problem) -> Iterator[Problem]:
 
 def fit_rounded(batch: Problem) -> tuple[Estimates, Rounded]:
     """Fit one of `batches`."""
+    if batch.model.scores_recoveries:
+        # Draws would mend a case that nobody can have infected, so the record itself must pass.
+        batch.likelihood(batch.observation)
     groups, fixed, sampler = batch.groups, batch.options.fixed or {}, _sampler(batch)
     # The spaces follow the recorded times, so that no fit chases two draws that fall close.
     found = estimate(sampler.spread(), groups, batch.spaces, fixed)

@@ -38,7 +38,7 @@ class Integrand(ABC):
     """A point has a position for each of `names`: the logarithm of its distance from its floor."""
 
     names: list[str]
-    # Whether the prior is flat in the logarithms of the scale and N, as the holdout score's is.
+    # Whether the prior is flat in the logarithm of the scale, as that of the holdout score is.
     flat = False
 
     def __init__(self, likelihood: Likelihood, space: ParameterSpace) -> None:
@@ -72,7 +72,7 @@ class Integrand(ABC):
 
     def _log_prior(self, values: Columns, finite_branching: Floats) -> Floats:
         free = {name: values[name] for name in self.space.free() if name not in self.model.shape}
-        logs = np.zeros(finite_branching.shape) + log_prior_of_others(free, self.size, self.flat)
+        logs = np.zeros(finite_branching.shape) + log_prior_of_others(free, self.size)
         if not self.flat and self.space.free([self.model.scale, *self.model.shape, "rho"]):
             # With no excitation at all, the shape is left to the rest of the prior.
             logs += np.where(finite_branching > 0, log_prior_of_branching(finite_branching), 0)

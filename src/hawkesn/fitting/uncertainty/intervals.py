@@ -105,11 +105,18 @@ class Uncertainty:
         return ends
 
     def _from_posterior(self, name: str, level: float) -> Interval:
-        lower, upper = self.posterior.quantiles(name, [(1 - level) / 2, (1 + level) / 2])
-        # In the last tenfold of its default range, only the prior's end holds N back.
-        limit = self._fits.problem.spaces.high[name][0] if name == "N" else math.inf
-        unbounded = limit == LARGEST_POPULATION and upper > limit / 10
-        return lower, math.inf if unbounded else upper
+        ranks = (1 - level) / 2, (1 + level) / 2
+        lower, upper = self.posterior.quantiles(name, ranks)
+        if name != "N":
+            return lower, upper
+        space = self._fits.problem.spaces.of(0)
+        if space.high[name] == LARGEST_POPULATION and upper > LARGEST_POPULATION / 10:
+            # All large N fit alike, so their mass is set by where the range happens to end. It must
+            # not push up the lower end, which is taken under a prior that needs no end.
+            falling = self.posterior.reweighted(self.posterior.values[name] ** -0.5)
+            lower, upper = falling.quantiles(name, ranks)[0], math.inf
+        # People come whole, and an outbreak may have reached every one.
+        return max(float(math.floor(lower)), space.low[name]), upper
 
     def _from_likelihood(self, name: str, level: float) -> Interval:
         curvature, z = self.curvature, normal_quantile(level)

@@ -54,6 +54,11 @@ class Posterior:
         values = self.values[name]
         return np.quantile(values, ranks, weights=self.weights, method="inverted_cdf").tolist()
 
+    def reweighted(self, factors: Floats) -> "Posterior":
+        """Under a prior that differs by these factors, one for each particle."""
+        weights = self.weights * factors
+        return Posterior(self.values, weights / weights.sum())
+
     def given_size(self, size: int) -> "Posterior | None":
         """For a cascade that has reached `size`; None if N cannot be so large."""
         if "N" not in self.values or (possible := self.values["N"] >= size).all():

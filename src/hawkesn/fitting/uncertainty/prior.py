@@ -1,7 +1,6 @@
 """The prior of the posterior. Within a fit's ranges, it is
 
-- flat in the logarithms of the kernel's shape parameters, and flat in rho;
-- nearly flat in the logarithm of N, where it falls as N^-0.15;
+- flat in the logarithms of N and of the kernel's shape parameters, and flat in rho;
 - flat in the logarithm of the branching factor R from 0.1 to 1, and falling as 1/R above;
 - as Jeffreys's for a Poisson rate, the root of the value in its logarithm, for mu and for R below
   0.1, since the likelihood alone may allow either to be zero.
@@ -16,9 +15,6 @@ from hawkesn.model import Columns
 from hawkesn.numerics.arrays import Floats
 
 _FLAT_FROM = 0.1
-# All N far above a cascade's size fit alike, and with no fall they crowd out the rest: half way
-# through simulated outbreaks, as few as 6 in 10 intervals then held N. A steeper fall biases R up.
-_POPULATION_FALL = 0.15
 # A kernel of infinite area has no finite R, so its offspring count up to this many spans instead.
 _HORIZON_SPANS = 1000
 
@@ -52,17 +48,16 @@ def log_prior_of_branching(branching: Floats) -> Floats:
     return np.minimum(np.minimum((logs - np.log(_FLAT_FROM)) / 2, 0), -logs)
 
 
-def log_prior_of_others(params: Columns, size: float, flat: bool) -> Floats | float:
+def log_prior_of_others(params: Columns, size: float) -> Floats | float:
     """The log density of the positions log(1 + rho), log(N - size + 1) and log mu.
 
-    That of a shape parameter's logarithm is constant. With `flat`, so is that of log N.
+    That of a shape parameter's logarithm is constant.
     """
     total: Floats | float = 0.0
     if "rho" in params:
         total = total + np.log1p(params["rho"])
     if "N" in params:
         total = total + np.log1p(-(size - 1) / params["N"])
-        total = total - (0 if flat else _POPULATION_FALL) * np.log(params["N"])
     if "mu" in params:
         total = total + np.log(params["mu"]) / 2
     return total

@@ -9,8 +9,16 @@ from typing import Any
 
 from hawkesn.errors import InputError
 from hawkesn.kernels import load_kernels
-from hawkesn.model import parse_model
+from hawkesn.model import Model, parse_model
 from hawkesn.study.run.config import bad_config
+
+_TESTS = ("ks_distance", "ks_pass", "ed_pass", "lb_pass")
+# These stand beside the parameters in the workflow's fits, though not in the library's.
+COLUMNS = {
+    *("dataset", "window", "size", "duration", "holdout", "holdout_told", "holdout_averaged"),
+    *_TESTS,
+    *(f"{test}_spread" for test in _TESTS),
+}
 
 
 def check_models(config: Mapping[str, Any]) -> None:
@@ -21,7 +29,15 @@ def check_models(config: Mapping[str, Any]) -> None:
     for key, names in _named_models(config).items():
         with _at(key):
             for name in names:
-                parse_model(name)
+                _check_columns(parse_model(name))
+
+
+def _check_columns(model: Model) -> None:
+    if taken := COLUMNS & set(model.shape):
+        raise InputError(
+            f"{model.name} has a parameter {min(taken)!r}, which is a column of the workflow's "
+            "fits: rename it"
+        )
 
 
 def _named_models(config: Mapping[str, Any]) -> dict[str, list[str]]:
