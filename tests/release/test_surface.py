@@ -10,6 +10,23 @@ NO_DEFAULT = "<class 'inspect._empty'>"
 NAMES = [(one, name) for one in surface.RELEASES for name in surface.released("names", one)]
 each_release = pytest.mark.parametrize("release", surface.RELEASES)
 
+# Released defaults that were corrected or became optional: (name, argument): (then, now).
+CHANGED_DEFAULTS = {
+    # "s" labelled days, and times of unknown unit, as seconds.
+    ("plots.events", "unit"): ("'s'", "None"),
+    ("plots.kernel", "unit"): ("'s'", "None"),
+    ("plots.recovery", "unit"): ("'s'", "None"),
+    # A fit may stand first, and then brings these itself.
+    ("plots.residuals", "fit"): (NO_DEFAULT, "None"),
+    ("plots.kernel", "params"): (NO_DEFAULT, "None"),
+    ("plots.recovery", "params"): (NO_DEFAULT, "None"),
+}
+
+
+def as_changed(name, argument, kind, default):
+    then, now = CHANGED_DEFAULTS.get((name, argument), (default, default))
+    return [argument, kind, now if default == then else default]
+
 
 @pytest.fixture(scope="module")
 def names():
@@ -19,6 +36,7 @@ def names():
 @pytest.mark.parametrize(("release", "name"), NAMES)
 def test_a_released_name_takes_its_released_arguments(names, release, name):
     then, now = surface.released("names", release)[name] or [], names[name] or []
+    then = [as_changed(name, *one) for one in then]
     by_position = [one for one in then if one[1] in BY_POSITION]
     assert now[: len(by_position)] == by_position
     assert [one for one in then if one not in now] == []

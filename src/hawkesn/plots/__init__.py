@@ -1,7 +1,11 @@
-"""Data in, Matplotlib figure out. The names in `__all__` are public."""
+"""Data in, Matplotlib figure out. The names in `__all__` are public.
+
+What needs pandas or compiled code is imported on use, so that a plain plot waits for neither.
+"""
 
 from hawkesn.plots.curves import kernel, recovery
+from hawkesn.plots.event_panels import events
 from hawkesn.plots.fan import forecast
-from hawkesn.plots.one_fit import events, residuals
+from hawkesn.plots.residual_panels import residuals
 
 __all__ = ["events", "forecast", "kernel", "recovery", "residuals"]

@@ -1,7 +1,8 @@
-"""A kernel, or its recovery law, from parameters alone."""
+"""A kernel, or its recovery distribution, from a fit or from parameters alone."""
 
 import math
 from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,60 +10,118 @@ from matplotlib.figure import Figure
 
 from hawkesn.errors import InputError
 from hawkesn.kernels import Curve
-from hawkesn.model import parse_model
+from hawkesn.model import Model, Params, parse_model
 from hawkesn.numerics.arrays import Floats
+from hawkesn.plots.canvas import figure_of, styled_unless_on_axes
 from hawkesn.plots.style import COLUMN, colour, new_figure, styled
+from hawkesn.plots.subjects import is_fit, model_title, with_unit
+from hawkesn.units import Duration, duration, find_unit
+
+if TYPE_CHECKING:
+    from hawkesn.fitting.result import Fit
 
 # A tail that spans more than this many half-lives is drawn on logarithmic axes.
 _LONG_TAIL = 30
 
 
-@styled
+class _Subject(NamedTuple):
+    model: Model
+    params: Params
+    unit: str | None
+
+    @property
+    def curve(self) -> Curve:
+        return self.model.curve(self.params)
+
+    @property
+    def title(self) -> str:
+        names = [self.model.scale, *self.model.shape]
+        values = ", ".join(f"{name} = {self.params[name]:.3g}" for name in names)
+        return f"{model_title(self.model)}: {values}"
+
+
+@styled_unless_on_axes
 def kernel(
-    model: str, params: Mapping[str, float], until: float | None = None, *, unit: str = "s"
+    model: "str | Fit",
+    params: Mapping[str, float] | None = None,
+    until: Duration | None = None,
+    *,
+    unit: str | None = None,
+    ax: Axes | None = None,
 ) -> Figure:
-    """phi(t), up to `until` or until it has fallen to 1% of its peak. N and rho are not needed."""
-    curve = _curve(model, params)
-    lags, long_tail = _lags(curve, until)
-    figure, axes = new_figure(width=1.3 * COLUMN)
-    _draw(axes, model, lags, curve.phi(lags), long_tail)
-    axes.set(xlabel=f"Time since the event ({unit})", ylabel=rf"Kernel $\phi(t)$ (events/{unit})")
-    axes.set_title(_title(model, curve))
-    return figure
+    """phi(t), up to `until` or until it has fallen to 1% of its peak.
+
+    Pass a fit, or a model's name and its parameters, of which N, rho and mu are not needed. `unit`
+    is what the labels call the unit of time. `until` may be a duration such as "10d", if the fit
+    or `unit` says what that unit is.
+    """
+    subject = _subject(model, params)
+    lags, long_tail = _lags(subject.curve, _last_lag(until, subject.unit or unit))
+    unit = unit or subject.unit
+    axes = new_figure(width=1.3 * COLUMN)[1] if ax is None else ax
+    _draw(axes, subject.model, lags, subject.curve.phi(lags), long_tail)
+    axes.set_xlabel(with_unit("Time since the event", unit))
+    axes.set_ylabel(with_unit(r"Kernel $\phi(t)$", unit, "events/{}"))
+    axes.set_title(subject.title)
+    return figure_of(axes)
 
 
 @styled
 def recovery(
-    model: str, params: Mapping[str, float], until: float | None = None, *, unit: str = "s"
+    model: "str | Fit",
+    params: Mapping[str, float] | None = None,
+    until: Duration | None = None,
+    *,
+    unit: str | None = None,
 ) -> Figure:
-    """The survival, density and hazard of the time to recovery in the model's SIR twin."""
-    curve = _curve(model, params)
+    """The survival, density and hazard of the time to recovery in the model's SIR twin.
+
+    It takes the arguments of `kernel`.
+    """
+    subject = _subject(model, params)
+    curve = subject.curve
     curve.require_recovery_law()
-    lags, long_tail = _lags(curve, until)
+    lags, long_tail = _lags(curve, _last_lag(until, subject.unit or unit))
+    unit = unit or subject.unit
     figure, panels = new_figure(1, 3, height=2.3)
-    laws = {
+    functions = {
         "Share still infectious": curve.survival,
-        f"Recovery density (1/{unit})": curve.density,
-        f"Recovery hazard (1/{unit})": curve.hazard,
+        with_unit("Recovery density", unit, "1/{}"): curve.density,
+        with_unit("Recovery hazard", unit, "1/{}"): curve.hazard,
     }
-    for axes, (label, law) in zip(panels, laws.items(), strict=True):
-        _draw(axes, model, lags, law(lags), long_tail)
+    for axes, (label, function) in zip(panels, functions.items(), strict=True):
+        _draw(axes, subject.model, lags, function(lags), long_tail)
         axes.set_ylabel(label)
-    figure.supxlabel(f"Time since infection ({unit})")
-    figure.suptitle(_title(model, curve))
+    figure.supxlabel(with_unit("Time since infection", unit))
+    figure.suptitle(subject.title)
     return figure
 
 
-def _curve(model: str, params: Mapping[str, float]) -> Curve:
-    spec = parse_model(model)
-    unused: dict[str, float] = {name: 1 for name in ("rho", "N") if name in spec.parameter_names()}
-    return spec.curve(spec.from_sir({**unused, **params}))
+def _subject(model: "str | Fit", params: Mapping[str, float] | None) -> _Subject:
+    if is_fit(model):
+        from hawkesn.fitting.result import fits_of
+
+        if params is not None:
+            raise InputError("a fit has its own parameters: leave `params` out, and name `until`")
+        return _Subject(fits_of(model).model, model.estimated_params(), model.unit)
+    if not isinstance(model, str) or params is None:
+        raise InputError("pass a fit, or a model's name and its parameters")
+    parsed = parse_model(model)
+    unused = {name: 1.0 for name in ("rho", "N") if name in parsed.parameter_names()}
+    return _Subject(parsed, parsed.from_sir({**unused, **params}), None)
+
+
+def _last_lag(until: Duration | None, unit: str | None) -> float | None:
+    if until is None:
+        return None
+    lag = duration(until, find_unit(unit or ""))
+    if not 0 < lag < math.inf:
+        raise InputError(f"until must be a finite time above 0, not {until!r}")
+    return lag
 
 
 def _lags(curve: Curve, until: float | None) -> tuple[Floats, bool]:
     """Where to draw the curve, and whether those lags are spaced logarithmically."""
-    if until is not None and not 0 < until < math.inf:
-        raise InputError(f"until must be a finite time above 0, not {until!r}")
     scan = np.logspace(-12, 12, 2401)
     heights = np.nan_to_num(curve.phi(scan), posinf=0.0)
     half_life, faded = (scan[heights >= share * heights.max()][-1] for share in (0.5, 0.01))
@@ -74,15 +133,11 @@ def _lags(curve: Curve, until: float | None) -> tuple[Floats, bool]:
     return np.linspace(0, end, 400), False
 
 
-def _draw(axes: Axes, model: str, lags: Floats, values: Floats, long_tail: bool) -> None:
+def _draw(axes: Axes, model: Model, lags: Floats, values: Floats, long_tail: bool) -> None:
     shown = np.where(np.isfinite(values), values, np.nan)
-    axes.plot(lags, shown, color=colour(model), clip_on=False, zorder=3)
+    axes.plot(lags, shown, color=colour(model.name), label=model_title(model), zorder=3)
     if long_tail and (shown > 0).any():
         axes.loglog()
-    else:
-        axes.set(xlim=(0, lags[-1]), ylim=(0, 1.08 * np.nanmax(shown) or 1))
-
-
-def _title(model: str, curve: Curve) -> str:
-    values = {"kappa": curve.kappa, **curve.values}
-    return f"{model}: " + ", ".join(f"{name} = {value:.3g}" for name, value in values.items())
+    elif axes.get_yscale() == "linear":
+        # The limits of all the data, as the caller's axes may hold other kernels.
+        axes.set(xlim=(0, axes.dataLim.x1), ylim=(0, 1.08 * axes.dataLim.y1 or 1))

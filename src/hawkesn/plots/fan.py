@@ -1,110 +1,201 @@
 """One cascade's count so far, and the fan of its forecast."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import NullFormatter
 
-from hawkesn.cascade import Cascade
 from hawkesn.errors import InputError
+from hawkesn.io.given import Data
 from hawkesn.numerics.arrays import Floats
-from hawkesn.plots.style import GREY, INK, colour, new_figure, plain, styled
-from hawkesn.units import Duration
+from hawkesn.parameters.constraints import Bounds
+from hawkesn.plots.canvas import figure_of, styled_unless_on_axes, tick_whole_numbers
+from hawkesn.plots.periods import Periods, periods_of
+from hawkesn.plots.style import GREY, INK, colour, new_figure
+from hawkesn.plots.subjects import cascade_title, model_title, require_one
+from hawkesn.plots.timeline import Timeline
+from hawkesn.units import Duration, Moment
+
+if TYPE_CHECKING:
+    from hawkesn.fitting.result import Fit
+    from hawkesn.forecasting.question import Question
 
 # With no horizon, the axis ends at this many times `until`.
 _USUAL_END = 4
 _HORIZONS = 10
 # A fan that rises this many times above the counts is drawn on a log scale.
 _STEEP = 10
+# So is a time axis this many times as long as the observation window.
+_FAR = 30
 
 
-@styled
+class _Fan(NamedTuple):
+    """Sizes at `times`. `lower` and `upper` have a column for each of `levels`, the widest last."""
+
+    times: Floats
+    forecast: Floats
+    lower: Floats
+    upper: Floats
+    levels: list[float]
+    method: str
+    status: str
+
+
+@styled_unless_on_axes
 def forecast(
-    cascade: Cascade,
-    until: Duration,
+    cascade: Data,
+    until: Moment,
     *,
-    horizon: Duration = math.inf,
-    train: Iterable[Cascade] | None = None,
+    horizon: Moment = math.inf,
+    train: Data | None = None,
     level: float = 0.8,
-    model: str | None = None,
+    model: "str | Fit | None" = None,
+    background: bool = False,
+    fixed: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
+    subcritical: bool = False,
+    sir: bool = False,
+    method: str | None = None,
     resolution: Duration | None = None,
     seed: int = 0,
     unit: str | None = None,
+    ax: Axes | None = None,
 ) -> Figure:
     """The count up to `until`, and from there to `horizon` what `hawkesn.forecast` gives.
 
-    With no `horizon` the axis ends at four times `until`. Any later events are drawn dotted.
+    With no `horizon` the axis ends at four times `until`. Any later events are drawn dotted. Counts
+    stand at the end of their period, so the fan begins at the end of the last one observed. `unit`
+    is what the label calls the unit of time.
     """
-    # The other plots need neither pandas nor compiled code.
-    from hawkesn.fitting.diagnostics import warn
-    from hawkesn.forecasting.methods import answer
+    from hawkesn.fitting.options import Options
     from hawkesn.forecasting.question import Question
 
-    if not isinstance(cascade, Cascade):
-        raise InputError("plots.forecast draws one cascade: pick one, as in cascades[0]")
-    question = Question.of(cascade, until, horizon, level, train, model, resolution, seed)
-    now = question.until
-    end = _USUAL_END * now if math.isinf(question.horizon) else question.horizon
-    times = np.geomspace(now, end, _HORIZONS + 1)
-    levels = [0.5, level] if level > 0.5 else [level]
-    answers = answer(question, times[1:].tolist(), levels)
-    warn(question.advice)
+    options = Options(until, background, fixed, bounds, subcritical, sir, method, resolution, seed)
+    question = Question.of(cascade, horizon, level, train, model, options)
+    data = question.cascades
+    require_one(data, "forecast")
+    fan = _fan(question)
+    now, end = fan.times[0], fan.times[-1]
+    timeline = Timeline(data[0], end, unit or data.unit, now if end > _FAR * now else None)
 
-    figure, axes = new_figure(width=5.0, height=3.0)
-    outlooks = [one.outlook for one in answers]
-    observed = int(outlooks[0].observed[0])
-    sizes = np.array([[one.forecast[0], *one.lower[0], *one.upper[0]] for one in outlooks])
-    sizes = np.vstack((np.full(sizes.shape[1], observed), sizes))
-    reached = _draw_counts(axes, cascade.times, observed, now, end)
-    highest = max(sizes[np.isfinite(sizes)].max(), reached)
-    if highest > _STEEP * reached:
-        axes.set(yscale="log", ylim=(0.8, 2 * highest))
-        axes.yaxis.set_minor_formatter(NullFormatter())
-    else:
-        axes.set_ylim(0, 1.1 * highest)
-        axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter("{x:,.0f}")
-    _draw_fan(axes, times, sizes, levels)
-    axes.set_xlim(0, end)
-    if end > 30 * now:
-        axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(now)))
-        powers = np.arange(np.floor(np.log10(now)), np.floor(np.log10(end)) + 1)
-        axes.set_xticks([0, *10**powers])
-    origin, unit = "start" if cascade.started else "first event", unit or cascade.unit
-    axes.set_xlabel(f"Time since the {origin}" + (f" ({unit})" if unit else ""))
-    axes.set_ylabel("Events so far")
-    method, outcome = (str(np.ravel(note)[0]) for note in (answers[-1].method, answers[-1].status))
-    name = "Cascade" if cascade.name is None else f"Cascade {plain(cascade.name)}"
+    axes = new_figure(width=5.0, height=3.0)[1] if ax is None else ax
+    periods = periods_of(data, question.resolution, end)
+    reached = _draw_counts(axes, timeline, periods, now, int(fan.forecast[0]))
+    _scale_counts(axes, fan, reached)
+    _draw_fan(axes, timeline, fan)
+    timeline.mark(axes)
+    axes.set_xlim(*timeline.at([0, end]))
+    fitted = "" if question.model is None else f"model {model_title(question.model)}, "
     axes.set_title(
-        f"{name}: method {method}, {f'model {model}, ' if model else ''}status {outcome}"
+        f"{cascade_title(data, cascade)}: method {fan.method}, {fitted}status {fan.status}"
     )
     axes.legend(loc="best")
-    return figure
+    return figure_of(axes)
 
 
-def _draw_counts(axes: Axes, times: Floats, observed: int, now: float, end: float) -> int:
+def _fan(question: "Question") -> _Fan:
+    from hawkesn.forecasting.methods import answer
+
+    until, horizon = float(question.until[0]), float(question.horizon[0])
+    horizons = np.geomspace(
+        until, _USUAL_END * until if math.isinf(horizon) else horizon, _HORIZONS + 1
+    )
+    levels = [0.5, question.level] if question.level > 0.5 else [question.level]
+    answers = answer(question, list(horizons[1:, None]), levels)
+    method, status = (str(np.ravel(note)[0]) for note in (answers[-1].method, answers[-1].status))
+    outlooks = [one.outlook for one in answers]
+    observed = float(outlooks[0].observed[0])
+    middle = _rising(observed, np.array([one.forecast[0] for one in outlooks]))
+    if np.isnan(middle).any():
+        raise InputError(f"there is no forecast to draw: it ended {status}")
+    lower = _rising(observed, np.array([one.lower[0] for one in outlooks]))
+    upper = _rising(observed, np.array([one.upper[0] for one in outlooks]))
+    # A forecast looks `horizon - until` ahead from the end of its observation window.
+    times = horizons + (_window_end(question) - until)
+    return _Fan(times, middle, lower, upper, levels, method, status)
+
+
+def _rising(observed: float, sizes: Floats) -> Floats:
+    """The observed size, and then a row for each horizon, with none above a later one.
+
+    Each horizon is forecast apart, so sizes may fall by chance. Lowering the earlier ones leaves
+    the last as it was forecast, and each line within the bands that held it.
+    """
+    lowered = np.minimum.accumulate(sizes[::-1])[::-1]
+    return np.insert(lowered, 0, observed, axis=0)
+
+
+def _window_end(question: "Question") -> float:
+    """`until`, or the end of its period if the forecast used that period's count."""
+    from hawkesn.fitting.rounding.bins import observe_rounded
+    from hawkesn.forecasting.window import up_to
+    from hawkesn.model import parse_model
+
+    until, resolution = question.until, question.resolution
+    simulated = question.model if question.past is None else None
+    cut = up_to(question.cascades, until, resolution)
+    window = observe_rounded(cut, simulated or parse_model("EXP"), until, resolution, joint=False)
+    return float(window.ends[0])
+
+
+def _draw_counts(
+    axes: Axes, timeline: Timeline, periods: Periods | None, now: float, observed: int
+) -> int:
     """Returns the largest count drawn."""
-    counts = np.arange(1, len(times) + 1)
-    path = [*times[:observed], now], [*counts[:observed], observed]
-    axes.step(*path, where="post", color=INK, label="events seen")
-    axes.axvline(now, color=GREY, linewidth=0.6)
-    reached = max(int(np.searchsorted(times, end, side="right")), observed)
-    if len(times) > observed:
-        steps = [now, *times[observed:reached], min(times[-1], end)]
-        sizes = [*counts[observed - 1 : reached], reached]
-        axes.step(steps, sizes, ":", where="post", color=INK, label="what followed")
+    stamps = timeline.cascade.times
+    if periods is None:
+        times, counts, style = stamps, np.arange(1, len(stamps) + 1), "steps-post"
+    else:
+        times, counts, style = periods.edges, periods.totals, "default"
+    before = (times <= now) & (counts <= observed)
+    past = timeline.at([*times[before], now]), [*counts[before], observed]
+    axes.plot(*past, drawstyle=style, color=INK, label="observed")
+    axes.axvline(float(timeline.at(now)), color=GREY, linewidth=0.6)
+    if len(stamps) == observed:
+        return observed
+    # The line stops with the data, which may not have been collected as far as the horizon.
+    last = min(times[np.searchsorted(counts, counts[-1])], timeline.end)
+    if len(stamps) > counts[-1]:
+        last = timeline.end
+    after = ~before & (times <= last)
+    reached = int(counts[after].max(initial=observed))
+    steps, sizes = [now, *np.maximum(times[after], now)], [observed, *counts[after]]
+    if periods is None:
+        steps.append(max(last, now))
+        sizes.append(reached)
+    axes.plot(timeline.at(steps), sizes, ":", drawstyle=style, color=INK, label="what followed")
     return reached
 
 
-def _draw_fan(axes: Axes, times: Floats, sizes: Floats, levels: list[float]) -> None:
+def _scale_counts(axes: Axes, fan: _Fan, reached: int) -> None:
+    sizes = np.column_stack((fan.forecast, fan.lower, fan.upper))
+    highest = max(sizes[np.isfinite(sizes)].max(), reached)
+    if highest > _STEEP * reached:
+        axes.set(yscale="log", ylim=(0.8, 2 * highest))
+        axes.yaxis.set_major_formatter("{x:,.0f}")
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.set_ylim(0, 1.1 * highest)
+        tick_whole_numbers(axes)
+    axes.set_ylabel("Events so far")
+
+
+def _draw_fan(axes: Axes, timeline: Timeline, fan: _Fan) -> None:
     """An end past the cap of a simulation runs off the top."""
-    shade = colour("forecast")
-    shown = np.where(np.isfinite(sizes), sizes, 100 * axes.get_ylim()[1])
-    axes.plot(times, shown[:, 0], color=shade, label="forecast")
-    for place, level in enumerate(levels, start=1):
-        ends, label = shown[:, place :: len(levels)].T, f"{100 * level:g}% interval"
-        opacity = 0.18 if level == levels[-1] else 0.3
-        axes.fill_between(times, *ends, color=shade, alpha=opacity, linewidth=0, label=label)
+    shade, places = colour("forecast"), timeline.at(fan.times)
+    ceiling = 100 * axes.get_ylim()[1]
+    axes.plot(places, np.minimum(fan.forecast, ceiling), color=shade, label="forecast")
+    for level, lower, upper in zip(fan.levels, fan.lower.T, fan.upper.T, strict=True):
+        axes.fill_between(
+            places,
+            np.minimum(lower, ceiling),
+            np.minimum(upper, ceiling),
+            color=shade,
+            alpha=0.18 if level == fan.levels[-1] else 0.3,
+            linewidth=0,
+            label=f"{100 * level:g}% interval",
+        )

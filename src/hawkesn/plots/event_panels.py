@@ -1,0 +1,168 @@
+"""One cascade's events over time, with what a fit expects of them."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hawkesn.cascade import Cascade
+from hawkesn.io.given import Data
+from hawkesn.plots.canvas import figure_of, styled_unless_on_axes, thinned, tick_whole_numbers
+from hawkesn.plots.periods import Periods, periods_of
+from hawkesn.plots.style import GREY, INK, colour, new_figure
+from hawkesn.plots.subjects import cascade_title, data_and_fit, is_fit, model_title, require_one
+from hawkesn.plots.timeline import Timeline
+from hawkesn.time_axis import in_unit
+
+if TYPE_CHECKING:
+    from hawkesn.fitting.result import Fit
+    from hawkesn.plots.fitted import FittedCascade
+
+# The intensity is drawn at each side of this many jumps, and at this many times between them.
+_JUMPS, _GRID = 500, 300
+# If the axis is this many times the median time, half the events are a sliver on a linear one.
+_BUNCHED = 20
+# The lowest intensity on the axis, as a share of the highest.
+_FAINTEST = 1e-6
+# More bars than this are too narrow for a gap between them.
+_SEPARATE_BARS = 120
+_BAR_COLOUR = "#BBBBBB"
+
+
+@styled_unless_on_axes
+def events(
+    cascade: "Data | Fit",
+    fit: "Fit | None" = None,
+    *,
+    unit: str | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """The count over time, the marks if there are any, and the intensity under `fit`.
+
+    A fit may stand alone; of a joint fit, the largest cascade is drawn. Counts, and other times
+    with a resolution, get a bar for each of up to 500 periods, and in the place of the intensity
+    its integral over each period. `unit` is what the labels call the unit of time.
+
+    On `ax` one panel is drawn: the bars, or else the intensity under a fit, or else the count.
+    """
+    data, fit = data_and_fit(cascade, fit)
+    among = f", the largest of {len(data):,}" if len(data) > 1 else ""
+    if is_fit(cascade):
+        data = data.take([data.sizes.argmax()])
+    require_one(data, "events")
+    fitted, resolution = None, data.resolution or 0.0
+    if fit is not None:
+        from hawkesn.plots.fitted import FittedCascade
+
+        data = in_unit(data, fit.unit)
+        fitted = FittedCascade(fit, data)
+        resolution = max(data.resolution or 0.0, fit.resolution)
+    one = data[0]
+    end = one.times[-1] + resolution
+    if fitted is not None and math.isfinite(fitted.window_end):
+        end = max(end, fitted.window_end)
+    periods = periods_of(data, resolution, end)
+    timeline = _timeline(one, end or 1.0, periods, unit or one.unit)
+
+    has_rates = periods is not None or fitted is not None
+    panels = _new_panels(one, periods, has_rates) if ax is None else [ax]
+    if ax is None or not has_rates:
+        _draw_count(panels[0], timeline, periods)
+    if ax is None and one.marks is not None:
+        marks = np.maximum(one.marks, 1)
+        panels[1].scatter(timeline.at(one.times), marks, 5, GREY, linewidths=0, rasterized=True)
+        panels[1].set(ylabel="Followers", yscale="log")
+    if periods is not None:
+        _draw_bars(panels[-1], timeline, periods, fitted)
+    elif fitted is not None:
+        _draw_intensity(panels[-1], timeline, fitted)
+    if fitted is not None and fitted.has_later_events:
+        _mark_window_end(panels, float(timeline.at(fitted.window_end)))
+    if fitted is not None and (periods is not None or fitted.has_later_events):
+        panels[-1].legend(loc="best")
+
+    timeline.mark(panels[-1])
+    if timeline.log_from is not None:
+        panels[-1].set_xlim(0, 1.2 * end)
+    size = "1 event" if len(one) == 1 else f"{len(one):,} events"
+    panels[0].set_title(f"{cascade_title(data, cascade)}{among}: {size}")
+    if ax is None:
+        figure_of(panels[0]).align_ylabels()
+    return figure_of(panels[0])
+
+
+def _timeline(one: Cascade, end: float, periods: Periods | None, unit: str | None) -> Timeline:
+    if periods is not None:
+        return Timeline(one, periods.edges[-1], unit)
+    later = one.times[one.times > 0]
+    bunched = len(later) > 0 and end > _BUNCHED * np.median(later)
+    return Timeline(one, end, unit, log_from=later[0] if bunched else None)
+
+
+def _new_panels(one: Cascade, periods: Periods | None, has_rates: bool) -> list[Axes]:
+    """From the top: the count, any marks, and the bars or the intensity. Heights are in inches."""
+    heights = [1.3] if one.marks is None else [1.3, 1.3]
+    if has_rates:
+        heights.append(1.3 if periods is None else 2.0)
+    _, grid = new_figure(
+        len(heights), height=0.9 + sum(heights), sharex=True, squeeze=False, height_ratios=heights
+    )
+    return list(grid[:, 0])
+
+
+def _draw_count(axes: Axes, timeline: Timeline, periods: Periods | None) -> None:
+    times = timeline.cascade.times
+    if periods is None:
+        counts = np.append(np.arange(1, len(times) + 1), len(times))
+        axes.step(timeline.at(np.append(times, timeline.end)), counts, where="post", color=INK)
+    else:
+        axes.plot(timeline.at(periods.edges), periods.totals, color=INK)
+    axes.set(ylabel="Events so far", ylim=(0, 1.05 * len(times)))
+    tick_whole_numbers(axes)
+
+
+def _draw_bars(
+    axes: Axes, timeline: Timeline, periods: Periods, fitted: "FittedCascade | None"
+) -> None:
+    edges = timeline.at(periods.edges)
+    axes.bar(
+        edges[:-1],
+        periods.counts,
+        np.diff(edges),
+        align="edge",
+        color=_BAR_COLOUR,
+        edgecolor="white",
+        linewidth=0.4 if len(periods.counts) <= _SEPARATE_BARS else 0,
+        label="observed",
+    )
+    if fitted is not None:
+        axes.plot(
+            (edges[:-1] + edges[1:]) / 2,
+            fitted.expected_counts(periods.edges),
+            color=colour(fitted.model.name),
+            label=f"expected under {model_title(fitted.model)}",
+        )
+    axes.set_ylabel(f"Events per {periods.name(timeline.unit)}")
+    tick_whole_numbers(axes)
+
+
+def _draw_intensity(axes: Axes, timeline: Timeline, fitted: "FittedCascade") -> None:
+    end = timeline.end
+    stamps = thinned(np.unique(fitted.times), _JUMPS)
+    earliest = stamps[1] / 10 if len(stamps) > 1 else end / 100
+    grids = np.geomspace(earliest, end, _GRID), np.linspace(0, end, _GRID)[1:]
+    moments = np.unique(np.concatenate((stamps[1:], np.nextafter(stamps, np.inf), *grids)))
+    rates = fitted.intensity(moments)
+    axes.plot(timeline.at(moments), rates, color=colour(fitted.model.name), linewidth=0.9)
+    per_unit = f"\n(events/{timeline.unit})" if timeline.unit else ""
+    axes.set_ylabel(f"{model_title(fitted.model)} intensity{per_unit}")
+    if len(shown := rates[np.isfinite(rates) & (rates > 0)]):
+        axes.set_yscale("log")
+        axes.set_ylim(max(shown.min(), _FAINTEST * shown.max()) / 2, 2 * shown.max())
+
+
+def _mark_window_end(panels: list[Axes], position: float) -> None:
+    for axes in panels:
+        axes.axvline(position, color=GREY, linestyle=":", linewidth=0.9, label="fitted up to here")

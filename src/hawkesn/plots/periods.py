@@ -1,0 +1,93 @@
+"""Rounded times as a count for each period."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hawkesn.cascade import Cascades
+from hawkesn.fitting.rounding.bins import finer_than
+from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.time_axis import dates_at, times_on
+from hawkesn.units import find_unit, seconds_in, unit_word
+
+# With more, a bar on a page-wide figure is under three pixels wide.
+_MOST_PERIODS = 500
+# A time this share of a period before an edge is on it, but for floating point.
+_SLACK = 1e-6
+# The first of a month lies within this share of a month of where mean months would put it.
+_UNEVEN = 0.15
+_NAMED_PERIODS = ("s", "min", "h", "d", "w", "mo", "y")
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Period i runs from `edges[i]` up to `edges[i + 1]`, and is about `resolution` long."""
+
+    edges: Floats
+    counts: Ints
+    resolution: float
+
+    @property
+    def totals(self) -> Ints:
+        """The count so far at each edge. Within a period it is unknown."""
+        return np.append(0, np.cumsum(self.counts))
+
+    def name(self, unit: str | None) -> str:
+        """Such as "day", or "3 h"."""
+        if unit is None:
+            return "period" if self.resolution == 1 else f"period of {self.resolution:g}"
+        if known := find_unit(unit):
+            seconds = self.resolution * seconds_in(known)
+            for named in _NAMED_PERIODS:
+                if math.isclose(seconds, seconds_in(named)):
+                    return unit_word(named)
+        return f"{self.resolution:g} {unit}"
+
+
+def periods_of(one: Cascades, resolution: float, end: float) -> Periods | None:
+    """The periods that begin before `end`. None if times are exact, or periods too many to see."""
+    if not resolution or end > _MOST_PERIODS * resolution:
+        return None
+    # A spare period at each side leaves room for uneven months.
+    if finer_than(one, resolution)[0]:
+        edges = resolution * np.arange(math.ceil(end / resolution) + 2)
+    else:
+        first = one.times[0]
+        earlier = math.ceil(first / resolution)
+        steps = np.arange(-earlier - 1, math.ceil((end - first) / resolution) + 2)
+        edges = _onto_stamps(_edges_from_first_event(one, resolution, steps), one.times, resolution)
+    # A window counts in mean months, so it may reach a little way into an empty period.
+    first_edge = np.searchsorted(edges, _UNEVEN * resolution, side="right") - 1
+    last_edge = np.searchsorted(edges, end - _UNEVEN * resolution)
+    numbers = np.searchsorted(edges, one.times + _SLACK * resolution, side="right") - 1
+    first_edge = min(first_edge, numbers[0])
+    last_edge = max(last_edge, numbers[one.times < end].max(initial=numbers[0]) + 1)
+    counts = np.bincount(numbers, minlength=len(edges))[first_edge:last_edge]
+    return Periods(edges[first_edge : last_edge + 1], counts, resolution)
+
+
+def _edges_from_first_event(one: Cascades, resolution: float, steps: Ints) -> Floats:
+    """Months and years follow the calendar, if the cascade has one."""
+    months = resolution * seconds_in(one.unit or "s") / seconds_in("mo")
+    if one.origins is None or not math.isclose(months, round(months)):
+        return one.times[0] + resolution * steps
+    # Rounding to the second undoes the floating point of a time in mean months.
+    first = (dates_at(one[0], one.times[0]) + np.timedelta64(500, "ms")).astype("M8[s]")
+    month = first.astype("M8[M]")
+    starts = month + round(months) * steps
+    last_days = (starts + 1).astype("M8[D]") - 1
+    dates = np.minimum(starts + (first - month), last_days)
+    # `times_on` reads one date for each cascade.
+    copies = one.first(1).take(np.zeros(len(dates), dtype=int))
+    return times_on(copies, dates)
+
+
+def _onto_stamps(edges: Floats, times: Floats, resolution: float) -> Floats:
+    """A rounded time is the start of its period, wherever even steps would put that."""
+    stamps = np.unique(times)
+    nearest = np.searchsorted((edges[:-1] + edges[1:]) / 2, stamps)
+    near = np.abs(edges[nearest] - stamps) < _UNEVEN * resolution
+    moved = edges.copy()
+    moved[nearest[near]] = stamps[near]
+    return moved
