@@ -107,7 +107,7 @@ def _subject(model: "str | Fit", params: Mapping[str, float] | None) -> _Subject
     if not isinstance(model, str) or params is None:
         raise InputError("pass a fit, or a model's name and its parameters")
     parsed = parse_model(model)
-    unused = {name: 1.0 for name in ("rho", "N") if name in parsed.parameter_names()}
+    unused: Params = {name: 1.0 for name in ("rho", "N") if name in parsed.parameter_names()}
     return _Subject(parsed, parsed.from_sir({**unused, **params}), None)
 
 

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 _JUMPS, _GRID = 500, 300
 # If the axis is this many times the median time, half the events are a sliver on a linear one.
 _BUNCHED = 20
-# The lowest intensity on the axis, as a share of the highest.
-_FAINTEST = 1e-6
+# An intensity that varies by this factor gets a log scale, down to this share of its highest.
+_WIDE_RANGE, _FAINTEST = 20, 1e-6
 # More bars than this are too narrow for a gap between them.
 _SEPARATE_BARS = 120
 _BAR_COLOUR = "#BBBBBB"
@@ -72,7 +72,10 @@ def events(
         _draw_count(panels[0], timeline, periods)
     if ax is None and one.marks is not None:
         marks = np.maximum(one.marks, 1)
-        panels[1].scatter(timeline.at(one.times), marks, 5, GREY, linewidths=0, rasterized=True)
+        # The first post's mark may lie on the axis, which must not cut it in half.
+        panels[1].scatter(
+            timeline.at(one.times), marks, 5, GREY, linewidths=0, rasterized=True, clip_on=False
+        )
         panels[1].set(ylabel="Followers", yscale="log")
     if periods is not None:
         _draw_bars(panels[-1], timeline, periods, fitted)
@@ -81,7 +84,9 @@ def events(
     if fitted is not None and fitted.has_later_events:
         _mark_window_end(panels, float(timeline.at(fitted.window_end)))
     if fitted is not None and (periods is not None or fitted.has_later_events):
-        panels[-1].legend(loc="best")
+        # The caller's axes may be too narrow for one row. The frame hides the dotted line.
+        one_row = {"ncols": 3, "frameon": True, "framealpha": 1.0, "edgecolor": "none"}
+        panels[-1].legend(loc="best", **(one_row if ax is None else {}))
 
     timeline.mark(panels[-1])
     if timeline.log_from is not None:
@@ -144,6 +149,8 @@ def _draw_bars(
             color=colour(fitted.model.name),
             label=f"expected under {model_title(fitted.model)}",
         )
+    # Room for the legend above the tallest bar.
+    axes.set_ylim(0, 1.2 * axes.dataLim.y1)
     axes.set_ylabel(f"Events per {periods.name(timeline.unit)}")
     tick_whole_numbers(axes)
 
@@ -158,7 +165,10 @@ def _draw_intensity(axes: Axes, timeline: Timeline, fitted: "FittedCascade") -> 
     axes.plot(timeline.at(moments), rates, color=colour(fitted.model.name), linewidth=0.9)
     per_unit = f"\n(events/{timeline.unit})" if timeline.unit else ""
     axes.set_ylabel(f"{model_title(fitted.model)} intensity{per_unit}")
-    if len(shown := rates[np.isfinite(rates) & (rates > 0)]):
+    shown = rates[np.isfinite(rates) & (rates > 0)]
+    if not len(shown) or shown.max() < _WIDE_RANGE * shown.min():
+        axes.set_ylim(0, 1.2 * shown.max(initial=0.0) or 1.0)
+    else:
         axes.set_yscale("log")
         axes.set_ylim(max(shown.min(), _FAINTEST * shown.max()) / 2, 2 * shown.max())
 

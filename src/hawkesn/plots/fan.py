@@ -158,9 +158,7 @@ def _draw_counts(
     if len(stamps) == observed:
         return observed
     # The line stops with the data, which may not have been collected as far as the horizon.
-    last = min(times[np.searchsorted(counts, counts[-1])], timeline.end)
-    if len(stamps) > counts[-1]:
-        last = timeline.end
+    last = times[counts >= len(stamps)].min(initial=timeline.end)
     after = ~before & (times <= last)
     reached = int(counts[after].max(initial=observed))
     steps, sizes = [now, *np.maximum(times[after], now)], [observed, *counts[after]]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hawkesn.cascade import Cascades
+from hawkesn.errors import InputError
 from hawkesn.fitting.applied import model_for, observed_under
 from hawkesn.fitting.result import Fit, fits_of
 from hawkesn.fitting.rounding.bins import observe_rounded, resolution_of
@@ -24,7 +25,7 @@ class FittedCascade:
     """A cascade under a fit, on the clock of its recorded times.
 
     Up to `window_end` this is the fit's own likelihood. Later events excite it just the same,
-    though the fit did not use them.
+    though the fit did not use them. If the model rules them out, all is NaN from there on.
     """
 
     def __init__(self, fit: Fit, one: Cascades) -> None:
@@ -33,11 +34,13 @@ class FittedCascade:
         self.model = self._observed.observation.model
         self.window_end = self._observed.end
         self.has_later_events = len(self._observed.times) < len(one.times)
-        self._whole = _whole_history(fit, one) if self.has_later_events else self._observed
+        self._whole = _whole_history(fit, one) if self.has_later_events else None
 
     @property
     def times(self) -> Floats:
         """Where the intensity jumps. For rounded times, these are drawn ones."""
+        if self._whole is None:
+            return self._observed.times
         later = self._whole.times[len(self._observed.times) :]
         return np.append(self._observed.times, later)
 
@@ -45,7 +48,7 @@ class FittedCascade:
         rates = self._observed.intensity(times)
         if self.has_later_events:
             later = times > self.window_end
-            rates[later] = self._whole.intensity(times[later])
+            rates[later] = np.nan if self._whole is None else self._whole.intensity(times[later])
         return rates
 
     def expected_counts(self, edges: Floats) -> Floats:
@@ -53,7 +56,8 @@ class FittedCascade:
         counts = np.diff(self._observed.compensator(edges))
         if self.has_later_events:
             later = (edges[:-1] + edges[1:]) / 2 > self.window_end
-            counts[later] = np.diff(self._whole.compensator(edges))[later]
+            whole = np.nan if self._whole is None else np.diff(self._whole.compensator(edges))
+            counts = np.where(later, whole, counts)
         return counts
 
 
@@ -86,33 +90,56 @@ class _History:
     def compensator(self, edges: Floats) -> Floats:
         """The integral of the intensity up to each of the rising `edges`.
 
-        The residuals give it at each event. Quadrature adds the stretch since then, which is free
-        of jumps.
+        The residuals give it at each event. Quadrature adds the time since then, in stretches that
+        end at each edge and at each recovery, where the intensity may jump.
         """
         increments = np.zeros(len(self.times))
         residuals = likelihood_of(self.observation).residuals(self.params)
         increments[self.observation.is_scored] = residuals
         at_events = np.append(0.0, np.cumsum(increments))
-        earlier = np.searchsorted(self.times, edges)
-        since = np.append(self.shift, self.times)[earlier]
-        lengths = np.maximum(np.minimum(edges, self.exhausted) - since, 0.0)
 
+        ends = np.union1d(edges, self._recoveries_that_split(edges))
+        earlier = np.searchsorted(self.times, ends)
+        last_events = np.append(self.shift, self.times)[earlier]
+        starts = np.maximum(last_events, np.append(-math.inf, ends[:-1]))
+        areas = self._integrals(starts, np.minimum(ends, self.exhausted))
+        totals = np.append(0.0, np.cumsum(areas))
+        first_since_event = np.searchsorted(earlier, earlier)
+        at_ends = at_events[earlier] + totals[1:] - totals[first_since_event]
+        return at_ends[np.searchsorted(ends, edges)]
+
+    def _recoveries_that_split(self, edges: Floats) -> Floats:
+        """Those that lie between an edge and the last event before it."""
+        recoveries = self.observation.cascades.recoveries
+        if recoveries is None or not self.observation.model.scores_recoveries:
+            return np.empty(0)
+        recoveries = recoveries + self.shift
+        recoveries = recoveries[recoveries < edges[-1]]
+        gaps = np.searchsorted(self.times, recoveries)
+        return recoveries[np.isin(gaps, np.searchsorted(self.times, edges))]
+
+    def _integrals(self, starts: Floats, ends: Floats) -> Floats:
         nodes, weights = np.polynomial.legendre.leggauss(_NODES)
         shares = (nodes + 1) / 2
         weights = weights / 2 * _CROWDING * shares ** (_CROWDING - 1)
-        moments = since[:, None] + lengths[:, None] * shares**_CROWDING
+        lengths = np.maximum(ends - starts, 0.0)
+        moments = starts[:, None] + lengths[:, None] * shares**_CROWDING
         rates = self.intensity(moments.ravel()).reshape(moments.shape)
-        # Far into a quiet tail, the quadrature's error may exceed what is left to add.
-        return np.maximum.accumulate(at_events[earlier] + lengths * (rates @ weights))
+        return lengths * (rates @ weights)
 
 
-def _whole_history(fit: Fit, one: Cascades) -> _History:
+def _whole_history(fit: Fit, one: Cascades) -> _History | None:
     """All the events, as far as the fit's population has room for them."""
     model, params, options = model_for(fit, one), fit.params, fits_of(fit).problem.options
     resolution = resolution_of(one, options.resolution)
     room = int(min(model.population(params), len(one.times)))
     exhausted = one.times[room] + resolution if room < len(one.times) else math.inf
     observation = observe_rounded(one.first(room), model, None, resolution, joint=True)
-    if resolution:
-        observation = drawn_times(observation, resolution, params, options.seed)[0]
+    try:
+        if resolution:
+            observation = drawn_times(observation, resolution, params, options.seed)[0]
+        likelihood_of(observation)
+    except InputError:
+        # Such as a case when nobody is infectious, which may be why the fit stopped earlier.
+        return None
     return _History(observation, params, exhausted)

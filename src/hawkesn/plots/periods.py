@@ -51,7 +51,7 @@ def periods_of(one: Cascades, resolution: float, end: float) -> Periods | None:
         return None
     # A spare period at each side leaves room for uneven months.
     if finer_than(one, resolution)[0]:
-        edges = resolution * np.arange(math.ceil(end / resolution) + 2)
+        edges: Floats = resolution * np.arange(math.ceil(end / resolution) + 2, dtype=np.float64)
     else:
         first = one.times[0]
         earlier = math.ceil(first / resolution)

@@ -17,6 +17,8 @@ from hawkesn.units import seconds_in
 
 # Matplotlib's calendar ends with the year 9999, and its ticks may lie well past the data.
 _LONGEST_CALENDAR = 2000 * seconds_in("y")
+# The place of days in the formatter's lists, after years and months.
+_DAYS = 2
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,11 @@ class Timeline:
         locator = dates.AutoDateLocator(tz=rules, minticks=3, maxticks=8)
         axes.xaxis_date(rules)
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=rules))
+        formatter = dates.ConciseDateFormatter(locator, tz=rules)
+        # A bare day would be read as one of the month in the corner, which is the last tick's.
+        formatter.formats[_DAYS] = formatter.zero_formats[_DAYS] = "%b-%d"
+        formatter.offset_formats[_DAYS] = "%Y"
+        axes.xaxis.set_major_formatter(formatter)
         axes.xaxis.get_offset_text().set_fontsize(axes.xaxis.label.get_fontsize())
         axes.set_xlabel(with_unit("Date", zone))
 
