@@ -9,13 +9,14 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 from hawkesn.numerics.arrays import Floats
 
 # Enough clouds to follow a bent ridge.
 _CLOUDS = 6
-_FEWEST_ROUNDS, _MOST_ROUNDS = 2, 16
+# Most densities need three to five rounds. One that is still short of its aim after the usual
+# number goes on only until it has half of that.
+_FEWEST_ROUNDS, _USUAL_ROUNDS, _MOST_ROUNDS = 2, 6, 20
 # A cloud's covariance needs about this many effective points for each dimension.
 _POINTS_TO_ADAPT = 12
 # The standard deviation of the logistic distribution.
@@ -80,7 +81,8 @@ def importance_sample(
             clouds = [Cloud(centre, 2 * root) for centre, root in clouds]
             continue
         clouds = _gathered(points, log_weights, clouds)
-        if done >= _FEWEST_ROUNDS and effective_size(log_weights) >= effective:
+        aim = effective if done < _USUAL_ROUNDS else effective / 2
+        if done >= _FEWEST_ROUNDS and effective_size(log_weights) >= aim:
             break
     return Sample(points, log_densities, log_weights, list(clouds))
 
@@ -154,6 +156,8 @@ def _log_mixture(points: Floats, clouds: Sequence[Cloud], counts: Sequence[int])
     """The log of the clouds' summed densities at each point, each times its count."""
     centres = np.array([cloud.centre for cloud in clouds])
     roots = np.array([cloud.root for cloud in clouds]) / _LOGISTIC_SPREAD
-    distances = np.abs(np.linalg.inv(roots) @ (points.T - centres[:, :, None]))
-    logs = -(distances + 2 * np.log1p(np.exp(-distances))).sum(axis=1)
-    return logsumexp(logs + (np.log(counts) - np.linalg.slogdet(roots)[1])[:, None], axis=0)
+    tails = np.exp(-np.abs(np.linalg.inv(roots) @ (points.T - centres[:, :, None])))
+    densities = (tails / np.square(1 + tails)).prod(axis=1)
+    # A point far from all of these clouds came from another, which gives it its density.
+    with np.errstate(divide="ignore"):
+        return np.log((counts / np.linalg.det(roots)) @ densities)

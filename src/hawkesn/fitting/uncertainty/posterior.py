@@ -149,7 +149,8 @@ def _sample(
             values, log_masses = integrand.particles(positions, rng)
             log_masses = np.where(log_masses < np.inf, log_masses, -np.inf)
             rounds.append(Particles(values, log_masses))
-            return logsumexp(log_masses, axis=1)
+            tops = np.maximum(log_masses.max(axis=1), -1e300)
+            return tops + np.log(np.exp(log_masses - tops[:, None]).sum(axis=1))
 
     if integrand.names:
         survey = clouds is None and isinstance(integrand, Collapsed)

@@ -8,6 +8,8 @@
 None of it has a unit of time, and only the marks in R come from the data.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hawkesn.likelihood.observation import Observation
@@ -17,6 +19,7 @@ from hawkesn.numerics.arrays import Floats
 _FLAT_FROM = 0.1
 # A kernel of infinite area has no finite R, so its offspring count up to this many spans instead.
 _HORIZON_SPANS = 1000
+_DEGREE = 40
 
 
 class Branching:
@@ -24,9 +27,7 @@ class Branching:
 
     def __init__(self, observation: Observation) -> None:
         self._model = observation.model
-        log_marks = observation.log_marks[observation.is_typical]
-        self._log_marks, counts = np.unique(log_marks, return_counts=True)
-        self._shares = counts / max(counts.sum(), 1)
+        self._log_mean_weight = _log_mean_weight(observation.log_marks[observation.is_typical])
         span = float((observation.cascades.durations - observation.firsts).max()) or 1.0
         self._lags = np.array([np.inf, _HORIZON_SPANS * span])
 
@@ -35,11 +36,24 @@ class Branching:
         model = self._model
         unit = {**shapes, model.scale: np.ones(count)}
         factors = np.exp(model.log_kappas(unit))
-        if model.marked and len(self._shares):
-            powers = model.mark_power(shapes).tolist()
-            factors *= [self._shares @ np.exp(rho * self._log_marks) for rho in powers]
+        if model.marked:
+            factors *= np.exp(self._log_mean_weight(model.mark_power(shapes)))
         whole, within_horizon = model.tabulate("integral", self._lags, unit).T * factors
         return whole, np.where(np.isfinite(whole), whole, within_horizon)
+
+
+def _log_mean_weight(log_marks: Floats) -> Callable[[Floats], Floats]:
+    """The log of the mean of m^rho, as a function of rho."""
+    distinct, counts = np.unique(log_marks if len(log_marks) else [0.0], return_counts=True)
+
+    def exactly(powers: Floats) -> Floats:
+        return np.log([counts @ np.exp(rho * distinct) / counts.sum() for rho in powers])
+
+    if len(distinct) == 1:
+        return lambda powers: powers * distinct[0]
+    # It is smooth, so over rho's usual range a polynomial gives it to rounding.
+    usual = np.polynomial.Chebyshev.interpolate(exactly, _DEGREE, (0, 1))
+    return lambda powers: usual(powers) if powers.max() <= 1 else exactly(powers)
 
 
 def log_prior_of_branching(branching: Floats) -> Floats:
