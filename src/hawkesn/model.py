@@ -230,15 +230,20 @@ def mean_weight(rho: float) -> float:
 
 def known_models() -> Iterator[Model]:
     for kernel in registered_kernels().values():
-        for ending in ("",) if kernel.always_finite else ("", "N"):
-            for prefix in ("", "m"):
-                finite = kernel.always_finite or bool(ending)
-                yield Model(prefix + kernel.name + ending, kernel, bool(prefix), finite)
+        yield from _models_of(kernel, background=False)
+
+
+def _models_of(kernel: Kernel, background: bool) -> Iterator[Model]:
+    for ending in ("",) if kernel.always_finite else ("", "N"):
+        for prefix in ("", "m"):
+            finite = kernel.always_finite or bool(ending)
+            yield Model(prefix + kernel.name + ending, kernel, bool(prefix), finite, background)
 
 
 def parse_model(name: str, background: bool = False) -> Model:
-    for model in known_models():
-        if model.name == name:
-            return replace(model, background=True) if background else model
+    for kernel in registered_kernels().values():
+        for model in _models_of(kernel, background) if kernel.name in str(name) else ():
+            if model.name == name:
+                return model
     known = ", ".join(model.name for model in known_models())
     raise InputError(f"unknown model {name!r}; the known ones are {known}")

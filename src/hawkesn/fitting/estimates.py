@@ -80,24 +80,28 @@ def estimate(
     optima = _maximise(observation, groups, spaces, starts, (scored > 0) & ~too_large)
     impossible = optima.loglik == -np.inf
 
-    params, on_bound = {}, {}
-    for name, low in spaces.low.items():
-        value, high = np.where(impossible, np.nan, optima.params[name]), spaces.high[name]
-        at_low, at_high = value <= low * (1 + _ROUNDING), value >= high * (1 - _ROUNDING)
-        params[name] = np.where(at_low, low, np.where(at_high, high, value))
-        if name not in fixed:
-            on_bound[name] = at_low | at_high
+    # A row for each parameter, since on a small cascade NumPy's calls cost more than the search.
+    names = list(spaces.low)
+    low, high = np.array(list(spaces.low.values())), np.array(list(spaces.high.values()))
+    values = np.where(impossible, np.nan, [optima.params[name] for name in names])
+    at_low, at_high = values <= low * (1 + _ROUNDING), values >= high * (1 - _ROUNDING)
+    params = dict(zip(names, np.where(at_low, low, np.where(at_high, high, values)), strict=True))
+    at_ends = zip(names, at_low | at_high, strict=True)
+    on_bound = {name: flags for name, flags in at_ends if name not in fixed}
     free = np.full(len(scored), len(on_bound))
     area = np.where(params[model.scale] > 0, optima.area, 0 * params[model.scale])
-    branching = _under_papers_marks(area, model.mark_power(params))
+    branching = _under_papers_marks(area, model.mark_power(params)) if model.marked else area
     if spaces.subcritical:
         on_bound["branching_factor"] = branching >= 1 - _NEARLY_CRITICAL
         branching = np.minimum(branching, 1)
 
-    data = np.add.reduceat(likelihood.count_data(observation), groups[:-1]) // copies
+    data = scored
+    if model.scores_recoveries:
+        data = np.add.reduceat(likelihood.count_data(observation), groups[:-1]) // copies
     # Later lines overrule earlier ones.
     outcome = np.full(len(scored), status.OK, dtype=object)
-    outcome[sum(on_bound.values(), np.zeros(len(scored))) > 0] = status.ON_BOUND
+    for flags in on_bound.values():
+        outcome[flags] = status.ON_BOUND
     outcome[optima.converged == 0] = status.NOT_CONVERGED
     outcome[(data < free) | (scored == 0)] = status.TOO_FEW_EVENTS
     outcome[impossible] = status.IMPOSSIBLE

@@ -81,7 +81,7 @@ class Problem:
     def spaces(self) -> Spaces:
         return self.likelihood.spaces(self.observation, self.groups, self.options.constraints)
 
-    @property
+    @cached_property
     def free(self) -> list[str]:
         fixed = self.options.fixed or {}
         return [name for name in self.model.parameter_names() if name not in fixed]
@@ -105,12 +105,13 @@ class Problem:
     @property
     def members(self) -> Ints:
         """The number of cascades in each group."""
-        return np.diff(self.groups)
+        return self.groups[1:] - self.groups[:-1]
 
     @property
     def events(self) -> Ints:
         """The number of observed events in each group."""
-        return np.diff(self.observation.cascades.offsets[self.groups])
+        edges = self.observation.cascades.offsets[self.groups]
+        return edges[1:] - edges[:-1]
 
     @property
     def loads(self) -> np.ndarray:

@@ -53,7 +53,7 @@ def diagnose(fits: Fits) -> list[Finding]:
         except Exception as error:
             # A check that fails must not lose the results.
             failure, sign = f"{code}: {type(error).__name__}: {error}", None
-        if sign is not None and np.any(sign.flags):
+        if sign is not None and np.count_nonzero(sign.flags):
             findings.append(Finding(code, np.full(len(fits), sign.flags), sign.text))
     if failure:
         text = f"these fits could not be checked for all the usual faults ({failure})"

@@ -25,6 +25,8 @@ _HOLD = "If the mean time from one case to the next is known, hold the recovery 
 
 
 def late_record(fits: Fits) -> Sign | None:
+    if not _applies(fits):
+        return None
     flags, counts = _showing(fits, lambda counts: _first_leap(counts) == 0, least_mean=0.1)
     if counts is None:
         return None
@@ -37,6 +39,8 @@ def late_record(fits: Fits) -> Sign | None:
 
 
 def burst(fits: Fits) -> Sign | None:
+    if not _applies(fits):
+        return None
     flags, counts = _showing(fits, lambda counts: _first_leap(counts) > 0, least_mean=0.1)
     if counts is None:
         return None
@@ -51,6 +55,8 @@ def burst(fits: Fits) -> Sign | None:
 
 
 def noisy_counts(fits: Fits) -> Sign | None:
+    if not _applies(fits):
+        return None
     flags, counts = _showing(fits, _is_noisy, least_mean=2.0)
     if counts is None:
         return None
@@ -93,8 +99,6 @@ def _showing(
     Only outbreaks with at least `least_mean` cases to a time bin are looked at.
     """
     flags, first_counts = np.zeros(len(fits), dtype=bool), None
-    if not _applies(fits):
-        return flags, first_counts
     cascades, groups, width = (
         fits.observation.cascades,
         fits.problem.groups,

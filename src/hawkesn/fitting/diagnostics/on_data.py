@@ -26,7 +26,8 @@ def until_in_seconds(fits: Fits) -> Sign | None:
 
 
 def moved_clock(fits: Fits) -> Sign | None:
-    text = fits.problem.source.reading.note_on_moved_clock(fits.problem.options.until)
+    reading = fits.problem.source.reading
+    text = reading.moved and reading.note_on_moved_clock(fits.problem.options.until)
     return Sign(True, text) if text else None
 
 

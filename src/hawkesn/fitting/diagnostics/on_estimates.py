@@ -32,7 +32,7 @@ def nobody_left(fits: Fits) -> Sign | None:
     Under HawkesN it is most of them. There it is named only for a cascade said to be over.
     """
     problem = fits.problem
-    if "N" not in problem.free or not shape_is_inferred(fits):
+    if not fits.model.finite or "N" not in problem.free or not shape_is_inferred(fits):
         return None
     sizes = problem.events
     full = fits.estimates.params["N"] - sizes < np.sqrt(sizes) / 2
@@ -48,9 +48,11 @@ def nobody_left(fits: Fits) -> Sign | None:
 def extrapolated(fits: Fits) -> Sign | None:
     """The observed events have about one child each, so such a fit has a large branching factor."""
     model, observation = fits.model, fits.observation
-    flags = (fits.branching_observed > 3) & fits.usable
-    if not flags.any() or not any(name in fits.problem.free for name in model.shape):
+    if not np.count_nonzero(flags := fits.branching_observed > 3):
         return None
+    if not any(name in fits.problem.free for name in model.shape):
+        return None
+    flags &= fits.usable
     ends = observation.ends
     windows = fits.problem.largest(np.where(ends < np.inf, ends, last_stamps(observation.cascades)))
     lags = np.column_stack((windows, np.full(len(windows), np.inf)))[flags]
@@ -67,10 +69,12 @@ def extrapolated(fits: Fits) -> Sign | None:
 
 
 def weak_branching_factor(fits: Fits) -> Sign | None:
+    if not np.count_nonzero(flags := weakly_identified(fits)):
+        return None
     name = "R0" if fits.model.sir else "the branching factor"
     remedy = "Holding N or the kernel's shape with `fixed`" if fits.model.finite else "More events"
     return Sign(
-        weakly_identified(fits),
+        flags,
         f"{name} is weakly identified{WHERE}, so its maximum-likelihood value can be many times "
         "the truth. Read its posterior median and interval, in a fit's summary or with "
         f"`intervals=True`. {remedy} would narrow it",
@@ -80,9 +84,10 @@ def weak_branching_factor(fits: Fits) -> Sign | None:
 def undetermined_shape(fits: Fits) -> Sign | None:
     """A kernel with several parameters may have more of them than the events can set."""
     model, estimates = fits.model, fits.estimates
-    names = [name for name in model.shape if name in fits.problem.free]
     # A power law that the events leave open runs to a bound, and its status says so.
-    if len(names) < 2 or model.kernel.form:
+    if model.kernel.form:
+        return None
+    if len(names := [name for name in model.shape if name in fits.problem.free]) < 2:
         return None
     flags = np.isin(estimates.status, (status.OK, status.ON_BOUND))
     if len(names) == 2:

@@ -39,7 +39,7 @@ def rounded_times(fits: Fits) -> Sign | None:
         stamps = problem.likelihood.timeline(fits.observation).cascades
     else:
         flags, stamps = _moved_by_ties(fits), problem.source
-    if not flags.any():
+    if not np.count_nonzero(flags):
         return None
     width = as_argument(guess_resolution(stamps), problem.source.unit)
     return Sign(
@@ -99,6 +99,8 @@ def blurred_support(fits: Fits) -> Sign | None:
 def _moved_by_ties(fits: Fits) -> Flags:
     """A forecast settles most fits. The others are made again on spread times, and compared."""
     survey = survey_ties(fits)
+    if not np.count_nonzero(survey.ties):
+        return survey.ties > 0
     judged = (survey.ties > 0) & (survey.smallest_gap < np.inf) & fits.usable
     if not judged.any():
         return judged

@@ -30,23 +30,26 @@ def is_weak(fits: Fits, curvature: Curvature, group: int = 0) -> bool:
 def weakly_identified(fits: Fits) -> NDArray[np.bool_]:
     """For each group. Most are settled at a glance, as a curvature costs about as much as a fit."""
     problem, model, branching = fits.problem, fits.model, fits.branching_observed
-    estimated = ~np.isnan(branching)
-    if not can_vary(fits) or not model.shape:
+    if not model.shape or not can_vary(fits):
         return np.zeros(len(fits), dtype=bool)
-    # On the ridge of one cascade the maximum can look sharp, and yet be far from the mass.
-    free_shape = any(name in problem.free for name in model.shape)
-    on_ridge = "N" in problem.free and free_shape and not model.scores_recoveries
-    weak = estimated & ((on_ridge & (problem.members == 1)) | ~fits.usable | np.isinf(branching))
-    clear = np.zeros(len(fits), dtype=bool)
+    doubted = branching >= 0
+    weak = ~fits.usable | (branching == np.inf)
     if not model.finite and not model.sir:
-        # The count alone leaves one over its root. A branching factor above 1 magnifies that, as it
-        # rests on the unobserved part of the kernel. So does one below 1 that is a share of a stream.
-        with np.errstate(divide="ignore", invalid="ignore"):
-            error = 1 / np.sqrt(fits.estimates.scored)
-            likely = error * np.maximum(branching, 1 / branching)
-            least = likely if model.background else error * np.maximum(branching, 1)
-        weak |= estimated & (least > WEAK)
-        clear = (likely < _CLEAR * WEAK) & (branching < _MOSTLY_OBSERVED)
-    for group in np.flatnonzero(estimated & ~weak & ~clear).tolist():
+        # The count alone leaves an error of one over its root. A branching factor above 1 magnifies
+        # that, as it rests on the unobserved part of the kernel. So does one below 1 that is a
+        # share of a stream.
+        bearable = WEAK * np.sqrt(fits.estimates.scored)
+        lowest = branching * bearable
+        clear = (_CLEAR * lowest > 1) & (
+            branching < np.minimum(_CLEAR * bearable, _MOSTLY_OBSERVED)
+        )
+        if not np.count_nonzero(doubted := doubted & (weak | ~clear)):
+            return doubted
+        weak |= (np.maximum(branching, 1) > bearable) | (model.background & (lowest < 1))
+    elif "N" in problem.free and not model.scores_recoveries:
+        # On the ridge of one cascade the maximum can look sharp, and yet be far from the mass.
+        free_shape = any(name in problem.free for name in model.shape)
+        weak |= free_shape & (problem.members == 1)
+    for group in np.flatnonzero(doubted & ~weak).tolist():
         weak[group] = is_weak(fits, Curvature(fits, group, rounding=False), group)
-    return weak
+    return weak & doubted
