@@ -1,6 +1,7 @@
 """How often two random halves of a real set are said to differ. At a level of 95%, 5% is right."""
 
 import argparse
+import math
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,28 +13,32 @@ from benchmarks import samples
 from benchmarks.timing import duration, print_table
 from hawkesn.fitting.diagnostics import quietly
 
-SETS = ("pheme", "twitter1516", "seismic-large")
-# A model and the end of the observation, in seconds.
-FITS = (("EXP", float("inf")), ("EXP", 3600), ("EXPN", 3600), ("mPL", 3600))
+# A set, a model and the end of the observation, in seconds.
+FITS = (
+    ("pheme", "EXP", math.inf),
+    ("pheme", "EXPN", 3600),
+    ("pheme", "mPL", 3600),
+    ("twitter1516", "EXP", math.inf),
+    ("twitter1516", "EXPN", 3600),
+)
 
 
 def false_alarms(folder: Path, splits: int) -> Iterator[dict[str, str]]:
-    for name in SETS:
+    for name, model, until in FITS:
         cascades, rng = samples.read(folder, name), np.random.default_rng(0)
-        row = {"Set": name, "Cascades": f"{len(cascades):,}"}
-        for model, until in FITS:
-            if model.startswith("m") and cascades.marks is None:
-                row[f"{model}, until {until:g}"] = "no marks"
-                continue
-            start, differing = time.process_time(), 0
-            for _ in range(splits):
-                halves = rng.permutation(len(cascades)) % 2
-                with quietly():
-                    second = hawkesn.fit_each(cascades, model, until, by=halves, cores=None).iloc[1]
-                differing += second["difference_lower"] > 0 or second["difference_upper"] < 0
-            each = duration((time.process_time() - start) / splits)
-            row[f"{model}, until {until:g}"] = f"{differing / splits:.0%} ({each})"
-        yield row
+        start, differing = time.process_time(), 0
+        for _ in range(splits):
+            halves = rng.permutation(len(cascades)) % 2
+            with quietly():
+                second = hawkesn.fit_each(cascades, model, until, by=halves, cores=None).iloc[1]
+            differing += second["difference_lower"] > 0 or second["difference_upper"] < 0
+        yield {
+            "Set": f"`{name}`",
+            "Model": f"`{model}`",
+            "Until (s)": f"{until:,g}",
+            "Splits said to differ": f"{differing} of {splits}",
+            "CPU time of one": duration((time.process_time() - start) / splits),
+        }
 
 
 def main() -> None:
@@ -41,8 +46,7 @@ def main() -> None:
     parser.add_argument("data", type=Path, nargs="?", default=samples.FOLDER, help="the samples")
     parser.add_argument("--splits", type=int, default=100)
     arguments = parser.parse_args()
-    title = "Splits whose interval excludes zero (CPU time of one)"
-    print_table(title, false_alarms(arguments.data, arguments.splits))
+    print_table("Random halves", false_alarms(arguments.data, arguments.splits))
 
 
 if __name__ == "__main__":

@@ -90,7 +90,8 @@ class Collapsed(Integrand):
         self.form = form
         # The position of mu is that of its odds.
         self.names = space.free([*self.model.shape, "rho", "mu"])
-        if self.model.finite:
+        self._finite = self.model.population(space.low) < math.inf
+        if self._finite:
             self._depletion = form.depletion_curve(*self._ends("N"))
 
     def point(self, params: Params) -> Floats:
@@ -127,7 +128,7 @@ class Collapsed(Integrand):
             exposure = form.exposure(terms, self.scales["N"].values(positions))
             return terms.log_rates + self._depletion(positions) - form.scored * np.log(exposure)
 
-        if not self.model.finite:
+        if not self._finite:
             logs = terms.log_rates - form.scored * np.log(terms.whole) - math.log(_STRATA)
             return np.full((count, _STRATA), math.inf), np.tile(logs, _STRATA)
         low, high = (np.full((count, 1), end) for end in self._ends("N"))

@@ -6,6 +6,7 @@ cascade's size. The maximum often sits on that spike, which holds little of the 
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -76,7 +77,8 @@ class Posterior:
 
 
 class NoMass(InputError):
-    """No parameters with any prior mass can give the events."""
+    def __init__(self) -> None:
+        super().__init__("the posterior has no mass: only the ends of the ranges give these events")
 
 
 def posterior_of(fits: Fits, points: int = USUAL_POINTS) -> Posterior:
@@ -129,7 +131,10 @@ def log_evidence(likelihood: Likelihood, space: ParameterSpace, params: Params) 
         return likelihood(params)
     integrand = integrand_of(likelihood, space)
     integrand.flat = True
-    rounds, log_factors, _ = _sample(integrand, params, _PILOT_POINTS, stream(0, "evidence"), None)
+    try:
+        rounds, log_factors, _ = _sample(integrand, params, _PILOT_POINTS, stream(0), None)
+    except NoMass:
+        return -math.inf
     log_weights = np.vstack([one.log_masses for one in rounds]) + log_factors[:, None]
     return float(logsumexp(np.nan_to_num(log_weights, nan=-np.inf)))
 
@@ -160,6 +165,8 @@ def _sample(
             log_factors, clouds = sample.log_weights - sample.log_densities, sample.clouds
     else:
         log_factors = np.full(len(log_density(np.empty((points, 0)))), -math.log(points))
+    if not rounds:
+        raise NoMass
     return rounds, log_factors, clouds or []
 
 
@@ -167,7 +174,7 @@ def _weighted(rounds: Sequence[Particles], log_factors: Floats) -> Posterior:
     log_weights = np.vstack([one.log_masses for one in rounds]) + log_factors[:, None]
     kept = np.isfinite(log_weights)
     if not kept.any():
-        raise NoMass("the posterior has no mass: only the very ends of the ranges give the events")
+        raise NoMass
     weights = np.exp(np.where(kept, log_weights, -np.inf) - log_weights[kept].max())
     # Lighter particles are never drawn, and move no quantile.
     kept &= weights > 1e-9
@@ -189,7 +196,11 @@ def _first_clouds(integrand: Integrand, params: Params, rng: np.random.Generator
     if np.isfinite(centre).all():
         clouds += [Cloud(centre, np.diag(widths * share)) for share in (0.1, 0.3, 1.0)]
     if not isinstance(integrand, Collapsed):
-        clouds += _pilot_clouds(integrand, params, widths, rng)
+        # SIR can explain gaps that its stand-in cannot.
+        with suppress(NoMass):
+            clouds += _pilot_clouds(integrand, params, widths, rng)
+    if not clouds:
+        raise NoMass
     return clouds
 
 

@@ -19,7 +19,7 @@ from hawkesn.fitting.fits import solve_one
 from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.result import Fit, fits_of, uncertainty_of
 from hawkesn.fitting.rounding.estimate import drawn_times
-from hawkesn.fitting.uncertainty.posterior import Posterior, posterior_of
+from hawkesn.fitting.uncertainty.posterior import NoMass, Posterior, posterior_of
 from hawkesn.forecasting.outlook import RANKS, Outlook, best_guess, tails
 from hawkesn.forecasting.simulated.runs import Runs, run_until_steady
 from hawkesn.forecasting.window import GUESSES
@@ -125,7 +125,11 @@ class _Forecaster:
         if fits.rounded:
             sampler = fits.rounded.sampler.copy()
             histories = [sampler.redraw(fits.params()) for _ in range(GUESSES)]
-        return _Future(histories, posterior_of(fits, points), fits.observation), outcome, findings
+        try:
+            posterior = posterior_of(fits, points)
+        except NoMass:
+            return None, outcome, findings
+        return _Future(histories, posterior, fits.observation), outcome, findings
 
     def _given(
         self, problem: Problem, fit: Fit, posterior: Posterior
