@@ -9,7 +9,7 @@ from hawkesn.fitting.diagnostics.findings import quietly
 from hawkesn.fitting.options import Options
 from hawkesn.fitting.problem import Problem, data_of
 from hawkesn.fitting.result import Fit, fitted
-from hawkesn.io.given import Data
+from hawkesn.io.given import Data, labelled_by
 from hawkesn.parameters.constraints import Bounds
 from hawkesn.time_axis import Until
 from hawkesn.units import Duration
@@ -96,9 +96,9 @@ def fit_each(
     standard errors, intervals of probability `level`, and posterior medians where the intervals
     come from the posterior. `cores` is the number of threads, or None for all.
 
-    `by` gives each cascade a label, in order or by its name. Each group is then fitted jointly,
-    and its row has the difference of its branching factor from the first group's. Those intervals
-    take the cascade as the unit.
+    `by` gives each cascade a label, in order or by its name, or names a DataFrame's column of them.
+    Each group is then fitted jointly, and its row has the difference of its branching factor from
+    the first group's. Those intervals take the cascade as the unit.
     """
     # A single fit should not wait for pandas.
     from hawkesn.fitting.groups import group_table
@@ -108,6 +108,8 @@ def fit_each(
     names = list(dict.fromkeys([model] if isinstance(model, str) else model))
     if not names:
         raise InputError("no models were given to fit")
+    if isinstance(by, str):
+        cascades, by = labelled_by(cascades, by)
     data = data_of(cascades, options)
     problems = Problem.of_each_model(data, names, options, joint=by is not None)
     if by is not None:

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, TypeAlias, Union
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard, Union
 
 from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
@@ -18,14 +18,30 @@ def cascades_of(data: Data) -> Cascades:
     """One cascade, many, or a DataFrame of events or counts, as `Cascades`."""
     if isinstance(data, Cascade | Cascades):
         return as_cascades(data)
-    # Whoever holds a DataFrame has loaded pandas, and nobody else should wait for it.
-    if "pandas" in sys.modules and isinstance(data, sys.modules["pandas"].DataFrame):
+    if _is_frame(data):
         from hawkesn.io.reader import read_cascades
 
         return read_cascades(data)
     if remedy := _remedy(data):
         raise InputError(f"expected cascades or a DataFrame, but found {remedy}")
     return as_cascades(data)
+
+
+def labelled_by(data: Data, column: str) -> "tuple[Cascades, pd.Series]":
+    """The cascades of a DataFrame, and each one's label in `column`."""
+    if not _is_frame(data):
+        raise InputError(
+            f"`by` is {column!r}, which can name a column only of a DataFrame. For other cascades, "
+            "give a label for each: in their order, or in a dict by name"
+        )
+    from hawkesn.io.reader import read_labelled_frame
+
+    return read_labelled_frame(data, column)
+
+
+def _is_frame(data: object) -> "TypeGuard[pd.DataFrame]":
+    # Whoever holds a DataFrame has loaded pandas, and nobody else should wait for it.
+    return "pandas" in sys.modules and isinstance(data, sys.modules["pandas"].DataFrame)
 
 
 def _remedy(data: object) -> str | None:

@@ -23,6 +23,8 @@ class Options:
     counts: str | None = None
     missing: tuple[str, ...] = ()
     drop_rows: bool = False
+    # The column of the cascades' labels, if those are wanted.
+    by: str | None = None
     notes: list[str] = field(default_factory=list)
     # What was wrong with each line that was dropped before it became a row.
     broken: list[str] = field(default_factory=list)
@@ -53,12 +55,16 @@ class Options:
     def note_cut_off(self, origin: str, row: int) -> None:
         self.notes.append(f"{origin}, row {row}, the last, is cut off, and was passed over")
 
-    def warn(self) -> None:
-        """Give the notes as warnings, attributed to the reader's caller."""
+    def told(self) -> list[str]:
+        """The notes as a user gets them: each once, and not too many."""
         notes = list(dict.fromkeys(self.notes))
         if self.broken:
             notes.insert(0, f"{self.broken[0]}. Dropped broken lines: {len(self.broken):,}")
         if len(notes) > _MOST_NOTES:
             notes[_MOST_NOTES:] = [f"and {len(notes) - _MOST_NOTES:,} more notes on the input"]
-        for note in notes:
+        return notes
+
+    def warn(self) -> None:
+        """Give the notes as warnings, attributed to the reader's caller."""
+        for note in self.told():
             warnings.warn(note, InputWarning, stacklevel=3)

@@ -13,13 +13,16 @@ from hawkesn.errors import InputError
 from hawkesn.io.cascades.events import cascades_from, with_marks_filled
 from hawkesn.io.cascades.folders import read_each, tables_in
 from hawkesn.io.cascades.grouping import Index
+from hawkesn.io.cascades.labels import Labelled
 from hawkesn.io.cascades.own_frames import read_own_frame
 from hawkesn.io.columns import Layout
 from hawkesn.io.columns.roles import EVENTS, INDEX
+from hawkesn.io.columns.table import LABEL
 from hawkesn.io.files.opening import File, as_path
 from hawkesn.io.formats import Source, read_file, read_table
 from hawkesn.io.formats.stored import holds_cascades, load_cascades
 from hawkesn.io.options import Options
+from hawkesn.io.values.ids import plain_labels
 from hawkesn.time_axis import in_unit
 from hawkesn.units import Moment, checked_unit
 
@@ -53,28 +56,57 @@ def read_cascades(
 
     Bad input raises `InputError`. Whatever was assumed or passed over is told in a `UserWarning`.
     """
-    layout = EVENTS.choosing(columns)
     unit, gaps = checked_unit(time_unit), _as_texts(missing)
     options = Options(encoding, decimal, date_format, sheet, unit, start, counts, gaps, drop_rows)
+    cascades = read_labelled(source, index, columns, options).cascades
+    options.warn()
+    return cascades
+
+
+def read_labelled(
+    source: Source,
+    index: Source | None,
+    columns: Mapping[str, str | None] | None,
+    options: Options,
+) -> Labelled:
+    """`read_cascades`, with the labels in the column `options.by`. `options` keep the notes."""
+    layout = EVENTS.choosing(columns)
     path = None if isinstance(source, pd.DataFrame) else as_path(source)
     if path and os.path.isdir(path):  # noqa: PTH112 - Path's own raises if it may not look
         if index is not None:
             raise InputError(f"an index goes with one data file, but {path} is a folder")
-        cascades = _read_folder(path, layout, options)
+        read = _read_folder(path, layout, options)
     elif path and index is None and not columns and holds_cascades(path):
-        cascades = _read_stored(path, options)
+        read = Labelled(_read_stored(path, options))
     else:
-        cascades = _read_one(source, index, layout, options)
-    cascades = with_marks_filled(cascades, str(path or "the DataFrame"), options)
-    dropped = cascades.reading.dropped + len(options.broken)
+        read = _read_one(source, index, layout, options)
+    cascades = with_marks_filled(read.cascades, str(path or "the DataFrame"), options)
+    reading = cascades.reading._replace(dropped=cascades.reading.dropped + len(options.broken))
+    return Labelled(replace(cascades, reading=reading), read.labels)
+
+
+def read_labelled_frame(frame: pd.DataFrame, by: str) -> tuple[Cascades, pd.Series]:
+    """The labels are the column's own values, and not text, so a category keeps its order."""
+    cascades, texts = read_labelled(frame, None, None, options := Options(by=by))
     options.warn()
-    return replace(cascades, reading=cascades.reading._replace(dropped=dropped))
+    labels = pd.Series(texts, dtype=object)
+    if by not in frame:
+        return cascades, labels
+    values = frame[by].dropna().drop_duplicates()
+    if len(values):
+        sample = pd.DataFrame({"time": 0, LABEL: values.reset_index(drop=True)})
+        written = plain_labels(read_table(sample, EVENTS, Options(by=LABEL)), LABEL).to_pylist()
+        value_of = dict(zip(written, values, strict=True)) | {None: None}
+        labels = pd.Series([value_of[text] for text in labels], dtype=object)
+    is_category = isinstance(values.dtype, pd.CategoricalDtype)
+    return cascades, labels.astype(values.dtype) if is_category else labels
 
 
 def read_bytes(content: bytes, name: str) -> Cascades:
     """Read a file that is held in memory, unpacked. A lone cascade is called `name`."""
     file = File(name, io.BytesIO(content), content[:512], options := Options())
-    cascades = with_marks_filled(cascades_from(read_file(file, EVENTS), None, name), name, options)
+    cascades = cascades_from(read_file(file, EVENTS), None, name).cascades
+    cascades = with_marks_filled(cascades, name, options)
     options.warn()
     return cascades
 
@@ -85,11 +117,11 @@ def _as_texts(missing: str | float | Iterable[str | float] | None) -> tuple[str,
     return () if missing is None else (str(missing).strip(),)
 
 
-def _read_one(source: Source, index: Source | None, layout: Layout, options: Options) -> Cascades:
+def _read_one(source: Source, index: Source | None, layout: Layout, options: Options) -> Labelled:
     if isinstance(source, pd.DataFrame) and index is None:
-        cascades = read_own_frame(source, layout, options)
-        if cascades is not None:
-            return cascades
+        own = read_own_frame(source, layout, options)
+        if own is not None:
+            return own
     ranges = None
     if index is not None:
         for_index = replace(options, sheet=None, drop_rows=False)
@@ -101,7 +133,7 @@ def _read_one(source: Source, index: Source | None, layout: Layout, options: Opt
     return cascades_from(table, ranges)
 
 
-def _read_folder(folder: Path, layout: Layout, options: Options) -> Cascades:
+def _read_folder(folder: Path, layout: Layout, options: Options) -> Labelled:
     tables = tables_in(folder, options)
     if tables.keys() == {"data", "index"}:
         return _read_one(tables["data"], tables["index"], layout, options)
@@ -114,4 +146,6 @@ def _read_stored(path: Path, options: Options) -> Cascades:
             f"{path} holds cascades as hawkesn stored them, so `start`, `counts` and `missing` "
             "do not apply: give them with the original file"
         )
+    if options.by is not None:
+        raise InputError(f"{path} holds cascades as hawkesn stored them, with no column for `by`")
     return in_unit(load_cascades(path), options.time_unit)

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from hawkesn.errors import InputError
 from hawkesn.io.columns.layout import is_date_title, name_of, spellings
 from hawkesn.io.columns.roles import COMPARTMENTS, DATES, PARTS, REGIONS
-from hawkesn.io.columns.table import Table, gaps, matching
+from hawkesn.io.columns.table import LABEL, Table, gaps, matching
 from hawkesn.io.files.text import shortened
 from hawkesn.io.values.ids import coded
 from hawkesn.io.values.times import kind_of, read_times
@@ -50,6 +50,8 @@ def turn_dates_down(table: Table) -> Table:
     if labels and table.chosen.get("cascade", "") is not None:
         columns["cascade"] = joined_labels([texts[one] for one in labels]).take(rows)
         titles["cascade"] = " + ".join(labels)
+    if LABEL in table.columns:
+        columns[LABEL], titles[LABEL] = table.columns[LABEL].take(rows), table.titles[LABEL]
     return replace(
         table, columns=columns, titles=titles, rows=np.asarray(table.rows)[rows], unused={}
     )
@@ -147,8 +149,8 @@ def _look_past_infected(table: Table) -> None:
 def _may_be_counts(table: Table) -> list[str]:
     """The unused columns of whole numbers, other than row numbers and parts of the date."""
     found = []
-    for title, column in table.unused.items():
-        if column is None or name_of(title) in spellings(_NO_REGIONS):
+    for title in table.idle():
+        if table.unused[title] is None or name_of(title) in spellings(_NO_REGIONS):
             continue
         if _is_number(table, title, _WHOLE):
             cells = _texts(table, title).to_pylist()
@@ -205,6 +207,8 @@ def _stacked(table: Table, titles: list[str]) -> Table:
     if "cascade" not in table.chosen:
         columns["cascade"] = pa.chunked_array([np.repeat(titles, len(table))])
         named["cascade"] = "the header"
+    if LABEL in table.columns:
+        columns[LABEL], named[LABEL] = table.columns[LABEL].take(rows), table.titles[LABEL]
     return replace(
         table,
         columns=columns,

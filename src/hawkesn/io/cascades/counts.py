@@ -188,8 +188,8 @@ def _note(table: Table, kind: str, counts: Ints, steps: Floats, period: float | 
     )
     if period and (skips := int((steps > 1.5 * period).sum())):
         note += f". Periods that have no row add no case ({skips:,} such gaps)"
-    if table.unused:
-        note += f". Made no use of {', '.join(map(shortened, list(table.unused)[:10]))}"
+    if idle := table.idle():
+        note += f". Made no use of {', '.join(map(shortened, idle[:10]))}"
     table.note(note)
 
 

@@ -15,6 +15,7 @@ from hawkesn.io.cascades import exports, strays
 from hawkesn.io.cascades.count_tables import as_counts, turn_dates_down
 from hawkesn.io.cascades.counts import counted_groups
 from hawkesn.io.cascades.grouping import Groups, Index, by_column, without_rows
+from hawkesn.io.cascades.labels import Labelled, labels_of, release_unsuited_role, require_column
 from hawkesn.io.columns.roles import CUMULATIVE, PARTS
 from hawkesn.io.columns.table import Table, matching
 from hawkesn.io.options import Options
@@ -29,14 +30,17 @@ _SORTED_AT_ONCE = 1_000_000
 _TOLD_ROLES = ("cascade", "time", "count", "followers", "recovered", "user")
 
 
-def cascades_from(table: Table, index: Index | None, name: str | None = None) -> Cascades:
+def cascades_from(table: Table, index: Index | None, name: str | None = None) -> Labelled:
     """The table's columns are used up. A gap in the marks is NaN, until `with_marks_filled`.
 
     `name` is that of a file in a folder, which is expected to be one cascade.
     """
+    require_column(table, index)
+    release_unsuited_role(table)
     table = _prepared(table, indexed=index is not None)
     clock = read_clock(table)
     (names, offsets, rows), period = _groups(table, clock, index, name)
+    labels = labels_of(table, index, names)
     fields: dict[str, Any] = {"times": clock.times, "recoveries": clock.recoveries}
     clock = clock._replace(times=np.empty(0), recoveries=None, resolution=period)
     table.note_rivals(harmless=" ".join([*PARTS.values(), CUMULATIVE]))
@@ -62,7 +66,8 @@ def cascades_from(table: Table, index: Index | None, name: str | None = None) ->
         fields[field] /= clock.ticks_per_unit
     zeros = firsts if clock.start is None else np.full(len(firsts), clock.start)
     facts = _facts(table, clock, firsts) | _calendar(table, clock, names, zeros)
-    return Cascades(offsets=offsets, names=names, capped=capped, **fields, **facts)
+    cascades = Cascades(offsets=offsets, names=names, capped=capped, **fields, **facts)
+    return Labelled(cascades, labels)
 
 
 def with_marks_filled(cascades: Cascades, origin: str, options: Options) -> Cascades:

@@ -12,6 +12,7 @@ from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.cascades import exports, shards
 from hawkesn.io.cascades.events import cascades_from
+from hawkesn.io.cascades.labels import Labelled
 from hawkesn.io.columns import Layout, Table
 from hawkesn.io.files.json_values import as_text
 from hawkesn.io.formats import read_table
@@ -48,13 +49,13 @@ def tables_in(folder: Path, options: Options) -> dict[str, Path]:
     return tables
 
 
-def read_each(folder: Path, paths: dict[str, Path], layout: Layout, options: Options) -> Cascades:
+def read_each(folder: Path, paths: dict[str, Path], layout: Layout, options: Options) -> Labelled:
     """A file's one cascade takes the file's name, and several are called `file/id`.
 
     Files that are pieces of one table are read as that table.
     """
     pieces = all(map(shards.is_piece, paths))
-    parts: dict[str, Cascades] = {}
+    parts: dict[str, Labelled] = {}
     held: dict[str, Table] = {}
     rows = 0
     for name, path in paths.items():
@@ -78,13 +79,16 @@ def read_each(folder: Path, paths: dict[str, Path], layout: Layout, options: Opt
     parts |= {name: cascades_from(table, None, name) for name, table in held.items()}
     if list(parts) == [""]:
         return parts[""]
-    if len(parts) > 1 and all(len(part) == 1 and shards.is_period(n) for n, part in parts.items()):
+    ordered = {name: parts[name].cascades for name in ("", *paths) if name in parts}
+    lone = all(len(part) == 1 for part in ordered.values())
+    if len(parts) > 1 and lone and all(map(shards.is_period, parts)):
         options.notes.append(
             f"{folder}: read each file as a cascade of its own. If they are one stream, call the "
             "files part-1, part-2 and so on"
         )
-    ordered = {name: parts[name] for name in ("", *paths) if name in parts}
-    return _together(ordered, {"": folder, **paths})
+    cascades = _together(ordered, {"": folder, **paths})
+    labels = [own for name in ordered if (own := parts[name].labels) is not None]
+    return Labelled(cascades, np.concatenate(labels) if labels else None)
 
 
 def _together(parts: dict[str, Cascades], paths: dict[str, Path]) -> Cascades:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,20 +41,20 @@ class Index:
     """Ranges of data rows, counted from 1, with both ends included."""
 
     def __init__(self, table: Table) -> None:
-        self._table = table
+        self.table = table
         table.note_rivals()
         self._starts, self._ends = self._row_numbers("start"), self._row_numbers("end")
         table.refuse("end", self._ends < self._starts, "comes before the start of its cascade")
         self._sizes = self._ends - self._starts + 1
 
     def groups(self, data: Table) -> Groups:
-        index, starts, sizes = self._table, self._starts - 1, self._sizes
+        index, starts, sizes = self.table, self._starts - 1, self._sizes
         cause = f"is out of range: {data.origin} has {len(data):,} rows of events"
         index.refuse("end", self._ends > len(data), cause)
         offsets = offsets_of(sizes)
         limits.check_rows(offsets[-1], f"the data that {index.origin} selects")
         if offsets[-1] == len(data) and np.array_equal(starts, offsets[:-1]):
-            return Groups(self._names(), offsets)
+            return Groups(self.names, offsets)
         order = np.argsort(starts, kind="stable")
         reached = np.concatenate(([0], np.maximum.accumulate(self._ends[order])))
         overlaps = np.zeros(len(starts), dtype=bool)
@@ -63,18 +64,19 @@ class Index:
             index.note(f"leaves out {left:,} of the {len(data):,} rows of {data.origin}")
         rows = np.repeat(starts - offsets[:-1], sizes)
         rows += np.arange(offsets[-1])
-        return Groups(self._names(), offsets, rows)
+        return Groups(self.names, offsets, rows)
 
     def _row_numbers(self, role: str) -> Ints:
-        table, numbers = self._table, read_numbers(self._table, role, "a row number")
+        table, numbers = self.table, read_numbers(self.table, role, "a row number")
         table.refuse(role, numbers != np.floor(numbers), "is not a whole row number")
         table.refuse(role, numbers < 1, "is out of range: rows are counted from 1")
         cause = f"is out of range: the limit is {limits.MOST_ROWS:,} rows"
         table.refuse(role, numbers > limits.MOST_ROWS, cause)
         return numbers.astype(np.int64)
 
-    def _names(self) -> NDArray[Any]:
-        table = self._table
+    @cached_property
+    def names(self) -> NDArray[Any]:
+        table = self.table
         if "id" in table.columns:
             said = len(table.options.notes)
             names = coded(read_labels(table, "id"))[1]
@@ -104,7 +106,7 @@ def by_column(table: Table, times: Floats, in_folder: bool) -> Groups | None:
     _check_restarts(table, times)
     _check_time_of_day(table, times)
     # A file in a folder is taken for one cascade, unless a column seems to part it.
-    unused = [one for one, column in table.unused.items() if not in_folder or _may_group(column)]
+    unused = [one for one in table.idle() if not in_folder or _may_group(table.unused[one])]
     if unused:
         listed = ", ".join(map(shortened, unused[:10])) + ", ..." * (len(unused) > 10)
         if likely := [one for one in unused if _is_repeated_id(one, table.unused[one])]:
@@ -147,17 +149,17 @@ def cascade_codes(table: Table) -> tuple[NDArray[np.int32], NDArray[Any]]:
     table.drop("cascade", codes < 0, "leaves a gap where the name of a cascade is needed")
     if not len(names):
         raise InputError(f"{table.origin} leaves no event to read")
-    _note_twins(table, names)
+    note_twins(table, names, "cascades")
     return (codes if table.left_out is None else np.maximum(codes, 0)), names
 
 
-def _note_twins(table: Table, names: NDArray[Any]) -> None:
+def note_twins(table: Table, names: NDArray[Any], what: str) -> None:
     """Names that people type may differ by a slip, which would split a cascade in two."""
     seen: dict[str, str] = {}
     for name in names if len(names) <= _MOST_TYPED_NAMES else ():
         plain = unicodedata.normalize("NFKC", name).casefold().strip(" .*\0")
         if len(plain) > 1 and (twin := seen.setdefault(plain, name)) != name:
-            table.note(f"{shortened(twin)} and {shortened(name)} are read as different cascades")
+            table.note(f"{shortened(twin)} and {shortened(name)} are read as different {what}")
             return
 
 

@@ -15,6 +15,12 @@ from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.cascade.frame import ATTRIBUTE, Provenance
 from hawkesn.errors import InputError
 from hawkesn.io.cascades.events import read_marks
+from hawkesn.io.cascades.labels import (
+    Labelled,
+    labels_in_rows,
+    release_unsuited_role,
+    require_column,
+)
 from hawkesn.io.columns import Layout, Table
 from hawkesn.io.formats import read_table
 from hawkesn.io.options import Options
@@ -25,7 +31,7 @@ from hawkesn.time_axis import in_unit, moved_origins, times_on
 _KEYS = ("cascade", "time")
 
 
-def read_own_frame(frame: pd.DataFrame, layout: Layout, options: Options) -> Cascades | None:
+def read_own_frame(frame: pd.DataFrame, layout: Layout, options: Options) -> Labelled | None:
     """None for any other frame, with a note if it had a clock that no longer holds."""
     provenance = frame.attrs.get(ATTRIBUTE)
     if not isinstance(provenance, dict):
@@ -97,10 +103,13 @@ def _events_of(frame: pd.DataFrame, source: Cascades) -> Ints | None:
 
 def _rebuilt(
     frame: pd.DataFrame, events: Ints, source: Cascades, layout: Layout, options: Options
-) -> Cascades:
+) -> Labelled:
     # Names and users are taken as they are, where the reader would make trimmed text of them.
-    raw = [title for title in ("cascade", "user") if title not in layout.chosen.values()]
+    named = (*layout.chosen.values(), options.by)
+    raw = [title for title in ("cascade", "user") if title not in named]
     table = read_table(frame.drop(columns=raw, errors="ignore"), layout, options)
+    require_column(table, None)
+    release_unsuited_role(table)
     for role in ("time", "recovered", "followers"):
         blank_missing(table, role)
     owners = np.searchsorted(source.offsets, events, side="right") - 1
@@ -132,7 +141,10 @@ def _rebuilt(
         cascades = replace(_counted_from(cascades, zeros[kept]), started=True)
     elif not source.started:
         cascades = _counted_from(cascades, cascades.times[offsets[:-1]])
-    return in_unit(cascades, options.time_unit)
+    labels = None
+    if options.by is not None:
+        labels = labels_in_rows(table, np.arange(len(table)), owners, source.names)[kept]
+    return Labelled(in_unit(cascades, options.time_unit), labels)
 
 
 def _fields(frame: pd.DataFrame, table: Table, times: Floats) -> dict[str, Any]:

@@ -50,7 +50,7 @@ class Layout:
     def candidates(self, titles: Sequence[str]) -> dict[str, list[int]]:
         """For each role that some column could play, those columns' positions, best first."""
         found = {
-            role: _called(str(name), titles)
+            role: called(str(name), titles)
             for role, name in self.chosen.items()
             if name is not None
         }
@@ -145,7 +145,7 @@ def name_of(title: str) -> str:
     return _key(_UNIT.sub("", title[:_LONGEST_TITLE]))
 
 
-def _called(name: str, titles: Sequence[str]) -> list[int]:
+def called(name: str, titles: Sequence[str]) -> list[int]:
     """The columns that a user may mean: by the whole name, or by the end of a dotted one."""
     exact = [at for at, title in enumerate(titles) if title.strip() == name]
     alike = [at for at, title in enumerate(titles) if _key(title) == _key(name)]

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from hawkesn.errors import InputError
 from hawkesn.io import limits
-from hawkesn.io.columns.layout import Layout, name_of, spellings
-from hawkesn.io.columns.table import Table
+from hawkesn.io.columns.layout import Layout, called, name_of, spellings
+from hawkesn.io.columns.table import LABEL, Table
 from hawkesn.io.files.json_values import Json, as_text
 from hawkesn.io.files.opening import File
 from hawkesn.io.files.text import shortened
@@ -34,6 +34,7 @@ class Header:
         self._found = {} if across else layout.assign(titles, origin)
         self.positions = {role: places[0] for role, places in self._found.items()}
         self.needed = self.positions.get(layout.required[0], 0)
+        self._label = _label_position(origin, self.titles, options.by)
         self._wide = across or (options.counts is not None and "count" not in self.positions)
 
     def wanted(self, rows: int) -> list[int]:
@@ -42,7 +43,7 @@ class Header:
         if spare and (self._wide or rows * len(self.titles) <= _SMALL_TABLE):
             return list(range(len(self.titles)))
         named = [at for at, title in enumerate(self.titles) if name_of(title) in spare]
-        return sorted({*self.positions.values(), *named})
+        return sorted({*self.positions.values(), *self._label.values(), *named})
 
     def table(self, columns: Mapping[int, pa.ChunkedArray], rows: Any, **facts: Any) -> Table:
         """`columns` are the wanted ones, by position."""
@@ -55,10 +56,11 @@ class Header:
             for at, column in columns.items()
         }
         used, titles = self.positions.values(), self.titles
+        positions = self.positions | self._label
         return Table(
             self.origin,
-            {role: plain[at] for role, at in self.positions.items()},
-            {role: titles[at] for role, at in self.positions.items()},
+            {role: plain[at] for role, at in positions.items()},
+            {role: titles[at] for role, at in positions.items()},
             rows,
             self.options,
             unused={one: plain.get(at) for at, one in enumerate(titles) if one and at not in used},
@@ -139,6 +141,8 @@ def fixed_table(
         if role not in layout.chosen
     }
     titles = {role: role for role in kept}
+    if (by := file.options.by) is not None and by in columns:
+        kept[LABEL], titles[LABEL] = pa.chunked_array([columns[by]]), by
     return Table(file.origin, kept, titles, rows, file.options, chosen=layout.chosen, **facts)
 
 
@@ -158,6 +162,15 @@ def note_preamble(origin: str, rows: Sequence[str], options: Options) -> None:
             f"{origin}: the header is row {len(rows) + 1}; passed over what stands above it "
             f"({shortened(said[0].strip())})"
         )
+
+
+def _label_position(origin: str, titles: Sequence[str], by: str | None) -> dict[str, int]:
+    """Empty if there is no such column, which may yet be in an index."""
+    found = [] if by is None else called(by, titles)
+    if len(found) > 1:
+        first, second = (f"{titles[at]!r} (column {at + 1})" for at in found[:2])
+        raise InputError(f"{origin}: `by` names {by!r}, which may be {first} or {second}")
+    return {LABEL: found[0]} if found else {}
 
 
 def _filled(texts: pa.ChunkedArray) -> NDArray[np.bool_]:

@@ -15,6 +15,8 @@ from hawkesn.io.files.text import shortened
 from hawkesn.io.options import DROP_ROWS, Options
 
 Mask = NDArray[np.bool_]
+# The key, among the roles, of the column that `by` names. That is a copy, so it takes no role away.
+LABEL = "label"
 _GAPS = pa.array(["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "-"])
 
 
@@ -134,6 +136,10 @@ class Table:
         """The titles of the unused columns that have one of these usual names, best first."""
         kept = [(name_of(one), one) for one, column in self.unused.items() if column is not None]
         return [title for name in spellings(names) for key, title in kept if key == name]
+
+    def idle(self) -> list[str]:
+        """The titles of the columns that give neither a role nor the labels."""
+        return [title for title in self.unused if title != self.titles.get(LABEL)]
 
     def is_called(self, role: str, names: str) -> bool:
         return role in self.columns and name_of(self.titles[role]) in spellings(names)

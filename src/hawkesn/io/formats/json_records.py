@@ -5,6 +5,7 @@ from itertools import chain, islice
 
 from hawkesn.errors import InputError
 from hawkesn.io.columns import Gatherer, Layout, Table
+from hawkesn.io.columns.layout import called
 from hawkesn.io.files.json_values import Json, as_text, is_json
 from hawkesn.io.files.nesting import flattened, found_at, lists_of_records
 from hawkesn.io.files.opening import File
@@ -42,6 +43,7 @@ def table_of(records: Records, file: File, layout: Layout) -> Table:
     titles = _unwrapped([as_text(key) for key in keys], layout)
     found = layout.candidates(titles)
     useful = {at for places in found.values() for at in places}
+    useful.update(_labels_among(titles, file))
     kept = [at for at in range(len(keys)) if at < _MOST_KEYS or at in useful]
     time = keys[found["time"][0]] if "time" in found else ""
     listed = any(isinstance(record.get(time), list) for _, record in head)
@@ -57,6 +59,10 @@ def table_of(records: Records, file: File, layout: Layout) -> Table:
     if listed:
         table.release("count")
     return table
+
+
+def _labels_among(titles: list[str], file: File) -> list[int]:
+    return [] if file.options.by is None else called(file.options.by, titles)
 
 
 def _from_pandas(value: Json, layout: Layout) -> list[Json]:
@@ -100,13 +106,15 @@ def _path_in_pages(file: File, layout: Layout) -> tuple[str, ...] | None:
 
 
 def _unpaged(pages: Records, path: tuple[str, ...], file: File, layout: Layout) -> Records:
-    """A page may be a cascade, so its records take over a key that could name one."""
+    """A page may be a cascade, so its records take over a key that could name or label one."""
     passed: dict[str, None] = {}
     count = 0
     for line, page in pages:
         own = {key: value for key, value in page.items() if key != path[0]}
         found = layout.candidates(keys := list(own))
         names = {keys[at]: own[keys[at]] for at in found.get("cascade") or found.get("id") or []}
+        flat = list(flattened(own).items())
+        names |= dict(flat[at] for at in _labels_among([key for key, _ in flat], file))
         passed |= dict.fromkeys(key for key in own if key not in names)
         records, count = found_at(page, path) or [], count + 1
         if not isinstance(records, list) or not all(isinstance(one, dict) for one in records):

@@ -34,6 +34,8 @@ def read(file: File, layout: Layout) -> Table:
         named = (
             _partitions(file.origin, layout) if "cascade" not in layout.candidates(titles) else {}
         )
+        if (by := file.options.by) is not None and by not in titles:
+            named |= {key: value for key, value in _folder_keys(file.origin).items() if key == by}
         header = Header(file.origin, [*titles, *named], layout, file.options)
         wanted = {at: [*titles, *named][at] for at in header.wanted(count)}
         needed = {homes[title] for title in wanted.values() if title in homes}
@@ -76,9 +78,14 @@ def _fields_in_lists(schema: pa.Schema, taken: list[str]) -> dict[str, str]:
 
 
 def _partitions(origin: str, layout: Layout) -> dict[str, str]:
+    keys = _folder_keys(origin)
+    return {key: value for key, value in keys.items() if "cascade" in layout.candidates([key])}
+
+
+def _folder_keys(origin: str) -> dict[str, str]:
     """Spark and Arrow keep a column that they split by in the folders' names: `cascade=a`."""
     pairs = (folder.partition("=") for folder in Path(origin).parent.parts if "=" in folder)
-    return {key: unquote(value) for key, _, value in pairs if "cascade" in layout.candidates([key])}
+    return {key: unquote(value) for key, _, value in pairs}
 
 
 def _is_list(column: pa.ChunkedArray | None) -> bool:

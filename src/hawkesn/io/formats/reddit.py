@@ -18,14 +18,15 @@ def recognises(file: File, layout: Layout) -> bool:
 
 
 def read(file: File, layout: Layout) -> Table:
-    stubs = 0
+    stubs, by = 0, file.options.by
 
     def posts() -> Records:
         nonlocal stubs
         for line, listing in file.records():
             for kind, thing in _things(listing):
                 if kind in ("t1", "t3"):
-                    yield line, {key: thing.get(key) for key in _KEPT}
+                    keys = (*_KEPT, by) if by in thing else _KEPT
+                    yield line, {key: thing.get(key) for key in keys}
                 stubs += kind == "more"
 
     table = table_of(posts(), file, layout)

@@ -4,9 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import pyarrow as pa
+
 from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.columns import Layout, Table, fixed_table
+from hawkesn.io.columns.table import LABEL
 from hawkesn.io.files.json_values import Json, as_text
 from hawkesn.io.files.nesting import found_at
 from hawkesn.io.files.opening import File
@@ -28,6 +31,7 @@ _NOTICES = frozenset(
     ]
 )
 _IS_RETWEET = {"retweeted": True, "reposted": True, "quoted": False, "replied_to": False}
+_ROLES = ("id", "cascade", "time", "followers", "user")
 _TITLES = {"cascade": "the original's id", "time": "created_at", "followers": "followers_count"}
 _OWN_KEYS = frozenset(
     [
@@ -44,6 +48,7 @@ class _Tweet(NamedTuple):
     followers: str
     user: str
     line: int
+    label: str
 
 
 def recognises(file: File, layout: Layout) -> bool:
@@ -72,7 +77,7 @@ def _is_tweet(record: Json, layout: Layout, paged: bool) -> bool:
 
 def read(file: File, layout: Layout) -> Table:
     origin = file.origin
-    collection = _Collection()
+    collection = _Collection(by := file.options.by)
     for line, record in file.records():
         try:
             collection.add(record, line)
@@ -86,16 +91,19 @@ def read(file: File, layout: Layout) -> Table:
     tweets = collection.events()
     if not tweets:
         raise InputError(f"{origin} holds no tweets")
-    columns = {role: [getattr(tweet, role) for tweet in tweets] for role in _Tweet._fields[:-1]}
+    columns = {role: [getattr(tweet, role) for tweet in tweets] for role in _ROLES}
     table = fixed_table(file, layout, columns, [tweet.line for tweet in tweets], rooted=True)
     table.titles |= {role: title for role, title in _TITLES.items() if role in table.titles}
+    if by is not None and any(labels := [tweet.label for tweet in tweets]):
+        table.columns[LABEL], table.titles[LABEL] = pa.chunked_array([labels]), by
     for what, count in collection.remarks.items():
         table.note(f"{what}: {count:,}")
     return table
 
 
 class _Collection:
-    def __init__(self) -> None:
+    def __init__(self, by: str | None) -> None:
+        self._label_path = None if by is None else tuple(by.split("."))
         self.tweets: dict[str, _Tweet] = {}
         self.remarks: Counter[str] = Counter()
         # Tweets that came inside another tweet or beside a page, in case one starts a cascade.
@@ -149,7 +157,8 @@ class _Collection:
         user = as_text(author.get("id_str") or author.get("id") or raw.get("author_id"))
         followers = _followers(author) or self._followers.get(user, "")
         time = as_text(raw.get("created_at"))
-        return _Tweet(_id(raw), _id(original or raw), time, followers, user, line)
+        label = "" if self._label_path is None else as_text(found_at(raw, self._label_path))
+        return _Tweet(_id(raw), _id(original or raw), time, followers, user, line, label)
 
 
 def _from_web(raw: Json) -> Json:

@@ -30,7 +30,28 @@ class TotalsError(InputError):
 
 
 def read_labels(table: Table, role: str, gaps_as_null: bool = False) -> pa.ChunkedArray:
-    """A column of ids as text, with null for an empty cell, and if asked for the likes of NA."""
+    """`plain_labels` of a column of ids, noting any that look spoiled. NA may be null too."""
+    texts = _as_texts(table, role, gaps_as_null)
+    for sign, pattern, suspicion in _SUSPECT:
+        said = (note for note in table.options.notes[-5:] if note.startswith(table.origin))
+        if holds(texts, sign) and not any(note.endswith(suspicion) for note in said):
+            table.remark(role, matching(texts, pattern), suspicion)
+    last = texts[-1:]
+    if matching(last, TOTAL).any() and pc.sum(pc.equal(texts, last[0])).as_py() == 1 < len(texts):
+        raise TotalsError(f"{table.place(role, len(texts) - 1)} marks a row of totals: delete it")
+    return _with_nulls(texts)
+
+
+def plain_labels(table: Table, role: str) -> pa.ChunkedArray:
+    """A column as text, with null for an empty cell."""
+    return _with_nulls(_as_texts(table, role, gaps_as_null=False))
+
+
+def _with_nulls(texts: pa.ChunkedArray) -> pa.ChunkedArray:
+    return pc.if_else(pc.equal(texts, ""), None, texts)
+
+
+def _as_texts(table: Table, role: str, gaps_as_null: bool) -> pa.ChunkedArray:
     column = table.columns[role] = _without_bytes(table.columns[role])
     texts = _from_floats(table, role) if pa.types.is_floating(column.type) else table.texts(role)
     if gaps_as_null:
@@ -42,14 +63,7 @@ def read_labels(table: Table, role: str, gaps_as_null: bool = False) -> pa.Chunk
         if guess := table.guessed_encoding:
             advice = "If that is wrong, set `encoding`"
             table.remark(role, foreign, f"is not in UTF-8, and was read as {guess}. {advice}")
-    for sign, pattern, suspicion in _SUSPECT:
-        said = (note for note in table.options.notes[-5:] if note.startswith(table.origin))
-        if holds(texts, sign) and not any(note.endswith(suspicion) for note in said):
-            table.remark(role, matching(texts, pattern), suspicion)
-    last = texts[-1:]
-    if matching(last, TOTAL).any() and pc.sum(pc.equal(texts, last[0])).as_py() == 1 < len(texts):
-        raise TotalsError(f"{table.place(role, len(texts) - 1)} marks a row of totals: delete it")
-    return pc.if_else(pc.equal(texts, ""), None, texts)
+    return texts
 
 
 def coded(texts: pa.ChunkedArray) -> tuple[NDArray[np.int32], NDArray[Any]]:
