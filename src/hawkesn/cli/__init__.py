@@ -1,4 +1,4 @@
-"""The `hawkesn` command: a module for each subcommand, and the parts that they share.
+"""The `hawkesn` command: flags in, a library call, a table out.
 
 `--help` loads every subcommand's module, so those import NumPy, pandas and Numba only when run.
 """

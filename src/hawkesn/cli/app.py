@@ -9,7 +9,8 @@ from typing import Annotated
 import typer
 
 from hawkesn import __version__
-from hawkesn.cli import compare, fit, forecast, messages, plot, simulate
+from hawkesn.cli import messages
+from hawkesn.cli.commands import compare, fit, forecast, plot, simulate
 from hawkesn.cli.options import examples
 from hawkesn.errors import InputError
 

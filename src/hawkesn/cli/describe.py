@@ -1,13 +1,27 @@
-"""What was read, and in which units the results are."""
+"""What was read, in which units the results are, and which rows need care."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from hawkesn.cli.messages import counted
+from hawkesn.cli.messages import counted, note
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from hawkesn.cascade import Cascades
     from hawkesn.model import Model
+
+_MEANINGS = {
+    "not_converged": "the search ran out of steps",
+    "too_few_events": "fewer events after the first than parameters",
+    "impossible": "no allowed parameters can explain the events",
+    "too_large": "past the model's limit on size; try an earlier --until",
+    "failed": "--cascade ID shows the cause for any one",
+    "unfamiliar": "unlike the cascades that the prior saw; try --train or --model",
+    "unlike_training": "unlike the training cascades, so the prior's forecast is given",
+    "capped": "inf marks a size past the cap of the simulation; try a nearer --horizon",
+}
 
 
 def what_was_read(label: str, cascades: "Cascades", in_file: int) -> Iterator[str]:
@@ -26,7 +40,7 @@ def what_was_read(label: str, cascades: "Cascades", in_file: int) -> Iterator[st
     else:
         clock = f"times are in {unit_word(unit)}s" if unit else "times are in the file's own unit"
     if cascades.resolution:
-        clock += f", in ticks of {_span(cascades.resolution, unit)}"
+        clock += f", in time bins of {_span(cascades.resolution, unit)}"
     if cascades.started:
         clock += ", from --start"
     elif reading.moved:
@@ -36,25 +50,33 @@ def what_was_read(label: str, cascades: "Cascades", in_file: int) -> Iterator[st
     yield "; ".join(filter(None, [roles, clock]))
 
 
-def units_of(parameters: Iterable[tuple["Model", str]], cascades: "Cascades") -> str:
+def note_statuses(table: "pd.DataFrame") -> None:
+    """Count the rows that need care, which a long table would hide."""
+    for outcome, count in Counter(table["status"]).items():
+        if outcome in _MEANINGS:
+            note(f"{outcome} in {count:,} of {counted(len(table), 'row')}: {_MEANINGS[outcome]}")
+
+
+def note_units(models: Iterable["Model"], cascades: "Cascades") -> None:
     """A line such as "theta is per day", or nothing if no parameter has a known unit."""
     from hawkesn.fitting.summary import unit_of
 
     names: dict[str, dict[str, list[str]]] = {}
-    for model, name in parameters:
-        names.setdefault(name, {}).setdefault(unit_of(model, name, cascades.unit), []).append(
-            model.name
-        )
+    for model in models:
+        for name in model.parameter_names():
+            by_unit = names.setdefault(name, {})
+            by_unit.setdefault(unit_of(model, name, cascades.unit), []).append(model.name)
     units = [
-        f"{name} of {'/'.join(models)} {_in(unit)}" if len(by_unit) > 1 else f"{name} {_in(unit)}"
+        f"{name} of {'/'.join(owners)} {_in(unit)}" if len(by_unit) > 1 else f"{name} {_in(unit)}"
         for name, by_unit in names.items()
-        for unit, models in by_unit.items()
+        for unit, owners in by_unit.items()
         if unit
     ]
     # Of whole dates, the reader has said so already.
     untold = cascades.reading.became_seconds and not cascades.resolution
     other = " (--time-unit chooses another unit)" * untold
-    return f"units: {', '.join(units)}{other}" if units else ""
+    if units:
+        note(f"units: {', '.join(units)}{other}")
 
 
 def _in(unit: str) -> str:

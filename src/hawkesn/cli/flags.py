@@ -2,23 +2,46 @@
 
 import re
 
-_RENAMED = {"columns": "column", "fixed": "fix", "bounds": "bound"}
-_ARGUMENTS = (
-    "background counts date_format decimal drop_rows encoding horizon index level max_events "
-    "method missing model resolution seed sheet start subcritical time_unit train until"
+_SAME_NAMES = (
+    "background by cores count counts date_format decimal drop_rows encoding horizon index "
+    "intervals level max_events method missing model observed_until resolution seed sheet sir "
+    "start subcritical time_unit train unit until"
 )
-_ARGUMENT = re.compile(rf"`({'|'.join([*_RENAMED, *_ARGUMENTS.split()])})(?:=([^`]+))?`")
+_FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAMES.split()} | {
+    "bounds": "--bound",
+    "columns": "--column",
+    "fixed": "--fix",
+    "history": "FILE",
+    "models": "--model",
+    "params": "--param",
+    "since": "--observed-until",
+}
+# Words on the library's functions, and what a user of the command does instead.
+_PHRASES = {
+    r"`by` in fit_each": "hawkesn fit --by COLUMN",
+    r"in a fit's summary or with `intervals=True`": "which hawkesn fit shows on a terminal, or "
+    "writes with --intervals",
+    r"Register it first, with hawkesn\.load_kernels.*in the command, give": "Give",
+    r"register that one first": "give that one's file with --kernel",
+}
+_ARGUMENT = re.compile(rf"`({'|'.join(_FLAGS)})(?:=([^`]+))?`")
 _ROLE = re.compile(r"""\{["'](\w+)["']: *(.*)\}""")
 
 
 def with_flags(text: str) -> str:
-    text = re.sub(r"(?<!`)\bmethod='(\w+)'", r"--method \1", text)
+    for pattern, words in _PHRASES.items():
+        text = re.sub(pattern, words, text)
     return _ARGUMENT.sub(_flag, text)
+
+
+def of_the_observation(text: str) -> str:
+    """For `simulate`, whose --until ends the runs: a fit's `until` is another flag there."""
+    return re.sub(r"`until\b", "`observed_until", text)
 
 
 def _flag(found: re.Match[str]) -> str:
     name, value = found.groups()
-    flag = f"--{_RENAMED.get(name, name).replace('_', '-')}"
+    flag = _FLAGS[name]
     if value in (None, "True"):
         return flag
     if pair := _ROLE.fullmatch(value):

@@ -1,25 +1,23 @@
-"""From the command line's files and names to cascades and models."""
+"""The flags that say what to read and how, which every subcommand takes alike."""
 
-import inspect
 import shutil
 import sys
 import tempfile
-import warnings
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import wraps
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from hawkesn.cli import messages, options
 from hawkesn.cli.describe import what_was_read
+from hawkesn.cli.fitter import Chosen, name_of, saved_among
 from hawkesn.cli.flags import with_flags
 from hawkesn.cli.options import option
 from hawkesn.errors import InputError
 
 if TYPE_CHECKING:
     from hawkesn.cascade import Cascades
-    from hawkesn.model import Model
+    from hawkesn.io.cascades.labels import Labelled
 
 STANDARD_INPUT = Path("-")
 _NAMES_SHOWN = 5
@@ -27,8 +25,6 @@ _NAMES_SHOWN = 5
 
 @dataclass(frozen=True)
 class Reader:
-    """The options that say what to read of a file, and how. `reading` gives them to a command."""
-
     index: Annotated[
         Path | None,
         option("--index", takes="FILE", help="Each cascade's rows in FILE: start_ind and end_ind."),
@@ -51,7 +47,8 @@ class Reader:
             "--time-unit",
             takes="UNIT",
             help="The unit of times and rates: ms, s, min, h, d, w, mo or y. Plain numbers are "
-            "taken to be in it, and dates become it. By default dates become seconds.",
+            "taken to be in it, and dates become it. By default it is a saved fit's, or "
+            "else dates become seconds.",
         ),
     ] = None
     start: Annotated[
@@ -59,8 +56,8 @@ class Reader:
         option(
             "--start",
             takes="MOMENT",
-            help="When watching began, on the file's clock, such as 200 or 2024-03-05. By "
-            "default, at each cascade's first event.",
+            help="When the observation window opens, on the file's clock, such as 200 or "
+            "2024-03-05. By default, at each cascade's first event.",
         ),
     ] = None
     counts: Annotated[
@@ -88,118 +85,101 @@ class Reader:
         str | None, option("--sheet", takes="NAME", help="The sheet of a workbook.")
     ] = None
 
-    def flags(self) -> dict[str, object]:
-        """Those that mean nothing without a file."""
-        given = {name: value for name, value in vars(self).items() if name != "time_unit"}
+    def flags(self, *, but: Sequence[str] = ()) -> dict[str, object]:
+        given = {name: value for name, value in vars(self).items() if name not in but}
         return {f"--{name.replace('_', '-')}": value for name, value in given.items()}
 
-    def read(self, file: Path) -> "Cascades":
-        if file != STANDARD_INPUT:
-            return self._read(file, str(file))
-        with tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder, "stdin.csv")
-            with copy.open("wb") as spool:
-                shutil.copyfileobj(sys.stdin.buffer, spool)
-            return self._read(copy, "standard input")
+    def refuse_without_file(self, unit: str | None, *, but: Sequence[str] = ()) -> None:
+        """`unit` is that of the saved fit whose data stand in for a file."""
+        from hawkesn.units import checked_unit
 
-    def _read(self, file: Path, label: str) -> "Cascades":
-        from hawkesn.io.reader import read_cascades
+        if checked_unit(self.time_unit) == unit:
+            but = (*but, "time_unit")
+        options.refuse(self.flags(but=but), "needs a FILE")
+
+    def cascades(self, file: Path | None, models: Sequence[Chosen]) -> "Cascades":
+        """Those of FILE, or else those that a saved fit was made on."""
+        if file is not None or not (saved := saved_among(models)):
+            return self.read_labelled(options.required(file), models).cascades
+        from hawkesn.fitting.result import fits_of
+
+        self.refuse_without_file(saved[0].unit, but=["cascade"])
+        own = fits_of(saved[0]).problem.data
+        return own.take(self._chosen(own, "the saved fit")) if self.cascade else own
+
+    def past(self, train: Path | None, index: Path | None) -> "Cascades | None":
+        """The cascades of --train."""
+        if train is None:
+            return None
+        return replace(self, index=index, cascade=None).cascades(train, ())
+
+    def read_labelled(
+        self, file: Path, models: Sequence[Chosen], by: str | None = None
+    ) -> "Labelled":
+        """The cascades for `models`, and their labels in the column `by`."""
+        units = (fit.unit for fit in saved_among(models) if fit.unit)
+        reader = replace(self, time_unit=self.time_unit or next(units, None))
+        if file != STANDARD_INPUT:
+            read = reader._read(file, str(file), by)
+        else:
+            with tempfile.TemporaryDirectory() as folder:
+                copy = Path(folder, "stdin.csv")
+                with copy.open("wb") as spool:
+                    shutil.copyfileobj(sys.stdin.buffer, spool)
+                read = reader._read(copy, "standard input", by)
+        _require_marks(models, read.cascades)
+        return read
+
+    def _read(self, file: Path, shown_as: str, by: str | None) -> "Labelled":
+        from hawkesn.io.cascades.labels import Labelled
+        from hawkesn.io.options import Options
+        from hawkesn.io.reader import read_labelled
+        from hawkesn.units import checked_unit
 
         named = options.pairs("--column", self.column or (), "ROLE=NAME, such as time=created")
-        with warnings.catch_warnings(record=True) as assumptions:
-            warnings.simplefilter("always", UserWarning)
-            try:
-                with messages.progress("Reading"):
-                    cascades = read_cascades(
-                        file,
-                        self.index,
-                        columns={role: name or None for role, name in named.items()},
-                        encoding=self.encoding,
-                        decimal=self.decimal,
-                        date_format=self.date_format,
-                        sheet=self.sheet,
-                        time_unit=self.time_unit,
-                        start=self.start,
-                        counts=self.counts,
-                        missing=self.missing,
-                        drop_rows=self.drop_rows,
-                    )
-            except InputError as error:
-                raise InputError(str(error).replace(str(file), label)) from error
-        chosen = _chosen(cascades, self.cascade, label)
-        for line in what_was_read(label, chosen, len(cascades)):
+        columns = {role: name or None for role, name in named.items()}
+        settled = Options(
+            encoding=self.encoding,
+            decimal=self.decimal,
+            date_format=self.date_format,
+            sheet=self.sheet,
+            time_unit=checked_unit(self.time_unit),
+            start=self.start,
+            counts=self.counts,
+            missing=tuple(value.strip() for value in self.missing or ()),
+            drop_rows=self.drop_rows,
+            by=by,
+        )
+        try:
+            with messages.progress("Reading"):
+                cascades, labels = read_labelled(file, self.index, columns, settled)
+        except InputError as error:
+            raise InputError(str(error).replace(str(file), shown_as)) from error
+        in_file = len(cascades)
+        if self.cascade:
+            chosen = self._chosen(cascades, shown_as)
+            cascades, labels = cascades.take(chosen), None if labels is None else labels[chosen]
+        for line in what_was_read(shown_as, cascades, in_file):
             messages.note(line)
-        for assumption in assumptions:
-            messages.note(with_flags(str(assumption.message)).replace(str(file), label))
-        return chosen
+        for assumption in settled.told():
+            messages.note(with_flags(assumption).replace(str(file), shown_as))
+        return Labelled(cascades, labels)
+
+    def _chosen(self, cascades: "Cascades", source: str) -> list[int]:
+        """The positions of --cascade, in the order of the source."""
+        names, wanted = list(cascades.names), set(self.cascade or ())
+        if missing := sorted(wanted - set(names)):
+            known = ", ".join(names[:_NAMES_SHOWN]) + ", ..." * (len(names) > _NAMES_SHOWN)
+            raise InputError(f"{source} has no cascade {missing[0]!r}; it has {known}")
+        return [position for position, name in enumerate(names) if name in wanted]
 
 
-def reading(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command every option of `Reader`, which it gets as its one argument `reader`."""
-    own, shared = (dict(inspect.signature(one).parameters) for one in (command, Reader))
-    del own["reader"]
-
-    @wraps(command)
-    def with_reader(**given: Any) -> None:
-        reader = Reader(**{name: given.pop(name) for name in shared})
-        for name in ("until", "horizon"):
-            if options.DATE.match(given.get(name) or ""):
-                given[name] = _since(reader.start, given[name], f"--{name}")
-        command(reader=reader, **given)
-
-    # Typer finds a command's options in its signature and annotations.
-    every = own | shared
-    vars(with_reader)["__signature__"] = inspect.Signature(list(every.values()))
-    with_reader.__annotations__ = {name: one.annotation for name, one in every.items()}
-    return with_reader
-
-
-def load_models(names: Iterable[str] | None, kernels: Iterable[Path] | None) -> list["Model"]:
-    """Load the kernel files, then look up each name once. It is quick, so do it before reading."""
-    from hawkesn.kernels import load_kernels
+def _require_marks(models: Sequence[Chosen], cascades: "Cascades") -> None:
     from hawkesn.model import parse_model
 
-    for path in kernels or ():
-        load_kernels(path)
-    return [parse_model(name) for name in dict.fromkeys(names or ())]
-
-
-def require_marks(models: Iterable["Model"], cascades: "Cascades") -> None:
-    for model in models:
-        if model.marked and cascades.marks is None:
+    for name in map(name_of, models):
+        if parse_model(name).marked and cascades.marks is None:
             raise InputError(
-                f"{model.name} needs marks, and the input has no column of followers: name it "
-                f"with --column followers=NAME, or use {model.name[1:]}"
+                f"{name} needs marks, and the input has no column of followers: name it "
+                f"with --column followers=NAME, or use {name[1:]}"
             )
-
-
-def _since(start: str | None, date: str, flag: str) -> str:
-    """The duration from `start` to `date`."""
-    import pandas as pd
-
-    if start is None or not options.DATE.match(start):
-        raise InputError(
-            f"{flag} counts from each cascade's first event, so it takes a duration such as 10d. "
-            "For it to be a date, give --start a date too"
-        )
-    try:
-        seconds = (pd.Timestamp(date) - pd.Timestamp(start)).total_seconds()
-    except (TypeError, ValueError):
-        raise InputError(
-            f"--start and {flag} must be dates such as 2024-03-05T14:30, both with a zone or both "
-            f"without, not {start!r} and {date!r}"
-        ) from None
-    if seconds <= 0:
-        raise InputError(f"{flag} {date} is not after --start {start}")
-    return f"{seconds:.15g}s"
-
-
-def _chosen(cascades: "Cascades", only: Sequence[str] | None, label: str) -> "Cascades":
-    if not only:
-        return cascades
-    names = list(cascades.names)
-    if missing := sorted(set(only) - set(names)):
-        known = ", ".join(names[:_NAMES_SHOWN]) + (", ..." if len(names) > _NAMES_SHOWN else "")
-        raise InputError(f"{label} has no cascade {missing[0]!r}; it has {known}")
-    wanted = set(only)
-    return cascades.take([position for position, name in enumerate(names) if name in wanted])

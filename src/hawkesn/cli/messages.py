@@ -1,18 +1,21 @@
 """All that goes to standard error: errors, notes and progress."""
 
 import sys
-import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from pathlib import Path
+from contextvars import copy_context
+from typing import TypeVar
 
 from hawkesn.cli.flags import with_flags
-from hawkesn.errors import InputError
+from hawkesn.errors import cause_of
+
+Result = TypeVar("Result")
 
 
 def error(failure: Exception) -> None:
-    note(f"error: {cause(failure)}")
+    note(f"error: {with_flags(cause_of(failure))}")
 
 
 def note(text: str) -> None:
@@ -26,19 +29,6 @@ def printable(text: str) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def cause(failure: Exception) -> str:
-    """What went wrong, in one line."""
-    if isinstance(failure, InputError):
-        return with_flags(str(failure))
-    if isinstance(failure, MemoryError):
-        return "out of memory"
-    if isinstance(failure, OSError) and failure.strerror:
-        return ": ".join(str(part) for part in (failure.filename, failure.strerror) if part)
-    place = traceback.extract_tb(failure.__traceback__)[-1]
-    where = f"{Path(place.filename).name}, line {place.lineno}"
-    return f"{type(failure).__name__} in {where}: {failure}"
 
 
 def advise(texts: Iterable[str]) -> None:
@@ -63,13 +53,13 @@ def warnings_as_notes() -> Iterator[None]:
 
 
 @contextmanager
-def progress(task: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
-    """Show a bar on a terminal, and yield the function that adds to the work done.
+def progress(task: str) -> Iterator[Callable[[int, int], None]]:
+    """Show a bar on a terminal, and yield the function that is told the work done and its total.
 
-    Without a `total`, the bar only shows that the work goes on.
+    Until that is called, the bar only shows that the work goes on.
     """
     if not sys.stderr.isatty():
-        yield lambda _: None
+        yield lambda done, total: None
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -85,5 +75,24 @@ def progress(task: str, total: int | None = None) -> Iterator[Callable[[int], No
         refresh_per_second=4,
     )
     with bar:
-        job = bar.add_task(task, total=total)
-        yield lambda amount: bar.advance(job, amount)
+        job = bar.add_task(task, total=None)
+        yield lambda done, total: bar.update(job, completed=done, total=total)
+
+
+@contextmanager
+def batch_progress(task: str) -> Iterator[None]:
+    """`progress`, which the library's batches move."""
+    from hawkesn.fitting.batch import reporting_progress
+
+    with progress(task) as listener, reporting_progress(listener):
+        yield
+
+
+def awaited(task: str, work: Callable[[], Result]) -> Result:
+    """`progress` of work that is done on another thread, as compiled code is deaf to Ctrl-C."""
+    pool = ThreadPoolExecutor(1)
+    try:
+        with progress(task):
+            return pool.submit(copy_context().run, work).result()
+    finally:
+        pool.shutdown(wait=False)

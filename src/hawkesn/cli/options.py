@@ -1,15 +1,15 @@
 """The options that several subcommands share, and the reading of NAME=VALUE."""
 
-import re
-from collections.abc import Iterable, Mapping
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import is_dataclass
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from hawkesn.errors import InputError
-
-DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d")
 
 
 def option(*flags: str, takes: str | None = None, help: str, **more: Any) -> Any:
@@ -18,16 +18,19 @@ def option(*flags: str, takes: str | None = None, help: str, **more: Any) -> Any
 
 
 def _time(text: str) -> str:
-    """A number or a duration. It stays text, as only the file will tell the unit."""
+    """A number, a duration or a date. It stays text, as only the file will tell the unit."""
+    from hawkesn.clock.dates import is_one_date
     from hawkesn.units import duration
 
-    if DATE.match(text):
+    if is_one_date(text):
         return text
     try:
         duration(text, "s")
     except InputError:
-        forms = "a number, such as 3600, or a duration in ms, s, min, h, d, w, mo or y, such as 10d"
-        raise typer.BadParameter(f"a time is {forms}, not {text!r}") from None
+        raise typer.BadParameter(
+            "a time is a number, such as 3600, a duration in ms, s, min, h, d, w, mo or y, such as "
+            f"10d, or a date, such as 2024-03-05T14:30, not {text!r}"
+        ) from None
     return text
 
 
@@ -36,36 +39,53 @@ def examples(*lines: str) -> str:
     return "\n".join(["\b", "Examples:", *(f"  hawkesn {line}" for line in lines)])
 
 
-FILE_HELP = (
-    "Events, or counts for each period: CSV, TSV, xlsx, Parquet, JSON or a social network's "
-    "export; a folder of them; or - for standard input."
-)
-File = Annotated[Path, typer.Argument(metavar="FILE", help=FILE_HELP, show_default=False)]
+def sharing(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags of each argument that is a dataclass of them, such as `Reader`."""
+    own = dict(inspect.signature(command).parameters)
+    groups: dict[str, Any] = {
+        name: one.annotation for name, one in own.items() if is_dataclass(one.annotation)
+    }
+    shared = {name: inspect.signature(group).parameters for name, group in groups.items()}
+
+    @wraps(command)
+    def with_groups(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{flag: given.pop(flag) for flag in shared[name]})
+        command(**given)
+
+    # Typer finds a command's options in its signature and annotations.
+    every = [one for name, one in own.items() if name not in groups]
+    every += [one for flags in shared.values() for one in flags.values()]
+    vars(with_groups)["__signature__"] = inspect.Signature(every)
+    with_groups.__annotations__ = {one.name: one.annotation for one in every}
+    return with_groups
+
+
+File = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="FILE",
+        help="Events, or counts for each period: CSV, TSV, xlsx, Parquet, JSON or a social "
+        "network's export; a folder of them; or - for standard input. A saved fit brings its own.",
+        show_default=False,
+    ),
+]
 Until = Annotated[
     str | None,
     option(
         "--until",
         takes="TIME",
-        help="Watch each cascade for this long after its first event, or after --start: a number "
-        "in the unit of time, a duration such as 10d, or with --start a date. inf means that it "
-        "is over. By default, until its last event.",
+        help="The end of the observation window: a date, or a number or a duration such as 10d "
+        "from each cascade's first event or --start. inf means that it is over. By default, at "
+        "its last event.",
     ),
 ]
-Resolution = Annotated[
-    str | None,
-    option(
-        "--resolution",
-        takes="TIME",
-        help="The tick that each time was rounded down to, such as 1 or 1d. Dates and counts bring "
-        "their own, and 0 takes them as exact.",
-    ),
+Train = Annotated[
+    Path | None, option("--train", takes="FILE", help="Learn from these past, finished cascades.")
 ]
-Background = Annotated[bool, option("--background", help="Add a constant background rate, mu.")]
-Kernels = Annotated[
-    list[Path] | None,
-    option("--kernel", takes="FILE", help="Run a Python file that defines kernels. Repeatable."),
+TrainIndex = Annotated[
+    Path | None, option("--train-index", takes="FILE", help="The index file of --train.")
 ]
-Seed = Annotated[int, option("--seed", takes="N", help="The seed of the random draws.")]
 Cores = Annotated[
     int | None, option("--cores", takes="N", min=1, help="Use this many cores, and not all.")
 ]
@@ -83,6 +103,25 @@ Output = Annotated[
 def items(given: Iterable[str] | None) -> list[str]:
     """The values of an option that may be repeated, or hold a list with commas."""
     return [item.strip() for text in given or () for item in text.split(",")]
+
+
+def model_items(given: Iterable[str] | None) -> list[str]:
+    """Those of --model. The path of a saved fit may hold commas of its own."""
+    return [
+        item
+        for text in given or ()
+        for item in ([text] if is_saved_fit(text) and Path(text).is_file() else items([text]))
+    ]
+
+
+def is_saved_fit(name: str) -> bool:
+    return name.lower().endswith(".json")
+
+
+def required(file: Path | None) -> Path:
+    if file is None:
+        raise InputError("give a FILE of events or counts, or a saved fit as --model")
+    return file
 
 
 def pairs(flag: str, given: Iterable[str], form: str) -> dict[str, str]:

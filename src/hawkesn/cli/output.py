@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from hawkesn.cli import messages
+from hawkesn.cli.options import is_saved_fit
 from hawkesn.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,24 +21,44 @@ _BLOCK = 1 << 16
 
 def check_table(path: Path | None, *sources: Path | None) -> None:
     """Refuse now what could not be written after the work."""
-    from hawkesn.io.output.tables import table_format
+    from hawkesn.io.output.tables import SUFFIXES, table_format
 
-    if path is not None:
-        table_format(path)
-        check_place(path, sources)
+    if path is None:
+        return
+    if is_saved_fit(str(path)):
+        raise InputError(
+            f"--output writes a table, as {', '.join(SUFFIXES)}. To save a fit as JSON, use "
+            f"hawkesn fit --save {path}"
+        )
+    table_format(path)
+    check_place(path, sources)
 
 
 def check_place(path: Path, sources: Iterable[Path | None]) -> None:
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where it may not look)
         raise InputError(f"cannot write {path}: it is a folder")
     for source in sources:
-        if source is not None and path.exists() and source.exists() and path.samefile(source):
+        if source is not None and _is_read_from(path, source):
             raise InputError(f"cannot write {path}: it is an input, and would be lost")
     folder = next(parent for parent in path.resolve().parents if parent.exists())
     if not folder.is_dir():
         raise InputError(f"cannot write {path}: {folder} is not a folder")
     if not os.access(folder, os.W_OK):
         raise InputError(f"cannot write {path}: there is no permission to write in {folder}")
+
+
+def _is_read_from(path: Path, source: Path) -> bool:
+    from hawkesn.io.cascades.folders import tables_in
+    from hawkesn.io.options import Options
+
+    if not (path.exists() and source.exists()):
+        return False
+    files = tables_in(source, Options()).values() if source.is_dir() else [source]
+    return any(file.exists() and path.samefile(file) for file in files)
+
+
+def is_for_terminal(path: Path | None) -> bool:
+    return path is None and sys.stdout.isatty()
 
 
 def deliver(
@@ -50,7 +71,7 @@ def deliver(
         with messages.progress("Writing"):
             write_table(table, path)
         messages.note(f"wrote {messages.counted(len(table), 'row')} to {path}")
-    elif sys.stdout.isatty():
+    elif is_for_terminal(path):
         show(table)
     else:
         _pipe(csv_text(table).encode())

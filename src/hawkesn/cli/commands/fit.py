@@ -1,0 +1,265 @@
+"""`hawkesn fit`."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from hawkesn.cli import messages, options
+from hawkesn.cli.describe import note_statuses, note_units
+from hawkesn.cli.fitter import ALREADY_MADE, Fitter, name_of, saved_among
+from hawkesn.cli.inputs import Reader
+from hawkesn.cli.options import option
+from hawkesn.cli.output import check_place, check_table, deliver, is_for_terminal
+from hawkesn.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hawkesn.cascade import Cascades
+    from hawkesn.fitting.result import Fit
+    from hawkesn.model import Model
+
+EXAMPLES = options.examples(
+    "fit retweets.csv --model mPLN --until 3600",
+    "fit data.csv.gz --index index.csv -m EXP,EXPN,PL,PLN -o fits.xlsx",
+    "fit retweets.csv -m EXP --joint --until inf --save fit.json",
+    "fit -m fit.json --intervals",
+    "fit rumours.csv -m mPL --until 7d --by veracity",
+    "fit retweets.csv -m PLN --fix c=20 --bound N=:5000",
+    "fit cases.csv -m EXPN --sir --time-unit d --until inf",
+    "fit quakes.csv -m EXP --background --start 2024-01-01 --until 90d",
+    "fit whole-minutes.csv -m PL --resolution 60",
+    "fit retweets.csv --kernel log_logistic.py -m LOGLOGISTICN",
+)
+_USUAL_LEVEL = 0.95
+
+
+@options.sharing
+def fit(
+    fitter: Fitter,
+    reader: Reader,
+    model: Annotated[
+        list[str],
+        option(
+            "--model",
+            "-m",
+            takes="NAMES",
+            help="One model, or several with commas: EXP, PL, QEXP, LINEAR, QUAD, GAUSS, GAMMA, "
+            "LOGNORMAL, WEIBULL or SI. A leading m uses marks, and a final N a finite population: "
+            "mPLN. Or a saved fit, such as fit.json, to show with no FILE.",
+        ),
+    ],
+    file: options.File = None,
+    until: options.Until = None,
+    output: options.Output = None,
+    save: Annotated[
+        Path | None,
+        option(
+            "--save",
+            takes="FILE",
+            help="Also save the fit as .json, for --model. It needs one model, and one cascade or "
+            "--joint.",
+        ),
+    ] = None,
+    joint: Annotated[
+        bool, option("--joint", help="Fit one set of parameters to all the cascades.")
+    ] = False,
+    by: Annotated[
+        str | None,
+        option(
+            "--by",
+            takes="COLUMN",
+            help="Fit each group of cascades jointly, and compare their branching factors. The "
+            "column is in FILE or its index, and is constant within a cascade.",
+        ),
+    ] = None,
+    intervals: Annotated[
+        bool, option("--intervals", help="Add standard errors, intervals and posterior medians.")
+    ] = False,
+    level: Annotated[
+        float | None,
+        option(
+            "--level",
+            takes="P",
+            help=f"The level of --intervals, or of --by.  [default: {_USUAL_LEVEL}]",
+        ),
+    ] = None,
+    cores: options.Cores = None,
+) -> None:
+    """Fit models by maximum likelihood.
+
+    The result has a row for each cascade and model, with the parameters, the log-likelihood, a
+    status and codes of advice. A terminal shows the branching factor first: by its posterior median
+    where N is free or the data identify it weakly.
+    """
+    if not intervals and by is None:
+        options.refuse({"--level": level}, "needs --intervals or --by")
+    options.check_level(level := _USUAL_LEVEL if level is None else level)
+    if by is not None:
+        options.refuse({"--joint": joint}, "makes one fit of all cascades, and --by one a group")
+    arguments, given = fitter.arguments(), options.model_items(model)
+    inputs = [file, reader.index, *fitter.files(given)]
+    if save is not None:
+        _check_save(save, given, by, inputs)
+    check_table(output, *inputs)
+    models = fitter.models(given)
+
+    if saved := saved_among(models):
+        if file is not None or len(saved) < len(models):
+            raise InputError(
+                "a saved fit has its own data, so fit shows it with no FILE and no other model. To "
+                "try it on a FILE, use compare, forecast or plot"
+            )
+        refitting = {"--until": until, "--joint": joint, "--by": by}
+        options.refuse(fitter.flags() | refitting, ALREADY_MADE)
+        reader.refuse_without_file(saved[0].unit)
+        for one in saved:
+            messages.advise(one.advice)
+        _deliver_fits(saved, False, intervals, level, output)
+        return
+
+    cascades, labels = reader.read_labelled(options.required(file), models, by)
+    names = [name_of(one) for one in models]
+    if len(names) == 1 and by is None and (joint or len(cascades) == 1):
+        result = _fit_one(cascades, names[0], until, arguments, save)
+        _deliver_fits([result], joint, intervals, level, output)
+        return
+    if save is not None:
+        raise InputError(
+            f"--save takes one fit, and there are {len(cascades):,} cascades: add --joint, or "
+            "choose one with --cascade"
+        )
+
+    from hawkesn.fitting.fit import fit_each
+    from hawkesn.fitting.options import Options
+    from hawkesn.fitting.problem import Problem
+    from hawkesn.fitting.table import fit_table
+
+    settings = Options(until, **arguments)
+
+    def tabulate(some: "Cascades", with_intervals: bool) -> "pd.DataFrame":
+        if joint:
+            problems = Problem.of_each_model(some, names, settings, joint=True)
+            return fit_table(problems, level if with_intervals else None, cores)
+        return fit_each(
+            some,
+            names,
+            until,
+            **arguments,
+            by=labels,
+            intervals=with_intervals,
+            level=level,
+            cores=cores,
+        )
+
+    # A terminal always has intervals, but of many cascades it shows too few to need them all.
+    each = not joint and by is None
+    at_once = intervals
+    if is_for_terminal(output) and by is None:
+        at_once = joint
+    with messages.batch_progress("Fitting"):
+        table = tabulate(cascades, at_once)
+    fitter.refuse_if_all_too_large(table, cascades[:1] if each else cascades, until)
+    note_statuses(table)
+    parsed = [settings.model(name, cascades) for name in names]
+    note_units(parsed, cascades)
+
+    def show(rows: "pd.DataFrame") -> None:
+        shown = _first_with_intervals(rows, cascades, tabulate) if each else rows
+        _show(shown, parsed, level, intervals, len(rows))
+
+    deliver(table, output, show)
+
+
+def _check_save(
+    path: Path, models: Sequence[str], by: str | None, inputs: Sequence[Path | None]
+) -> None:
+    if not options.is_saved_fit(str(path)):
+        raise InputError(f"--save writes JSON: end its name in .json, which {path} does not")
+    check_place(path, inputs)
+    if any(map(options.is_saved_fit, models)):
+        raise InputError("--save has nothing new to write: --model is a saved fit already")
+    if len(set(models)) > 1:
+        raise InputError("--save takes one fit, so give --model one model")
+    if by is not None:
+        raise InputError("--save takes one fit, and --by makes one for each group")
+
+
+def _fit_one(
+    cascades: "Cascades", name: str, until: str | None, arguments: dict[str, Any], save: Path | None
+) -> "Fit":
+    from hawkesn.fitting.fit import fit as fit_jointly
+
+    result = messages.awaited("Fitting", lambda: fit_jointly(cascades, name, until, **arguments))
+    if save is not None:
+        result.save(save)
+        messages.note(f"saved the fit to {save}")
+    return result
+
+
+def _deliver_fits(
+    fits: Sequence["Fit"], joint: bool, intervals: bool, level: float, output: Path | None
+) -> None:
+    import pandas as pd
+
+    from hawkesn.fitting.result import fits_of
+    from hawkesn.fitting.table import in_order
+
+    models = [fits_of(one).model for one in fits]
+    row_level = level if intervals or is_for_terminal(output) else None
+    rows = messages.awaited("Intervals", lambda: [_row(one, joint, row_level) for one in fits])
+    table = in_order(pd.concat(rows, ignore_index=True), models)
+    table = table[[*table.columns.drop("advice"), "advice"]]
+    note_statuses(table)
+    for model, one in zip(models, fits, strict=True):
+        note_units([model], one.cascades)
+
+    def show(_: "pd.DataFrame") -> None:
+        from hawkesn.cli import estimates
+
+        for number, (one, name) in enumerate(zip(fits, table["cascade"], strict=True)):
+            if number:
+                print()
+            estimates.show_one(one, name, level)
+
+    deliver(table, output, show)
+
+
+def _row(result: "Fit", joint: bool, level: float | None) -> "pd.DataFrame":
+    from hawkesn.fitting.result import fits_of, uncertainty_of
+    from hawkesn.fitting.table import estimates_frame, interval_columns
+
+    row = estimates_frame(fits_of(result))
+    if not joint and len(result.cascades) == 1:
+        row["cascade"] = result.cascades.names
+    spreads = {} if level is None else interval_columns(uncertainty_of(result), level)
+    return row.assign(**spreads, advice=" ".join(result.advice_codes))
+
+
+def _first_with_intervals(
+    table: "pd.DataFrame",
+    cascades: "Cascades",
+    tabulate: Callable[["Cascades", bool], "pd.DataFrame"],
+) -> "pd.DataFrame":
+    """The rows of the first cascades. Those whose intervals fail keep their estimates."""
+    from hawkesn.cli.estimates import MOST_ROWS
+    from hawkesn.fitting.diagnostics import quietly
+    from hawkesn.fitting.status import USABLE
+
+    models = len(table) // len(cascades)
+    count = max(MOST_ROWS // models, 1)
+    rows = table.head(count * models)
+    if not rows["status"].isin(USABLE).any():
+        return rows
+    with messages.batch_progress("Intervals"), quietly():
+        wide = tabulate(cascades[:count], True)
+    return rows.join(wide.drop(columns=rows.columns, errors="ignore"))
+
+
+def _show(
+    rows: "pd.DataFrame", models: Sequence["Model"], level: float, intervals: bool, total: int
+) -> None:
+    from hawkesn.cli import estimates
+
+    parameters = {name for model in models for name in model.parameter_names()}
+    estimates.show(rows, [name for name in rows if name in parameters], level, intervals, total)

@@ -1,0 +1,236 @@
+"""`hawkesn plot`."""
+
+import math
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from hawkesn.cli import messages, options
+from hawkesn.cli.commands.forecast import check_model, end_of_observation
+from hawkesn.cli.fitter import ALREADY_MADE, Chosen, Fitter
+from hawkesn.cli.inputs import Reader
+from hawkesn.cli.options import option
+from hawkesn.cli.output import check_place
+from hawkesn.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from hawkesn.cascade import Cascades
+    from hawkesn.fitting.result import Fit
+
+EXAMPLES = options.examples(
+    "plot retweets.csv --cascade 7 -m mPLN -o events.png",
+    "plot retweets.csv -m mPLN --kind residuals -o check.pdf",
+    "plot retweets.csv --kind forecast --until 3600 -o fan.png",
+    "plot -m fit.json --kind residuals -o check.png",
+    "plot --kind kernel -m PL -p kappa=0.8,theta=0.6,c=20 -o kernel.svg",
+    "plot --kind recovery -m EXPN -p beta=2,gamma=1 --unit d -o recovery.png",
+)
+_FORMATS = (".png", ".pdf", ".svg")
+
+
+class Kind(StrEnum):
+    events = "events"
+    residuals = "residuals"
+    forecast = "forecast"
+    kernel = "kernel"
+    recovery = "recovery"
+
+
+_CURVES = (Kind.kernel, Kind.recovery)
+
+
+@options.sharing
+def plot(
+    fitter: Fitter,
+    reader: Reader,
+    output: Annotated[
+        Path, option("--output", "-o", takes="FILE", help="Write .png, .pdf or .svg.")
+    ],
+    file: options.File = None,
+    kind: Annotated[
+        Kind | None,
+        option(
+            "--kind",
+            takes="NAME",
+            help="events (with the intensity, given a model), residuals, forecast, kernel or "
+            "recovery. By default events, or kernel if there are none.",
+        ),
+    ] = None,
+    model: Annotated[
+        str | None,
+        option("--model", "-m", takes="NAME", help="A model, such as mPLN, or a saved fit.json."),
+    ] = None,
+    param: Annotated[
+        list[str] | None,
+        option(
+            "--param",
+            "-p",
+            takes="NAME=VALUE",
+            help="The parameters, with commas or repeated. With FILE, those to hold in the fit.",
+        ),
+    ] = None,
+    until: Annotated[
+        str | None,
+        option(
+            "--until",
+            takes="TIME",
+            help="Use the events up to this time. For a curve that is not fitted here, "
+            "the end of the time axis.",
+        ),
+    ] = None,
+    horizon: Annotated[
+        str | None,
+        option(
+            "--horizon", takes="TIME", help="Where a forecast ends: by default, 4 times --until."
+        ),
+    ] = None,
+    train: options.Train = None,
+    train_index: options.TrainIndex = None,
+    level: Annotated[
+        float | None,
+        option("--level", takes="P", help="The probability of a forecast's interval, if not 0.8."),
+    ] = None,
+    unit: Annotated[
+        str | None,
+        option("--unit", takes="TEXT", help="What the axes call the unit of time, if not known."),
+    ] = None,
+) -> None:
+    """Draw a cascade, a fit, a forecast or a kernel.
+
+    With FILE, the model is fitted to its largest cascade, or to --cascade. A saved fit is drawn as
+    it is, on FILE or on its own data. A kernel or a distribution of recovery times can also be
+    drawn from --param alone.
+    """
+    given = [] if model is None else [model]
+    is_saved = any(map(options.is_saved_fit, given))
+    kind = kind or (Kind.events if file is not None or is_saved else Kind.kernel)
+    if kind != Kind.forecast:
+        ahead = {"--horizon": horizon, "--train": train, "--level": level}
+        options.refuse(ahead | {"--train-index": train_index}, "needs --kind forecast")
+    elif train is None:
+        options.refuse({"--train-index": train_index}, "needs --train")
+    if output.suffix.lower() not in _FORMATS:
+        endings = ", ".join(_FORMATS)
+        raise InputError(f"cannot tell the format of {output}: end its name in {endings}")
+    check_place(output, [file, reader.index, train, train_index, *fitter.files(given)])
+    params = options.numbers("--param", param)
+    arguments, models = fitter.arguments(params), fitter.models(given)
+    chosen = models[0] if models else None
+    _refuse_idle_flags(kind, chosen, file is not None, fitter, param, until)
+
+    from hawkesn import plots
+    from hawkesn.io.output.atomic import replacing
+    from hawkesn.plots import style
+
+    unit = unit and style.plain(unit)
+    if kind in _CURVES and file is None:
+        assert chosen is not None
+        figure = _curve(kind, chosen, params, until, reader, unit)
+    elif kind == Kind.forecast:
+        end = end_of_observation(until, chosen, has_file=file is not None)
+        one, past = _largest(reader.cascades(file, models)), reader.past(train, train_index)
+        arguments |= {"horizon": horizon or math.inf, "train": past, "model": chosen}
+        arguments |= {"level": 0.8 if level is None else level, "unit": unit}
+        with messages.progress("Drawing"):
+            figure = plots.forecast(one[0], end, **arguments)
+    else:
+        one = _largest(reader.cascades(file, models))
+        figure = _of_cascade(kind, one, _fit_of(chosen, one, until, arguments), fitter, unit)
+    with messages.progress("Drawing"), replacing(output) as temporary:
+        style.save(figure, temporary)
+    messages.note(f"wrote {output}")
+
+
+def _refuse_idle_flags(
+    kind: Kind,
+    model: "Chosen | None",
+    has_file: bool,
+    fitter: Fitter,
+    param: list[str] | None,
+    until: str | None,
+) -> None:
+    is_saved = model is not None and not isinstance(model, str)
+    if not has_file and not is_saved and kind not in _CURVES:
+        raise InputError(f"--kind {kind} needs a FILE of events, or a saved fit as --model")
+    if model is None and kind not in (Kind.events, Kind.forecast):
+        raise InputError(f"a plot of the {kind} needs --model")
+    if is_saved and has_file and kind in _CURVES:
+        raise InputError(f"the {kind} of a saved fit depends on no FILE: leave that out")
+    if isinstance(model, str):
+        if not has_file:
+            # Parameters are known under SIR's names too, so --sir is no mistake here.
+            options.refuse(fitter.flags(but=["sir"]), "needs a FILE")
+        return
+    reason = ALREADY_MADE if is_saved else "needs --model"
+    options.refuse({"--param": param}, reason)
+    if kind == Kind.forecast:
+        check_model(fitter, model)
+    else:
+        options.refuse(fitter.flags() | {"--until": None if kind in _CURVES else until}, reason)
+
+
+def _largest(cascades: "Cascades") -> "Cascades":
+    one = cascades.take([cascades.sizes.argmax()])
+    if len(cascades) > 1:
+        messages.note(
+            f"drawing cascade {one.names[0]}, the largest of {len(cascades):,}; "
+            "choose another with --cascade"
+        )
+    return one
+
+
+def _fit_of(
+    model: "Chosen | None", one: "Cascades", until: str | None, arguments: dict[str, Any]
+) -> "Fit | None":
+    if model is None:
+        return None
+    from hawkesn.fitting.fit import fit
+
+    if isinstance(model, str):
+        result = messages.awaited("Fitting", lambda: fit(one, model, until, **arguments))
+    else:
+        result = model
+        messages.advise(result.advice)
+    messages.note(repr(result))
+    return result
+
+
+def _of_cascade(
+    kind: Kind, one: "Cascades", fit: "Fit | None", fitter: Fitter, unit: str | None
+) -> "Figure":
+    from hawkesn import plots
+    from hawkesn.fitting.result import fits_of
+
+    if kind == Kind.events:
+        return plots.events(one[0], fit, unit=unit)
+    assert fit is not None
+    if kind == Kind.residuals:
+        # As in `compare`, rounding that nobody stated is found from the times.
+        resolution = None if fits_of(fit).problem.options.resolution is None else 0.0
+        return plots.residuals(one[0], fit, resolution=resolution, seed=fitter.seed or 0)
+    return (plots.recovery if kind == Kind.recovery else plots.kernel)(fit, unit=unit)
+
+
+def _curve(
+    kind: Kind,
+    model: Chosen,
+    params: dict[str, float],
+    until: str | None,
+    reader: Reader,
+    label: str | None,
+) -> "Figure":
+    """From --param alone, or from a saved fit."""
+    from hawkesn import plots
+    from hawkesn.units import checked_unit, duration
+
+    if isinstance(model, str):
+        unit = checked_unit(reader.time_unit)
+    else:
+        unit = model.unit
+        messages.advise(model.advice)
+    reader.refuse_without_file(unit)
+    end = None if until is None else duration(until, unit)
+    draw = plots.recovery if kind == Kind.recovery else plots.kernel
+    return draw(model, params if isinstance(model, str) else None, end, unit=label or unit)

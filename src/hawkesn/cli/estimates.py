@@ -1,0 +1,137 @@
+"""Fits on a terminal, where the branching factor comes first, as far as the data determine it.
+
+A weakly identified maximum can be many times the truth. So wherever a fit's intervals come from the
+posterior, its median leads, and the maximum stands beside it under its own name.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hawkesn.cli import terminal
+from hawkesn.fitting.result import Fit, fits_of, uncertainty_of
+from hawkesn.fitting.summary import summarise
+from hawkesn.fitting.uncertainty.integrands import BRANCHING
+
+# Each row costs a posterior, and the branching factors must not scroll out of sight.
+MOST_ROWS = 12
+_KEYS = ("cascade", "group", "model")
+_MEDIAN, _MAXIMUM = "posterior median", "max. likelihood"
+
+
+def show_one(fit: Fit, name: str, level: float) -> None:
+    """Its advice has been given already, in the command's words."""
+    terminal.say(f"cascade {name}", style="bold")
+    for line in summarise(fits_of(fit), uncertainty_of(fit), level, advice=()).splitlines():
+        terminal.say(line, indent=10 if "  " in line.strip() else 2)
+    if fit.advice_codes:
+        terminal.say(f"advice: {', '.join(fit.advice_codes)}", indent=2)
+
+
+def show(
+    rows: pd.DataFrame, parameters: list[str], level: float, every_interval: bool, total: int
+) -> None:
+    """`rows` have the columns of intervals, and are the first of `total`."""
+    interval = f"{100 * level:g}% interval"
+    from_posterior = _column(rows, f"{BRANCHING}_median").notna().any()
+    name = "R0" if "method" in rows else "branching factor"
+    if "group" in rows:
+        _show_groups(rows, name, interval)
+    else:
+        _show_branching(rows, name, interval, from_posterior)
+    print()
+    terminal.show(_maxima(rows, parameters, from_posterior), "Maximum-likelihood fits", None)
+    if every_interval:
+        _show_intervals(rows, parameters)
+    if from_posterior:
+        terminal.say(
+            f"Where there is a posterior median, read it and its interval: the maximum-likelihood "
+            f"{name} and parameters can then be far from the truth."
+        )
+    if len(rows) < total:
+        terminal.say_partial(f"The first {len(rows)} of {total:,} rows")
+
+
+def _show_branching(rows: pd.DataFrame, name: str, interval: str, from_posterior: bool) -> None:
+    maximum, ends = _column(rows, BRANCHING), _ranges(rows, BRANCHING)
+    if from_posterior:
+        lead = {_MEDIAN: rows[f"{BRANCHING}_median"], interval: ends, _MAXIMUM: maximum}
+    else:
+        lead = {_MAXIMUM: maximum, interval: ends}
+    facts = _having(rows, *_KEYS, "method", "events")
+    if rows["until"].nunique() == 1:
+        facts = facts.assign(until=rows["until"].max())
+    table = facts.assign(**lead, status=rows["status"], advice=rows["advice"])
+    terminal.show(table, name[0].upper() + name[1:], None)
+
+
+def _show_groups(rows: pd.DataFrame, name: str, interval: str) -> None:
+    first = rows["group"].iloc[0]
+    compared = rows["group"] != first
+    lead = {
+        name.split()[0]: _column(rows, BRANCHING),
+        interval: _ranges(rows, BRANCHING),
+        "difference": rows["difference"].where(compared),
+        "its interval": _ranges(rows, "difference").where(compared),
+    }
+    table = _having(rows, *_KEYS, "method", "cascades").assign(**lead, advice=rows["advice"])
+    terminal.show(table, f"Each group's {name}, and its difference from that of {first}", None)
+    terminal.say("The intervals take the cascade as the unit.")
+
+
+def _maxima(rows: pd.DataFrame, parameters: list[str], from_posterior: bool) -> pd.DataFrame:
+    table = _having(rows, *_KEYS, *parameters, "loglik", "aic", "on_bound")
+    if "group" in rows:
+        table = table.assign(events=rows["events"], status=rows["status"])
+    by_paper = _column(rows, "branching_factor")
+    # It has no posterior median, so beside one it would stand as the only number of its kind.
+    if not from_posterior and not np.allclose(by_paper, _column(rows, BRANCHING), equal_nan=True):
+        table = table.assign(paper_branching=by_paper)
+    return table
+
+
+def _show_intervals(rows: pd.DataFrame, parameters: list[str]) -> None:
+    listed = [
+        _parameter_row(row, name)
+        for row in rows.to_dict("records")
+        for name in parameters
+        if not pd.isna(row[name])
+    ]
+    if not listed:
+        return
+    print()
+    terminal.show(pd.DataFrame(listed), "Parameters", None)
+    if (_column(rows, "N_upper") == math.inf).any():
+        terminal.say("An upper end of inf for N: the data also fit an infinite population.")
+
+
+def _parameter_row(row: Mapping[Any, Any], name: str) -> dict[str, Any]:
+    return {key: row[key] for key in _KEYS if key in row} | {
+        "parameter": name,
+        "median": row.get(f"{name}_median", math.nan),
+        "lower": row.get(f"{name}_lower", math.nan),
+        "upper": row.get(f"{name}_upper", math.nan),
+        "maximum": row[name],
+        "se": row.get(f"{name}_se", math.nan),
+    }
+
+
+def _ranges(rows: pd.DataFrame, name: str) -> pd.Series:
+    ends = zip(_column(rows, f"{name}_lower"), _column(rows, f"{name}_upper"), strict=True)
+    texts = [
+        "" if math.isnan(lower) else f"{terminal.number(lower)} to {terminal.number(upper)}"
+        for lower, upper in ends
+    ]
+    return pd.Series(texts, index=rows.index, dtype=object)
+
+
+def _column(rows: pd.DataFrame, name: str) -> pd.Series:
+    """Rows that failed bring no columns of numbers."""
+    return rows[name].astype(float) if name in rows else pd.Series(math.nan, index=rows.index)
+
+
+def _having(rows: pd.DataFrame, *names: str) -> pd.DataFrame:
+    return rows[[name for name in names if name in rows]]
