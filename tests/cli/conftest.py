@@ -1,5 +1,6 @@
 import io
 import sys
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,13 +20,27 @@ class Outcome:
     err: str
 
     @property
+    def codes(self):
+        """Those of the advice, on any row."""
+        return {code for row in self.table["advice"] for code in row.split()}
+
+    @property
     def table(self):
         assert self.status == 0, self.err
         # Python's own parser, since that of some pandas releases is off in the last digit.
         exact = pd.read_csv(io.StringIO(self.out), dtype=str)
         table = pd.read_csv(io.StringIO(self.out), dtype={"cascade": str})
+        if "advice" in table:
+            table["advice"] = exact["advice"].fillna("")
         floats = table.select_dtypes("float")
         return table.assign(**{name: exact[name].map(float) for name in floats})
+
+
+@pytest.fixture(autouse=True)
+def _quiet_reference_fits():
+    """The command shows its warnings whatever the filters are."""
+    with warnings.catch_warnings(action="ignore", category=hawkesn.FitWarning):
+        yield
 
 
 @pytest.fixture
@@ -75,6 +90,14 @@ def plain_file(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def piped_in(monkeypatch):
+    def feed(text):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+
+    return feed
 
 
 @pytest.fixture(scope="session")

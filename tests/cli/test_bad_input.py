@@ -11,6 +11,7 @@ FILES = {
     "data.csv": "time\n0\n1\n",
     "index.csv": "start_ind,end_ind\n1,9\n",
     "empty.csv": "",
+    "events.json": "[0, 1, 3, 4]",
     "huge.csv": "time\n" + "\n".join(map(str, range(20_000))),
     "broken.py": "def (",
 }
@@ -46,7 +47,25 @@ CASES = {
     "fit good.csv -m EXP --level 0.9": ["--intervals"],
     "fit good.csv -m EXP --intervals --level 95": ["--level", "95"],
     "fit good.csv -m EXP --method exact": ["--sir"],
-    "fit good.csv -m EXP --sir --background": ["--background"],
+    "fit -m EXP": ["FILE"],
+    "fit good.csv -m EXP --until 2024-03-05": ["--until is a date", "no calendar"],
+    "fit good.csv -m EXP -o fit.json": ["--save fit.json"],
+    "fit good.csv -m EXP --save fit.json": ["2 cascades", "--joint", "--cascade"],
+    "fit good.csv -m EXP,PL --joint --save fit.json": ["one model"],
+    "fit good.csv -m EXP --by cascade --save fit.json": ["--by"],
+    "fit good.csv -m EXP --joint --save fit.csv": [".json"],
+    "fit events.json -m EXP --save events.json": ["it is an input"],
+    "fit . -m EXP -o good.csv": ["it is an input"],
+    "fit -m missing.json": ["missing.json"],
+    "fit -m events.json": ["events.json is not a saved fit"],
+    "fit good.csv -m EXP --by kind": ["--by", "'kind'", "'cascade', 'time'"],
+    "fit good.csv -m EXP --by time": ["--by", "cascade a", "row 3"],
+    "fit good.csv -m EXP --by cascade --joint": ["--joint", "--by"],
+    "forecast good.csv --until 3 --background": ["--background needs --model"],
+    f"simulate {EXP} --subcritical": ["--subcritical needs a FILE"],
+    f"simulate {EXP} --observed-until 5": ["--observed-until needs a FILE"],
+    f"simulate good.csv {EXP} --fix theta=2": ["theta", "both"],
+    "plot good.csv --sir -o plot.png": ["--sir needs --model"],
     "fit good.csv -m EXPN,PLN --sir --method exact": ["PLN", "--method filter"],
     "fit good.csv -m EXPN --sir --method observed": ["recoveries"],
     "fit good.csv -m EXP --cores 0": ["--cores"],
@@ -77,7 +96,7 @@ CASES = {
 
 @pytest.mark.parametrize("line", CASES)
 def test_bad_input_gets_its_cause_and_writes_nothing(command, line, monkeypatch):
-    monkeypatch.setattr("hawkesn.likelihood.observation.MOST_EVENTS", 5000)
+    monkeypatch.setattr("hawkesn.likelihood.base.MOST_EVENTS", 5000)
     for name, text in FILES.items():
         Path(name).write_text(text)
     outcome = command(line)

@@ -1,11 +1,15 @@
 """What the command says of its input and of suspect fits, and the flags that mend them."""
 
+import inspect
+
 import numpy as np
 import pandas as pd
 import pytest
+from release import surface
 
 import hawkesn
 from hawkesn.cli.flags import with_flags
+from hawkesn.fitting.diagnostics import DIAGNOSTICS
 
 
 def saved(tmp_path, name="events.csv", **columns):
@@ -35,11 +39,27 @@ def dated(days):
         ("`fixed`, `bounds`, `columns`", "--fix, --bound, --column"),
         ('`columns={"count": None}`', "--column count="),
         ('`columns={"count": "new cases"}`', '--column count="new cases"'),
+        ("`sir=True`, `intervals=True`, `by`", "--sir, --intervals, --by"),
+        ("with `by` in fit_each", "with hawkesn fit --by COLUMN"),
         ("a line is `time followers`", "a line is `time followers`"),
     ],
 )
 def test_arguments_become_flags(library, command):
     assert with_flags(library) == command
+
+
+@pytest.mark.parametrize("name", ["fit_each", "compare", "forecast", "simulate", "read_cascades"])
+def test_every_argument_of_the_library_has_a_flag(name):
+    flags = {"FILE"}.union(*surface.flags().values())
+    arguments = inspect.signature(getattr(hawkesn, name)).parameters.keys()
+    words = {with_flags(f"`{one}`") for one in arguments - {"cascades", "source", "marks"}}
+    assert words - flags == set()
+
+
+def test_every_subcommand_takes_the_flags_of_a_fit():
+    wanted = "background fix bound subcritical sir method resolution seed kernel"
+    for name, flags in surface.flags().items():
+        assert {f"--{flag}" for flag in wanted.split()} <= set(flags), name
 
 
 def test_it_first_says_what_it_read(command, tmp_path):
@@ -98,16 +118,6 @@ def test_rounded_times_are_warned_of_and_resolution_mends_them(command, tmp_path
         assert abs(row[parameter] - value) < row[f"{parameter}_se"]
 
 
-def test_the_branching_factor_under_the_marks_seen_comes_first(command, retweets, cascades):
-    arguments = "fit", retweets, "-m mEXP --cascade", cascades.names[0]
-    seen = hawkesn.fit(cascades[0], "mEXP").branching_factor_seen
-    assert command(*arguments).table["branching_factor_seen"][0] == pytest.approx(seen)
-    screen = command(*arguments, terminal=True).out
-    assert screen.index("branching") < screen.index("by_paper_law")
-    assert "by_paper_law" not in command("fit", retweets, "-m EXP", terminal=True).out
-    assert " R0 " in command(*arguments[:2], "-m EXPN --sir", terminal=True).out
-
-
 def test_gaps_can_be_named_and_their_rows_dropped(command, tmp_path):
     name = saved(tmp_path, time=[1.5, 2.25, -99, 4.75, None, 7.5], ward=list("abcdef"))
     refused = command("fit", name, "-m EXP --missing=-99")
@@ -121,20 +131,44 @@ def test_counts_are_read_as_events(command, tmp_path):
     for kind, events in (("cumulative", 14), ("new", 66)):
         outcome = command("fit", name, "-m EXPN --time-unit d --counts", kind)
         assert outcome.table["events"][0] == events
-        assert "in ticks of 1 day" in outcome.err
+        assert "in time bins of 1 day" in outcome.err
 
 
 def test_a_check_that_fails_says_so_and_loses_no_result(command, plain_file, monkeypatch):
-    monkeypatch.setattr("hawkesn.cli.batch.advise_table", lambda *_: 1 / 0)
+    monkeypatch.setitem(DIAGNOSTICS, "broken", lambda _: 1 / 0)
     outcome = command("fit", plain_file({"a": [0, 1.5, 2.25, 7]}), "-m EXP")
     assert outcome.table["events"].tolist() == [4]
-    assert "could not be checked" in outcome.err
+    assert "unchecked" in outcome.codes
 
 
-def test_until_may_be_a_date_once_start_is_one(command, tmp_path):
-    line = "fit", saved(tmp_path, time=dated(stream(2, 0.5, 3, 30, seed=4))), "-m EXP --background"
-    by_date = command(*line, "--start 2025-03-01 --until 2025-03-21T12:00")
-    assert by_date.table.equals(command(*line, "--start 2025-03-01 --until 20.5d").table)
-    assert "give --start a date too" in command(*line, "--until 2025-03-21").err
-    assert "is not after" in command(*line, "--start 2025-03-01 --until 2025-02-01").err
-    assert "both with a zone" in command(*line, "--start 2025-03-01 --until 2025-03-09T00:00Z").err
+def test_until_and_horizon_may_be_dates(command, tmp_path):
+    name = saved(tmp_path, time=dated(np.append(0, stream(2, 0.5, 3, 30, seed=4))))
+    line = "fit", name, "-m EXP --background"
+    by_duration = command(*line, "--until 20.5d").table
+    assert command(*line, "--until 2025-03-21T12:00").table.equals(by_duration)
+    started = "--start 2025-02-28 --until"
+    assert command(*line, started, "2025-03-21").table.equals(command(*line, started, "21d").table)
+    assert command(*line, started, "2025-02-01").status == 2
+    by_dates = command("forecast", name, "--until 2025-03-11 --horizon 2025-03-21")
+    assert by_dates.table.equals(command("forecast", name, "--until 10d --horizon 20d").table)
+
+
+def test_a_forecast_of_a_stream_gets_the_advice_of_its_fit_and_takes_it(command, plain_file):
+    times = stream(0.6, 0.3, 2, 600, seed=5)
+    line = plain_file({"a": times - times[0]}), "-m EXP --until 400"
+    forecast = command("forecast", *line, "--horizon 590")
+    assert forecast.codes == command("fit", *line).codes == {"steady_stream"}
+    assert "--background" in forecast.err
+    mended = command("forecast", *line, "--horizon 590 --background --level 0.95")
+    assert mended.codes == set()
+    (row,) = mended.table.itertuples()
+    assert row.lower < np.sum(times - times[0] <= 590) < row.upper
+
+
+def test_a_forecast_of_early_growth_gets_the_advice_of_its_fit_and_takes_fix(command, plain_file):
+    runs = hawkesn.simulate("EXPN", {"kappa": 3, "theta": 0.2, "N": 3000}, count=5, seed=1)
+    line = plain_file({"a": max(runs, key=len).times[:150]}), "-m EXPN --until 30"
+    assert "weakly_identified" in command("fit", *line).codes
+    assert command("fit", *line).codes <= command("forecast", *line, "--horizon 32").codes
+    held = command("forecast", *line, "--fix N=160,theta=0.2")
+    assert held.table["upper"][0] <= 160

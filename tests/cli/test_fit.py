@@ -15,7 +15,7 @@ def test_a_row_for_each_cascade_and_model_equals_the_librarys_fit(command, retwe
     assert list(table) == [
         *("cascade", "model", "events", "until", "kappa", "theta", "c", "rho", "N"),
         *("loglik", "aic", "bic", "branching_factor", "status", "on_bound"),
-        "branching_factor_seen",
+        *("branching_factor_seen", "advice"),
     ]
     assert list(table["cascade"]) == list(np.repeat(cascades.names, 3))
     assert list(table["model"]) == ["mPLN", "EXP", "SI"] * len(cascades)
@@ -48,8 +48,29 @@ def test_intervals_only_add_columns(command, plain_file):
     path = plain_file({"a": BURST, "lone": [0]})
     plain = command("fit", path, "-m EXPN,PL").table
     wide = command("fit", path, "-m EXPN,PL --intervals").table
-    pd.testing.assert_frame_equal(wide.iloc[:, [*range(plain.shape[1] - 1), -1]], plain)
+    pd.testing.assert_frame_equal(wide[plain.columns], plain)
+    assert list(wide)[: plain.shape[1] - 2] == list(plain)[:-2]
     assert wide["kappa_se"].notna().tolist()[::2] == [True, False]
+
+
+@pytest.mark.parametrize("flags", ["", "--intervals", "--sir --intervals"])
+def test_a_cascade_has_the_same_row_alone_as_among_others(command, plain_file, flags):
+    line = "fit", plain_file({"a": BURST, "b": BURST[:6]}), "-m EXPN", flags
+    assert command(*line, "--cascade a").out.splitlines() == command(*line).out.splitlines()[:2]
+
+
+def test_several_models_fitted_jointly(command, retweets, cascades):
+    table = command("fit", retweets, "-m EXP,EXPN --joint --until inf --fix N=200").table
+    assert list(table["cascade"]) == ["all", "all"]
+    assert table["loglik"][1] == hawkesn.fit(cascades, "EXPN", math.inf, fixed={"N": 200}).loglik
+
+
+def test_sir_takes_a_background_rate_and_a_subcritical_limit(command, plain_file):
+    path = plain_file({"a": BURST})
+    (row,) = command("fit", path, "-m EXP --sir --background --subcritical").table.itertuples()
+    fit = hawkesn.fit_sir(hawkesn.read_cascades(path), "EXP", background=True, subcritical=True)
+    assert {name: getattr(row, name) for name in ("beta", "gamma", "mu")} == fit.params
+    assert row.branching_factor <= 1
 
 
 def test_limits_apply_to_the_models_that_have_the_parameter(command, retweets):
@@ -85,6 +106,8 @@ def test_sir_uses_the_best_likelihood_that_the_data_allow(command):
         assert row["method"] == method
         assert {name: row[name] for name in ("beta", "gamma", "N")} == fit.params
         assert row["beta_se"] == fit.standard_errors["beta"]
+        ends = row["branching_factor_seen_lower"], row["branching_factor_seen_upper"]
+        assert ends == fit.branching_interval()
 
 
 def test_an_impossible_outbreak_keeps_its_row_and_stops_no_other(command):
@@ -107,7 +130,7 @@ def test_an_impossible_outbreak_keeps_its_row_and_stops_no_other(command):
 
 @pytest.mark.parametrize("flags", ["", "--intervals"])
 def test_tiny_and_oversized_cascades_get_a_status(command, plain_file, flags, monkeypatch):
-    monkeypatch.setattr("hawkesn.likelihood.observation.MOST_EVENTS", 5000)
+    monkeypatch.setattr("hawkesn.likelihood.base.MOST_EVENTS", 5000)
     path = plain_file({"lone": [0], "huge": range(20_000), "fine": BURST})
     outcome = command("fit", path, "-m GAUSS", flags)
     assert list(outcome.table["status"]) == ["too_few_events", "too_large", "ok"]

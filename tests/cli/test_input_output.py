@@ -13,7 +13,7 @@ def test_ids_stay_text(command, plain_file):
     path = plain_file(dict.fromkeys(IDS, TIMES))
     assert list(command("fit", path, "-m EXP").table["cascade"]) == IDS
     shown = command("fit", path, "-m EXP", terminal=True).out
-    assert [line.split()[0] for line in shown.splitlines()[3:9]] == IDS
+    assert [line.split()[0] for line in shown.splitlines()[4:10]] == IDS
     command("fit", path, "-m EXP -o fits.xlsx")
     assert list(pd.read_excel("fits.xlsx", dtype=object)["cascade"]) == IDS
     assert list(command("fit", path, "-m EXP --cascade 007").table["cascade"]) == ["007"]
@@ -60,6 +60,8 @@ def test_a_full_disk_leaves_the_old_file(command, retweets, monkeypatch, line, n
         "fit -m PLN,EXP",
         "fit -m EXPN --intervals",
         "fit -m EXPN --sir --intervals",
+        "fit -m EXP,PL --joint",
+        "fit -m EXP --by cascade --intervals",
         "compare",
         "compare --summary",
         "forecast --until 5",
@@ -73,12 +75,12 @@ def test_a_terminal_table_fits_80_columns_and_cuts_nothing(command, plain_file, 
     assert max(map(len, outcome.out.splitlines())) <= 80
     assert "…" not in outcome.out
     assert "nan" not in outcome.out
-    assert (name in outcome.out) == ("--summary" not in line)
+    assert (name in outcome.out) == ("--summary" not in line and "--joint" not in line)
 
 
 def test_a_long_table_says_how_much_is_shown(command, plain_file):
     path = plain_file({f"c{number}": TIMES for number in range(50)})
     shown = command("fit", path, "-m EXP", terminal=True).out
-    assert "c19" in shown
-    assert "c20" not in shown
-    assert "The first 20 of 50 rows" in shown
+    assert "c11" in shown
+    assert "c12" not in shown
+    assert "The first 12 of 50 rows" in shown

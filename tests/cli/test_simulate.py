@@ -1,6 +1,4 @@
-import io
 import re
-import sys
 
 import numpy as np
 import pytest
@@ -23,9 +21,9 @@ def test_the_output_reads_back_as_the_librarys_simulation(command, sir, suffix):
         np.testing.assert_array_equal(getattr(made, field), getattr(wanted, field))
 
 
-def test_the_output_can_be_piped_into_fit(command, monkeypatch):
+def test_the_output_can_be_piped_into_fit(command, piped_in):
     made = command("simulate -m EXP -p kappa=0.8,theta=2 --count 2000 --seed 1").out
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(made.encode())))
+    piped_in(made)
     (row,) = command("fit - -m EXP --joint --until inf").table.to_dict("records")
     assert (row["kappa"], row["theta"]) == pytest.approx((0.8, 2), rel=0.1)
 
@@ -49,6 +47,23 @@ def test_simulating_from_a_fit_to_a_file(command, retweets, cascades):
     fit = hawkesn.fit(cascades, "mEXPN", fixed={"N": 200})
     np.testing.assert_array_equal(table["time"], hawkesn.simulate(fit, count=5, seed=1).times)
     assert set(table["followers"]) <= set(cascades.marks)
+
+
+def test_the_fit_has_an_end_of_its_own_and_the_flags_of_fit(command, retweets, cascades):
+    line = "simulate", retweets, "-m EXPN --count 5 --seed 1 --until 150 --bound N=300:"
+    assert "Set --observed-until" in command(*line).err
+    mended = command(*line, "--observed-until inf")
+    assert "--observed-until" not in mended.err
+    fit = hawkesn.fit(cascades, "EXPN", np.inf, bounds={"N": (300, None)})
+    wanted = hawkesn.simulate(fit, count=5, seed=1, until=150)
+    np.testing.assert_array_equal(mended.table["time"], wanted.times)
+    assert "finite --observed-until" in command(*line, "--observed-until inf --background").err
+
+
+def test_runs_may_end_at_a_date_of_the_fitted_cascade(command, plain_file):
+    times = [f"2025-03-01T10:{minute:02}:07" for minute in (0, 1, 3, 4, 9, 20)]
+    line = "simulate", plain_file({"a": times}), "-m EXP --count 20 --seed 1 --until"
+    assert command(*line, "2025-03-01T10:05:07").table.equals(command(*line, "5min").table)
 
 
 def test_an_outside_kernel_has_an_sir_twin(command, kernel_file):

@@ -1,13 +1,14 @@
 """Gaps, rows that are dropped on request, and files that were cut off."""
 
 import io
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import Workbook
 
-from hawkesn import InputError, read_cascades
+from hawkesn import FitWarning, InputError, fit, read_cascades
 
 pytestmark = pytest.mark.usefixtures("notes")
 
@@ -15,8 +16,10 @@ pytestmark = pytest.mark.usefixtures("notes")
 def test_a_gap_in_the_followers_gets_the_median_and_is_told_to_a_marked_model(saved):
     cascades = read_cascades(saved("time,followers\n0,10\n1,\n2,30\n3,900\n"))
     assert cascades.marks.tolist() == [10, 30, 30, 900]
-    assert cascades.reading.notes(3) == []
-    assert "1 of 4 events" in cascades.reading.notes(3, marked=True)[0]
+    assert "1 of 4 events" in cascades.reading.on_marks
+    with warnings.catch_warnings(action="ignore", category=FitWarning):
+        assert "filled_marks" in fit(cascades, "mEXP").advice_codes
+        assert "filled_marks" not in fit(cascades, "EXP").advice_codes
 
 
 @pytest.mark.parametrize(

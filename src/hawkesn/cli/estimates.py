@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from hawkesn.cli import terminal
+from hawkesn.fitting import status
 from hawkesn.fitting.result import Fit, fits_of, uncertainty_of
 from hawkesn.fitting.summary import summarise
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
@@ -19,12 +20,13 @@ from hawkesn.fitting.uncertainty.integrands import BRANCHING
 # Each row costs a posterior, and the branching factors must not scroll out of sight.
 MOST_ROWS = 12
 _KEYS = ("cascade", "group", "model")
-_MEDIAN, _MAXIMUM = "posterior median", "max. likelihood"
+_MEDIAN, _MAXIMUM = "posterior median", "ML estimate"
 
 
-def show_one(fit: Fit, name: str, level: float) -> None:
+def show_one(fit: Fit, level: float) -> None:
     """Its advice has been given already, in the command's words."""
-    terminal.say(f"cascade {name}", style="bold")
+    if len(fit.cascades) == 1:
+        terminal.say(f"cascade {fit.cascades.names[0]}", style="bold")
     for line in summarise(fits_of(fit), uncertainty_of(fit), level, advice=()).splitlines():
         terminal.say(line, indent=10 if "  " in line.strip() else 2)
     if fit.advice_codes:
@@ -48,8 +50,8 @@ def show(
         _show_intervals(rows, parameters)
     if from_posterior:
         terminal.say(
-            f"Where there is a posterior median, read it and its interval: the maximum-likelihood "
-            f"{name} and parameters can then be far from the truth."
+            "Where there is a posterior median, read it and its interval. The maximum-likelihood "
+            f"(ML) {name} and parameters can then be far from the truth."
         )
     if len(rows) < total:
         terminal.say_partial(f"The first {len(rows)} of {total:,} rows")
@@ -64,7 +66,7 @@ def _show_branching(rows: pd.DataFrame, name: str, interval: str, from_posterior
     facts = _having(rows, *_KEYS, "method", "events")
     if rows["until"].nunique() == 1:
         facts = facts.assign(until=rows["until"].max())
-    table = facts.assign(**lead, status=rows["status"], advice=rows["advice"])
+    table = facts.assign(**lead, **_verdicts(rows))
     terminal.show(table, name[0].upper() + name[1:], None)
 
 
@@ -77,15 +79,21 @@ def _show_groups(rows: pd.DataFrame, name: str, interval: str) -> None:
         "difference": rows["difference"].where(compared),
         "its interval": _ranges(rows, "difference").where(compared),
     }
-    table = _having(rows, *_KEYS, "method", "cascades").assign(**lead, advice=rows["advice"])
+    table = _having(rows, *_KEYS, "method", "cascades").assign(**lead, **_verdicts(rows))
     terminal.show(table, f"Each group's {name}, and its difference from that of {first}", None)
     terminal.say("The intervals take the cascade as the unit.")
+
+
+def _verdicts(rows: pd.DataFrame) -> dict[str, pd.Series]:
+    """The status takes room only if it says more than the column `on_bound` does."""
+    usual = rows["status"].isin([status.OK, status.ON_BOUND]).all()
+    return {name: rows[name] for name in (["advice"] if usual else ["status", "advice"])}
 
 
 def _maxima(rows: pd.DataFrame, parameters: list[str], from_posterior: bool) -> pd.DataFrame:
     table = _having(rows, *_KEYS, *parameters, "loglik", "aic", "on_bound")
     if "group" in rows:
-        table = table.assign(events=rows["events"], status=rows["status"])
+        table = table.assign(events=rows["events"])
     by_paper = _column(rows, "branching_factor")
     # It has no posterior median, so beside one it would stand as the only number of its kind.
     if not from_posterior and not np.allclose(by_paper, _column(rows, BRANCHING), equal_nan=True):
@@ -122,7 +130,9 @@ def _parameter_row(row: Mapping[Any, Any], name: str) -> dict[str, Any]:
 def _ranges(rows: pd.DataFrame, name: str) -> pd.Series:
     ends = zip(_column(rows, f"{name}_lower"), _column(rows, f"{name}_upper"), strict=True)
     texts = [
-        "" if math.isnan(lower) else f"{terminal.number(lower)} to {terminal.number(upper)}"
+        ""
+        if np.isnan([lower, upper]).any()
+        else f"{terminal.number(lower)} to {terminal.number(upper)}"
         for lower, upper in ends
     ]
     return pd.Series(texts, index=rows.index, dtype=object)

@@ -100,10 +100,13 @@ class Fitter:
         fixed, held = options.numbers("--fix", self.fix), dict(held or {})
         if twice := fixed.keys() & held:
             raise InputError(f"{min(twice)} is given to both --fix and --param")
+        bounds = options.ranges("--bound", self.bound)
+        if twice := (fixed | held).keys() & bounds:
+            raise InputError(f"{min(twice)} is both held at a value and given to --bound")
         return {
             "background": self.background,
             "fixed": fixed | held,
-            "bounds": options.ranges("--bound", self.bound),
+            "bounds": bounds,
             "subcritical": self.subcritical,
             "sir": self.sir,
             "method": self.method and self.method.value,

@@ -3,7 +3,7 @@
 import shutil
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from hawkesn.cascade import Cascades
     from hawkesn.io.cascades.labels import Labelled
 
+Reword = Callable[[str], str]
 STANDARD_INPUT = Path("-")
 _NAMES_SHOWN = 5
 
@@ -114,23 +115,23 @@ class Reader:
         return replace(self, index=index, cascade=None).cascades(train, ())
 
     def read_labelled(
-        self, file: Path, models: Sequence[Chosen], by: str | None = None
+        self, file: Path, models: Sequence[Chosen], by: str | None = None, reword: Reword = str
     ) -> "Labelled":
-        """The cascades for `models`, and their labels in the column `by`."""
+        """The cascades for `models`, and their labels in the column `by`. `reword` edits notes."""
         units = (fit.unit for fit in saved_among(models) if fit.unit)
         reader = replace(self, time_unit=self.time_unit or next(units, None))
         if file != STANDARD_INPUT:
-            read = reader._read(file, str(file), by)
+            read = reader._read(file, str(file), by, reword)
         else:
             with tempfile.TemporaryDirectory() as folder:
                 copy = Path(folder, "stdin.csv")
                 with copy.open("wb") as spool:
                     shutil.copyfileobj(sys.stdin.buffer, spool)
-                read = reader._read(copy, "standard input", by)
+                read = reader._read(copy, "standard input", by, reword)
         _require_marks(models, read.cascades)
         return read
 
-    def _read(self, file: Path, shown_as: str, by: str | None) -> "Labelled":
+    def _read(self, file: Path, shown_as: str, by: str | None, reword: Reword) -> "Labelled":
         from hawkesn.io.cascades.labels import Labelled
         from hawkesn.io.options import Options
         from hawkesn.io.reader import read_labelled
@@ -162,7 +163,7 @@ class Reader:
         for line in what_was_read(shown_as, cascades, in_file):
             messages.note(line)
         for assumption in settled.told():
-            messages.note(with_flags(assumption).replace(str(file), shown_as))
+            messages.note(with_flags(reword(assumption)).replace(str(file), shown_as))
         return Labelled(cascades, labels)
 
     def _chosen(self, cascades: "Cascades", source: str) -> list[int]:

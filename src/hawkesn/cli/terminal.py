@@ -58,7 +58,10 @@ def show(table: pd.DataFrame, title: str = "", most: int | None = _MOST_ROWS) ->
 def say(line: str, style: str = "", indent: int = 0) -> None:
     """Print a line of text. What does not fit goes below, indented."""
     console = Console(highlight=False)
-    for part in textwrap.wrap(printable(line), console.width, subsequent_indent=" " * indent):
+    wrapper = textwrap.TextWrapper(
+        console.width, subsequent_indent=" " * indent, break_on_hyphens=False
+    )
+    for part in wrapper.wrap(printable(line)):
         console.print(Text(part, style=style))
 
 

@@ -96,7 +96,7 @@ def fit(
         options.refuse({"--level": level}, "needs --intervals or --by")
     options.check_level(level := _USUAL_LEVEL if level is None else level)
     if by is not None:
-        options.refuse({"--joint": joint}, "makes one fit of all cascades, and --by one a group")
+        options.refuse({"--joint": joint}, "does not go with --by, which fits each group jointly")
     arguments, given = fitter.arguments(), options.model_items(model)
     inputs = [file, reader.index, *fitter.files(given)]
     if save is not None:
@@ -217,10 +217,10 @@ def _deliver_fits(
     def show(_: "pd.DataFrame") -> None:
         from hawkesn.cli import estimates
 
-        for number, (one, name) in enumerate(zip(fits, table["cascade"], strict=True)):
+        for number, one in enumerate(fits):
             if number:
                 print()
-            estimates.show_one(one, name, level)
+            estimates.show_one(one, level)
 
     deliver(table, output, show)
 

@@ -18,8 +18,8 @@ EXAMPLES = options.examples(
     "forecast retweets.csv --until 3600",
     "forecast retweets.csv --until 3600 --horizon 86400 --level 0.9",
     "forecast today.csv --until 3600 --train last-month.csv -o sizes.csv",
-    "forecast cases.csv --until 10d --horizon 30d --model EXPN --fix N=5000",
-    "forecast cases.csv --until 2024-03-10 --horizon 2024-04-01 -m fit.json",
+    "forecast cases.csv --until 10d --horizon 30d -m EXPN --fix N=5000",
+    "forecast cases.csv --until 2024-03-10 --horizon 30d -m fit.json",
 )
 _METHODS = {
     "prior": "the forecast is learned from public social cascades; --train learns from yours, and "

@@ -25,7 +25,7 @@ EXAMPLES = options.examples(
     "plot retweets.csv --kind forecast --until 3600 -o fan.png",
     "plot -m fit.json --kind residuals -o check.png",
     "plot --kind kernel -m PL -p kappa=0.8,theta=0.6,c=20 -o kernel.svg",
-    "plot --kind recovery -m EXPN -p beta=2,gamma=1 --unit d -o recovery.png",
+    "plot --kind recovery -m EXPN -p beta=2,gamma=1 -o recovery.png",
 )
 _FORMATS = (".png", ".pdf", ".svg")
 

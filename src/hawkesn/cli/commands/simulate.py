@@ -96,11 +96,12 @@ def simulate(
     setting: dict[str, Any] = {"until": until or math.inf, "max_events": max_events}
     if file is None:
         setting["time_unit"] = reader.time_unit
-    elif isinstance(source, str):
-        source = _fitted(reader.cascades(file, [source]), source, observed_until, arguments)
-        params = {}
     else:
-        setting |= {"history": _only(reader.cascades(file, [source])), "since": observed_until}
+        observed = reader.read_labelled(file, [source], reword=of_the_observation).cascades
+        if isinstance(source, str):
+            source, params = _fitted(observed, source, observed_until, arguments), {}
+        else:
+            setting |= {"history": _only(observed), "since": observed_until}
     if until is not None and not isinstance(source, str) and "history" not in setting:
         setting["until"] = _age_at(until, source.cascades)
     seed = secrets.randbelow(10**9) if fitter.seed is None else fitter.seed
