@@ -62,7 +62,7 @@ def test_a_terminal_shows_progress_and_an_interrupt_leaves_nothing(plain_file, t
     ) as process:
         os.close(terminal)
         seen = b""
-        while b"Fitting" not in seen:
+        while b"%" not in seen:
             seen += os.read(screen, 4096)
         process.send_signal(signal.SIGINT)
         with suppress(OSError):
