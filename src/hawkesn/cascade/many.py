@@ -154,7 +154,9 @@ def as_cascades(data: Cascade | Iterable[Cascade]) -> Cascades:
     """One cascade or many, as `Cascades`. A column that some of them lack is left out."""
     if isinstance(data, Cascades):
         return data
-    many = [data] if isinstance(data, Cascade) or not isinstance(data, Iterable) else list(data)
+    if isinstance(data, Cascade):
+        return _alone(data)
+    many = list(data) if isinstance(data, Iterable) else [data]
     if not many:
         raise InputError("no cascades were given")
     for item in many:
@@ -174,6 +176,19 @@ def as_cascades(data: Cascade | Iterable[Cascade]) -> Cascades:
         capped=np.array([cascade.capped for cascade in many]),
         **columns,
         **shared_clock(many),
+    )
+
+
+def _alone(cascade: Cascade) -> Cascades:
+    """Spares a small fit the checks that several cascades need."""
+    columns = {field: getattr(cascade, field) for field in ("times", *OPTIONAL)}
+    return Cascades(
+        offsets=np.array([0, len(cascade.times)]),
+        names=np.array(["1" if cascade.name is None else cascade.name], dtype=object),
+        capped=np.array([cascade.capped]),
+        origins=None if cascade.origin is None else np.array([cascade.origin], "M8[us]"),
+        **{field: None if values is None else values.copy() for field, values in columns.items()},
+        **{field: getattr(cascade, field) for field in SHARED},
     )
 
 

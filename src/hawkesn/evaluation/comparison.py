@@ -11,11 +11,11 @@ from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
 from hawkesn.evaluation.goodness import spread_for_tests, widths_for_tests
 from hawkesn.evaluation.holdout import scores_of
+from hawkesn.evaluation.ranking import ranked
 from hawkesn.evaluation.residuals import Residuals, residuals_each
 from hawkesn.evaluation.statistics import run_tests
 from hawkesn.fitting.applied import model_for, options_for, require_unit_of
 from hawkesn.fitting.batch import Rows, Work, run_batch
-from hawkesn.fitting.diagnostics.findings import warn
 from hawkesn.fitting.fits import Fits, solve
 from hawkesn.fitting.options import Options
 from hawkesn.fitting.problem import Problem, data_of
@@ -30,12 +30,11 @@ from hawkesn.time_axis import Until
 from hawkesn.units import Duration
 
 PAPER_MODELS = ("EXP", "EXPN", "PL", "PLN", "QEXP", "QEXPN", "SI")
-NOT_COMPARABLE = "not_comparable"
 _TESTS = ("ks_distance", "ks_p", "ed_p", "lb_p")
 _COLUMNS = (
     *("cascade", "model", "events", "loglik", "aic", "delta_aic", "bic", *_TESTS, "holdout"),
     *("holdout_averaged", "branching_factor", "status", "branching_factor_seen", "method"),
-    *("test_resolution", "advice"),
+    *("free", "test_resolution", "advice"),
 )
 
 
@@ -73,7 +72,8 @@ def compare(
     else:
         problems = _problems(data_of(cascades, options), listed, options)  # type: ignore[arg-type]
         tasks = [(_fit_and_assess, problem) for problem in problems]
-    return _ranked(run_batch(tasks, cores))
+    table = ranked(run_batch(tasks, cores))
+    return table[[name for name in _COLUMNS if name in table]]
 
 
 def _problems(
@@ -134,7 +134,10 @@ def _assess(fits: Fits) -> Rows:
         strict=True,
     )
     kind = fits.model.scores_recoveries, problem.resolution
-    return Rows.of(frame.assign(basis=[str((kind, *facts)) for facts in basis]), fits)
+    return Rows.of(
+        frame.assign(free=" ".join(problem.free), basis=[str((kind, *facts)) for facts in basis]),
+        fits,
+    )
 
 
 def _test(fits: Fits) -> dict[str, Floats]:
@@ -158,22 +161,3 @@ def _test(fits: Fits) -> dict[str, Floats]:
         tests, width = run_tests(found), np.maximum(tested.largest(widths), problem.resolution)
         scores[:, usable] = tests.ks_distance, tests.ks_p(), tests.ed_p, tests.lb_p, width
     return dict(zip((*_TESTS, "test_resolution"), scores, strict=True))
-
-
-def _ranked(table: pd.DataFrame) -> pd.DataFrame:
-    """By cascade and then by AIC. A row that scores other data than the first comes last."""
-    apart = table["basis"].notna() & (
-        table["basis"] != table["basis"].groupby(level=0).transform("first")
-    )
-    aic = table["aic"].mask(apart)
-    table["delta_aic"] = aic - aic.groupby(level=0).transform("min")
-    if apart.any():
-        table.loc[apart, "advice"] = (table.loc[apart, "advice"] + f" {NOT_COMPARABLE}").str.strip()
-        text = (
-            f"{table.loc[apart, 'model'].iloc[0]} scores other data than the first model, such "
-            "as recoveries or another window, so their AIC and holdout scores do not compare, and "
-            "it has no delta_aic. Give them the same data, `until`, `resolution` and `method`"
-        )
-        warn({NOT_COMPARABLE: text})
-    ranked = table.iloc[np.lexsort((aic, table.index))].reset_index(drop=True)
-    return ranked[[name for name in _COLUMNS if name in ranked]]

@@ -137,5 +137,6 @@ def _differences(table: pd.DataFrame, models: int) -> dict[str, Floats]:
             "difference_upper": np.where(np.isinf(above), np.inf, difference + above),
         }
     for column in columns.values():
+        column[np.isnan(value + value[first])] = np.nan
         column[:models] = 0.0
     return columns

@@ -11,6 +11,7 @@ from hawkesn.fitting.batch import Rows, run_batch
 from hawkesn.fitting.diagnostics.findings import Finding, codes_of_each
 from hawkesn.fitting.fits import Fits, solve
 from hawkesn.fitting.problem import Problem
+from hawkesn.fitting.result import Fit, fits_of, uncertainty_of
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
 from hawkesn.fitting.uncertainty.intervals import Uncertainty, check_level
 from hawkesn.model import Model
@@ -52,6 +53,15 @@ def interval_columns(uncertainty: Uncertainty, level: float) -> dict[str, Any]:
         row |= {f"{name}_lower": lower, f"{name}_upper": upper}
     row |= {f"{name}_median": median for name, median in uncertainty.medians().items()}
     return row | {"interval_method": uncertainty.method}
+
+
+def row_of_fit(fit: Fit, joint: bool, level: float | None) -> pd.DataFrame:
+    """The row that `fit_table` gives, for a fit that is already made."""
+    row = estimates_frame(fits_of(fit))
+    if not joint and len(fit.cascades) == 1:
+        row["cascade"] = fit.cascades.names
+    spreads = {} if level is None else interval_columns(uncertainty_of(fit), level)
+    return row.assign(**spreads, advice=" ".join(fit.advice_codes))
 
 
 def in_order(table: pd.DataFrame, models: Sequence[Model]) -> pd.DataFrame:

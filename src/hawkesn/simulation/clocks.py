@@ -83,7 +83,7 @@ def recovery_clock(curve: Curve) -> Floats:
             return constant_clock(decay)
         return np.array([POWER, (1 + decay) / scale, 0.0, scale, math.inf])
     quantiles = curve.recovery_time(np.exp(-np.geomspace(1e-9, _DEEPEST, 3000)))
-    quantiles = quantiles[np.isfinite(quantiles)]
+    quantiles = quantiles[np.isfinite(quantiles) & (quantiles > 0)]
     if not len(quantiles):
         return constant_clock(0.0)
     # A knot on either side of each quantile keeps a jump in the survival sharp.

@@ -24,8 +24,6 @@ EXAMPLES = options.examples(
     "compare retweets.csv --kernel log_logistic.py",
     "compare -m plain.json,background.json",
 )
-# The paper's threshold for its tests.
-_TEST_LEVEL = 0.01
 _SHOWN = (
     *("cascade", "saved_fit", "model", "method", "events", "delta_aic", "ks_p", "ed_p", "lb_p"),
     *("holdout_averaged", "status", "advice"),
@@ -69,6 +67,7 @@ def compare(
     only_saved = 0 < len(saved) == len(models)
 
     from hawkesn.evaluation.comparison import compare as compare_models
+    from hawkesn.evaluation.ranking import summary_by_model
 
     if only_saved and file is None:
         options.refuse(fitter.flags() | {"--until": until}, ALREADY_MADE)
@@ -92,7 +91,7 @@ def compare(
         fitter.refuse_if_all_too_large(table, cascades[:1], until)
     note_statuses(table)
     if summary:
-        deliver(_summary(table), output, _show_summary)
+        deliver(summary_by_model(table), output, _show_summary)
     else:
         deliver(table, output, _show)
 
@@ -128,41 +127,9 @@ def _with_files(
     return table.assign(saved_fit=found)
 
 
-def _summary(table: "pd.DataFrame") -> "pd.DataFrame":
-    """A row for each model, over the cascades that all could fit, so that none has easier ones."""
-    import pandas as pd
-
-    from hawkesn.fitting.status import USABLE
-
-    def for_all_models(flags: "pd.Series") -> "pd.Series":
-        return flags.groupby(level=0).transform("all")
-
-    common = for_all_models(table["status"].isin(USABLE))
-    held_out = common & for_all_models(table["holdout_averaged"].notna())
-    p_values = table[["ks_p", "ed_p", "lb_p"]]
-    tested = common & for_all_models(p_values.notna().all(axis=1))
-    parts = pd.DataFrame(
-        {
-            "model": table["model"],
-            "common": common,
-            "best": common & (table["delta_aic"] == 0),
-            "delta_aic": table["delta_aic"].where(common),
-            "passes": (p_values >= _TEST_LEVEL).all(axis=1).astype(float).where(tested),
-            "holdout": table["holdout_averaged"].where(held_out),
-        }
-    )
-    rows = parts.groupby("model", sort=False).agg(
-        cascades=("common", "sum"),
-        lowest_aic=("best", "sum"),
-        median_delta_aic=("delta_aic", "median"),
-        share_passing=("passes", "mean"),
-        median_holdout=("holdout", "median"),
-    )
-    return rows.sort_values("median_delta_aic", kind="stable").reset_index()
-
-
 def _show(table: "pd.DataFrame") -> None:
     from hawkesn.cli import terminal
+    from hawkesn.evaluation.ranking import summary_by_model
 
     shown = table[[name for name in _SHOWN if name in table]]
     shown = shown.rename(columns={"holdout_averaged": "holdout_avg"})
@@ -177,7 +144,7 @@ def _show(table: "pd.DataFrame") -> None:
     if len(sizes) > _CASCADES_SHOWN:
         terminal.say_partial(f"The {_CASCADES_SHOWN} largest of {len(sizes):,} cascades")
         print()
-    _show_summary(_summary(table))
+    _show_summary(summary_by_model(table))
 
 
 def _show_summary(summary: "pd.DataFrame") -> None:

@@ -203,11 +203,13 @@ def _deliver_fits(
     import pandas as pd
 
     from hawkesn.fitting.result import fits_of
-    from hawkesn.fitting.table import in_order
+    from hawkesn.fitting.table import in_order, row_of_fit
 
     models = [fits_of(one).model for one in fits]
     row_level = level if intervals or is_for_terminal(output) else None
-    rows = messages.awaited("Intervals", lambda: [_row(one, joint, row_level) for one in fits])
+    rows = messages.awaited(
+        "Intervals", lambda: [row_of_fit(one, joint, row_level) for one in fits]
+    )
     table = in_order(pd.concat(rows, ignore_index=True), models)
     table = table[[*table.columns.drop("advice"), "advice"]]
     note_statuses(table)
@@ -223,17 +225,6 @@ def _deliver_fits(
             estimates.show_one(one, level)
 
     deliver(table, output, show)
-
-
-def _row(result: "Fit", joint: bool, level: float | None) -> "pd.DataFrame":
-    from hawkesn.fitting.result import fits_of, uncertainty_of
-    from hawkesn.fitting.table import estimates_frame, interval_columns
-
-    row = estimates_frame(fits_of(result))
-    if not joint and len(result.cascades) == 1:
-        row["cascade"] = result.cascades.names
-    spreads = {} if level is None else interval_columns(uncertainty_of(result), level)
-    return row.assign(**spreads, advice=" ".join(result.advice_codes))
 
 
 def _first_with_intervals(

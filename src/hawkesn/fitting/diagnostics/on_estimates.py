@@ -73,11 +73,12 @@ def weak_branching_factor(fits: Fits) -> Sign | None:
         return None
     name = "R0" if fits.model.sir else "the branching factor"
     remedy = "Holding N or the kernel's shape with `fixed`" if fits.model.finite else "More events"
+    better = "posterior median and interval, in a fit's summary or with `intervals=True`"
     return Sign(
         flags,
         f"{name} is weakly identified{WHERE}, so its maximum-likelihood value can be many times "
-        "the truth. Read its posterior median and interval, in a fit's summary or with "
-        f"`intervals=True`. {remedy} would narrow it",
+        f"the truth. Read its {better if fits.problem.labels is None else 'interval'}. "
+        f"{remedy} would narrow it",
     )
 
 
