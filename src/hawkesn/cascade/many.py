@@ -181,14 +181,16 @@ def as_cascades(data: Cascade | Iterable[Cascade]) -> Cascades:
 
 def _alone(cascade: Cascade) -> Cascades:
     """Spares a small fit the checks that several cascades need."""
-    columns = {field: getattr(cascade, field) for field in ("times", *OPTIONAL)}
+    fields: dict[str, Any] = {field: getattr(cascade, field) for field in SHARED}
+    for field in ("times", *OPTIONAL):
+        values = getattr(cascade, field)
+        fields[field] = None if values is None else values.copy()
     return Cascades(
         offsets=np.array([0, len(cascade.times)]),
         names=np.array(["1" if cascade.name is None else cascade.name], dtype=object),
         capped=np.array([cascade.capped]),
         origins=None if cascade.origin is None else np.array([cascade.origin], "M8[us]"),
-        **{field: None if values is None else values.copy() for field, values in columns.items()},
-        **{field: getattr(cascade, field) for field in SHARED},
+        **fields,
     )
 
 
