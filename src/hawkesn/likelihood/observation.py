@@ -1,4 +1,7 @@
-"""Cascades as a model sees them: cut at the end of the observation, with their log marks."""
+"""Cascades as a model takes them: cut at the end of the observation window, with their log marks.
+
+An `Observation` also says which events are scored, and which are given.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -100,7 +103,8 @@ class Observation:
 
     def from_first_events(self) -> "Observation":
         """With each window opening at its cascade's first event."""
-        cascades, firsts = self.cascades, self.firsts
+        cascades = self.cascades
+        firsts = self.firsts
         if not cascades.started and not firsts.any():
             return self
         shifts = np.repeat(firsts, cascades.sizes)
@@ -132,7 +136,8 @@ def _ends(cascades: Cascades, until: Until) -> Floats:
     if not (ends >= 0).all():
         raise InputError(f"`until` must be a time from 0 on, not {ends.min():g}")
     firsts = cascades.times[cascades.offsets[:-1]]
-    if len(empty := np.flatnonzero(firsts > ends)):
+    empty = np.flatnonzero(firsts > ends)
+    if len(empty):
         others = f" (nor have {len(empty) - 1:,} more)" if len(empty) > 1 else ""
         raise InputError(
             f"cascade {cascades.names[empty[0]]} has no event by {ends[empty[0]]:g}{others}: "

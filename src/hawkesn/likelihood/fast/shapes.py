@@ -1,4 +1,7 @@
-"""Between a kernel's own parameters and the (exponent, rate, rho) of the fast path."""
+"""Between a kernel's own parameters and the (exponent, rate, rho) of the fast path.
+
+A kernel's `form` says which power of which parameter gives the exponent, and which the rate.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -7,12 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.kernels.forms import PowerLaw
+from hawkesn.likelihood.fast.events import EXPONENT, RATE, RHO
 from hawkesn.likelihood.fast.power_law import Mixture, blank_mixture
 from hawkesn.model import MARK_ALPHA, Model
 from hawkesn.numerics.arrays import Floats
 
-# The three numbers of a shape.
-EXPONENT, RATE, RHO = range(3)
 # An exponential has the empty tuple. Numba knows a tuple's length, and so compiles only the family
 # that is asked for.
 MixtureOrNone = Mixture | tuple[()]
@@ -48,11 +50,11 @@ def mixture_for(model: Model, events: int) -> MixtureOrNone:
 
 def to_shapes(model: Model, params: Mapping[str, ArrayLike]) -> Floats:
     """Parameters, alone or in arrays, with a last axis of exponent, rate and rho."""
-    shapes = np.zeros((*np.shape(params["kappa"]), 3))
+    shapes = np.zeros((*np.shape(params[model.scale]), 3))
     for column, name, power, offset in _links(model):
         above = model.kernel.parameters[name].above
         shapes[..., column] = offset + (np.asarray(params[name], dtype=float) - above) ** power
-    shapes[..., RHO] = params["rho"] if model.marked else 0.0
+    shapes[..., RHO] = model.mark_power(params) if model.marked else 0.0
     return shapes
 
 

@@ -1,6 +1,7 @@
 """One block of memory for the events and the sums of a likelihood, used again for each cascade.
 
-Python makes it, so the compiled code counts no references, and compiles much sooner for that.
+Each array of `Events` and `Sums` is a row of the block. Python allocates it, so the compiled code
+counts no references, and compiles much sooner for that.
 """
 
 import math
@@ -8,17 +9,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hawkesn.likelihood.fast.events import LAST_BACKGROUND, LAST_RHO, LAST_ROOM, Events, Sums
+from hawkesn.likelihood.fast.events import LAST_BACKGROUND, LAST_LOG_EXCESS, LAST_RHO, Events, Sums
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled_borrowing, compiled_inner
 
+# The rows of the block. The derivatives take all from theirs on.
 _GAP, _COUNTS, _LATER, _REMAINING, _SHORTFALL, _LOG_MARKS, _DEPLETION, _OPENING = range(8)
-_EXCITATION, _WEIGHT, _WEIGHT_SLOPE, _SHARE, _SCRATCH, _WHOLE, _SPARE, _MEMORY = range(8, 16)
-# The slopes take the last rows.
-_FACTS, _SLOPES = 16, 17
+_EXCITATION, _WEIGHT, _WEIGHT_BY_RHO, _SHARE, _SCRATCH, _WHOLE, _SPARE, _MEMORY = range(8, 16)
+_SCALARS, _DERIVATIVES = range(16, 18)
+# The entries of the row of scalars: how much of the other rows is in use, then those of `Events`.
+_STEP_COUNT, _EVENT_COUNT, _OPENING_LENGTH = range(3)
+_SIZE, _SCORED, _OPENERS, _SPAN, _SMALLEST_GAP, _BACKGROUND_WHOLE, _BACKGROUND_SPARE = range(3, 10)
+
 # A vectorised loop falls back on scalar code if two of its arrays lie close together. That rounds
 # differently, so without a margin a small cascade's fit would depend on the others in its batch.
 MARGIN = 72
+# Where the profile's searches first start. These are only guesses: both searches are bracketed.
+_FIRST_LOG_EXCESS = 3.0
+_FIRST_BACKGROUND_SHARE = 0.1
 
 
 class Workspace(NamedTuple):
@@ -26,93 +34,126 @@ class Workspace(NamedTuple):
     step: Ints
 
 
-def blank_workspace(events: int, numbers: int = 3) -> Workspace:
-    """Room for so many events, and for the slopes in so many numbers of a shape."""
-    # Rows a multiple of 4 kB apart would compete for the same lines of the cache.
+def blank_workspace(events: int, derivatives: int = 3) -> Workspace:
+    """Memory for so many events, and for the derivatives in so many numbers of a shape."""
+    # Rows a multiple of 4 kB apart would compete for the same lines of the cache. This width is an
+    # odd multiple of 64 bytes.
     width = 16 * (int(events) // 16 + 1) + MARGIN
-    return Workspace(np.zeros((_SLOPES + numbers, width)), np.empty(events, np.int64))
+    return Workspace(np.zeros((_DERIVATIVES + derivatives, width)), np.empty(events, np.int64))
 
 
 @compiled_borrowing
 def lay_out(
     times: Floats, log_marks: Floats, offsets: Ints, ends: Floats, started: bool, work: Workspace
 ) -> None:
-    """The cascades that `offsets` cuts from the flat arrays, each watched until its end.
+    """The cascades that `offsets` cuts from the flat arrays, each observed until its end.
 
-    If the watch was `started` by itself, an event at time 0 is like any other that opens a cascade.
+    If the windows were `started` apart from the events, one at time 0 is like any other that opens
+    a cascade. Otherwise it is given.
     """
-    rows, first, size = work.rows, offsets[0], 0
+    rows = work.rows
+    first = offsets[0]
+    size = 0
     for cascade in range(len(ends)):
         size = max(size, offsets[cascade + 1] - offsets[cascade])
     for before in range(size):
         rows[_DEPLETION, before] = 0.0
-    g, widest, scored, openers = -1, 0, 0.0, 0.0
-    span, resolution, watched, watched_spare = 0.0, math.inf, 0.0, 0.0
+    g = -1
+    opening_length = 0
+    scored = openers = span = background_whole = background_spare = 0.0
+    smallest_gap = math.inf
     for cascade in range(len(ends)):
-        start, stop, end = offsets[cascade], offsets[cascade + 1], ends[cascade]
+        start = offsets[cascade]
+        stop = offsets[cascade + 1]
+        end = ends[cascade]
         for i in range(start, stop):
-            time, before = times[i], i - start
+            time = times[i]
+            before = i - start
             if before == 0 or time > times[i - 1]:
                 g += 1
-                rows[_REMAINING, g], rows[_SHORTFALL, g] = end - time, size - (stop - start)
                 gap = time - times[i - 1] if before else 0.0
-                rows[_GAP, g], rows[_LATER, g], rows[_COUNTS, g] = gap, stop - i if before else 0, 0
-                resolution = min(resolution, gap) if before else resolution
-            work.step[i - first], rows[_LOG_MARKS, i - first] = g, log_marks[i]
-            watched_spare += time
+                rows[_REMAINING, g] = end - time
+                rows[_SHORTFALL, g] = size - (stop - start)
+                rows[_GAP, g] = gap
+                rows[_LATER, g] = stop - i if before else 0
+                rows[_COUNTS, g] = 0
+                if before:
+                    smallest_gap = min(smallest_gap, gap)
+            work.step[i - first] = g
+            rows[_LOG_MARKS, i - first] = log_marks[i]
+            background_spare += time
             if time > times[start]:
                 rows[_COUNTS, g] += 1
                 rows[_DEPLETION, before] += 1
                 scored += 1
             elif started or time > 0:
-                rows[_OPENING, before] = rows[_OPENING, before] + 1 if before < widest else 1.0
-                widest, openers = max(widest, before + 1), openers + 1
-        span, watched = max(span, times[stop - 1] - times[start]), watched + end
+                if before < opening_length:
+                    rows[_OPENING, before] += 1
+                else:
+                    rows[_OPENING, before] = 1.0
+                    opening_length = before + 1
+                openers += 1
+        span = max(span, times[stop - 1] - times[start])
+        background_whole += end
         if stop - start < size:
-            watched_spare += (size - (stop - start)) * end
+            background_spare += (size - (stop - start)) * end
     rows[_LATER, g + 1] = 0.0
-    facts, memory = rows[_FACTS], rows[_MEMORY]
-    facts[0], facts[1], facts[2], facts[3] = g + 1, offsets[-1] - first, widest, size
-    facts[4], facts[5], facts[8], facts[9] = scored, openers, watched, watched_spare
-    facts[6], facts[7] = span if scored else 1.0, resolution if scored else 1.0
-    memory[LAST_RHO], memory[LAST_ROOM], memory[LAST_BACKGROUND] = math.nan, 3.0, 0.1
+
+    scalars = rows[_SCALARS]
+    scalars[_STEP_COUNT] = g + 1
+    scalars[_EVENT_COUNT] = offsets[-1] - first
+    scalars[_OPENING_LENGTH] = opening_length
+    scalars[_SIZE] = size
+    scalars[_SCORED] = scored
+    scalars[_OPENERS] = openers
+    scalars[_BACKGROUND_WHOLE] = background_whole
+    scalars[_BACKGROUND_SPARE] = background_spare
+    # With no gap at all, any positive time scale will do.
+    scalars[_SPAN] = span if scored else 1.0
+    scalars[_SMALLEST_GAP] = smallest_gap if scored else 1.0
+
+    memory = rows[_MEMORY]
+    memory[LAST_RHO] = math.nan
+    memory[LAST_LOG_EXCESS] = _FIRST_LOG_EXCESS
+    memory[LAST_BACKGROUND] = _FIRST_BACKGROUND_SHARE
 
 
-def _parts(work: Workspace) -> tuple[Events, Sums]:
+def views(work: Workspace) -> tuple[Events, Sums]:
     """What was last laid out, as views of the workspace."""
-    rows, facts = work.rows, work.rows[_FACTS]
-    steps, count, widest, size = int(facts[0]), int(facts[1]), int(facts[2]), int(facts[3])
+    rows = work.rows
+    scalars = rows[_SCALARS]
+    steps = int(scalars[_STEP_COUNT])
+    count = int(scalars[_EVENT_COUNT])
     events = Events(
-        rows[_GAP, :steps],
-        rows[_COUNTS, :steps],
-        rows[_LATER, : steps + 1],
-        rows[_REMAINING, :steps],
-        rows[_SHORTFALL, :steps],
-        work.step[:count],
-        rows[_LOG_MARKS, :count],
-        rows[_DEPLETION, :size],
-        rows[_OPENING, :widest],
-        facts[3],
-        facts[4],
-        facts[5],
-        facts[6],
-        facts[7],
-        facts[8],
-        facts[9],
+        gap=rows[_GAP, :steps],
+        counts=rows[_COUNTS, :steps],
+        later=rows[_LATER, : steps + 1],
+        remaining=rows[_REMAINING, :steps],
+        shortfall=rows[_SHORTFALL, :steps],
+        step=work.step[:count],
+        log_marks=rows[_LOG_MARKS, :count],
+        depletion=rows[_DEPLETION, : int(scalars[_SIZE])],
+        opening=rows[_OPENING, : int(scalars[_OPENING_LENGTH])],
+        size=scalars[_SIZE],
+        scored=scalars[_SCORED],
+        openers=scalars[_OPENERS],
+        span=scalars[_SPAN],
+        smallest_gap=scalars[_SMALLEST_GAP],
+        background_whole=scalars[_BACKGROUND_WHOLE],
+        background_spare=scalars[_BACKGROUND_SPARE],
     )
     sums = Sums(
-        rows[_EXCITATION, :steps],
-        rows[_SLOPES:],
-        rows[_WHOLE],
-        rows[_SPARE],
-        rows[_WEIGHT, :steps],
-        rows[_WEIGHT_SLOPE, :steps],
-        rows[_SHARE, :steps],
-        rows[_SCRATCH, :count],
-        rows[_MEMORY],
+        log_excitation=rows[_EXCITATION, :steps],
+        derivatives=rows[_DERIVATIVES:],
+        whole=rows[_WHOLE],
+        spare=rows[_SPARE],
+        weight=rows[_WEIGHT, :steps],
+        weight_by_rho=rows[_WEIGHT_BY_RHO, :steps],
+        share=rows[_SHARE, :steps],
+        scratch=rows[_SCRATCH, :count],
+        memory=rows[_MEMORY],
     )
     return events, sums
 
 
-# The same views, for Python and for compiled code.
-views, parts = _parts, compiled_inner(_parts)
+compiled_views = compiled_inner(views)

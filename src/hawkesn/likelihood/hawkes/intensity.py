@@ -1,4 +1,8 @@
-"""The intensity of a cascade at any time."""
+"""The intensity of a cascade at any times.
+
+It is the plain sum over earlier events. If that has too many terms, the times join the cascade as
+events of no weight, and the tree sums them.
+"""
 
 import math
 from collections.abc import Mapping
@@ -17,6 +21,8 @@ from hawkesn.numerics.arrays import Floats, Ints
 
 # Up to about a second's work, the plain sum is better than waiting for the tree to compile.
 _FEW_PAIRS = 20_000_000
+# Its exp is 0. Minus infinity would make the derivative in rho NaN.
+_LOG_NO_WEIGHT = -1e3
 
 
 def intensity(cascade: Cascade, model: Model, params: Mapping[str, float], times: Floats) -> Floats:
@@ -39,20 +45,17 @@ def _log_excitation(
 
 
 def _by_tree(times: Floats, log_weights: Floats, curve: Curve, moments: Floats) -> Floats:
-    """The moments join the cascade, as events of no weight."""
     merged = np.append(times, np.maximum(moments, times[0]))
     order = np.argsort(merged, kind="stable")
-    log_marks = np.append(log_weights, np.full(len(moments), -1e3))[order]
-    steps, offsets, work = (
-        merged[order],
-        np.array([0, len(merged)]),
-        blank_workspace(len(merged), 0),
-    )
+    log_marks = np.append(log_weights, np.full(len(moments), _LOG_NO_WEIGHT))[order]
+    steps = merged[order]
+    offsets = np.array([0, len(merged)])
+    work = blank_workspace(len(merged), derivatives=0)
     lay_out(steps, log_marks, offsets, steps[-1:], False, work)
     tree = TreeSums(curve.kernel, work, steps, offsets)
     # A moment may lie any time after the last event.
     tree.lags = tree.lags._replace(silence=tree.lags.span)
-    log_height = tree.fill([curve.values], 1.0)
+    log_height = tree.fill([curve.values], rho=1.0)
     events, sums = views(work)
     sums.log_excitation[0] = -math.inf
     found = np.empty(len(merged))

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from hawkesn.likelihood.base import Likelihood
-from hawkesn.likelihood.fast.shapes import EXPONENT, to_shapes
+from hawkesn.likelihood.fast.events import EXPONENT
+from hawkesn.likelihood.fast.shapes import to_shapes
 from hawkesn.likelihood.hawkes.intensity import intensity
 from hawkesn.likelihood.hawkes.linear_form import LinearForm
 from hawkesn.likelihood.hawkes.residuals import residuals_each
@@ -31,7 +32,7 @@ class _Linear(Likelihood):
         values = self.model.to_hawkes(params)
         model = self._hawkes.model
         if model.kernel.form and to_shapes(model, values)[EXPONENT] >= _STEEPEST_MIXTURE:
-            return ShapeSums(self._hawkes, slopes=0).value(values)
+            return ShapeSums(self._hawkes, derivatives=0).value(values)
         return self._sums.value(values)
 
     def log_exposure(self, params: Params) -> float:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
+from hawkesn.likelihood.fast.events import VALUE
 from hawkesn.likelihood.hawkes.sums import ShapeSums
 from hawkesn.model import Columns, Model
 from hawkesn.numerics.arrays import Floats
@@ -53,16 +54,16 @@ class LinearForm:
         with np.errstate(all="ignore"):
             for row in sums.set_each_shape(renamed):
                 logs = sums.sums.log_excitation[excited]
-                whole[row], spare[row] = sums.sums.whole[0], sums.sums.spare[0]
+                whole[row], spare[row] = sums.sums.whole[VALUE], sums.sums.spare[VALUE]
                 log_heights[row] = sums.log_height
                 if model.background:
-                    ratio[row] = odds[row] * whole[row] / events.watched
+                    ratio[row] = odds[row] * whole[row] / events.background_whole
                     logs = np.logaddexp(logs, np.log(ratio[row]))
                 log_rates[row] = counts @ logs
             if model.background:
                 log_rates += events.openers * np.log(ratio)
-                whole += ratio * events.watched
-                spare += ratio * events.watched_spare
+                whole += ratio * events.background_whole
+                spare += ratio * events.background_spare
             scale = np.exp(-log_heights - model.log_kappas(unit))
         return Terms(*(column[:, None] for column in (log_rates, whole, spare, scale, ratio)))
 

@@ -9,9 +9,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammaln, logsumexp
 
-from hawkesn.likelihood.fast.batch import total_each
+from hawkesn.likelihood.fast.batch import LOG_EXCITATION, SPARE, TOTALS, WHOLE, total_each
+from hawkesn.likelihood.fast.events import VALUE
 from hawkesn.likelihood.fast.shapes import family_of, log_height, mixture_for, to_shapes
 from hawkesn.likelihood.fast.workspace import blank_workspace
 from hawkesn.likelihood.hawkes.sums import ShapeSums
@@ -19,10 +21,13 @@ from hawkesn.likelihood.observation import Observation
 from hawkesn.model import LARGEST_POPULATION
 from hawkesn.numerics.arrays import Floats
 
+# The grid that narrows a range, and how often it does so. These and the Gauss-Legendre rule over
+# what is left are tuned.
 _SCAN = np.linspace(0, 1, 25)
+_NARROWINGS = 2
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
 # A density this far below its top, in logarithms, adds a part in a billion.
 _NEGLIGIBLE_LOG = 20
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
 
 
 @dataclass(frozen=True)
@@ -60,9 +65,11 @@ class Totals:
         """Values of N, and the log of each one's share of the integral over log kappa and log N."""
         widest = np.log1p(least - self.size), np.log1p(most - self.size)
         low, high = where_mass_lies(self._log_density, *widest)
+        # A range of one point must still have a logarithm.
         half = np.maximum((high - low) / 2, 1e-300)
-        rooms = low + half * (1 + _NODES)
-        return self.size + np.expm1(rooms), self._log_density(rooms) + np.log(half * _WEIGHTS)
+        log_excess = low + half * (1 + _NODES)
+        log_shares = self._log_density(log_excess) + np.log(half * _WEIGHTS)
+        return self.size + np.expm1(log_excess), log_shares
 
     def log_evidence(self, finite: bool) -> Floats:
         """The log of the likelihood's integral under the prior, up to the prior's constant."""
@@ -71,9 +78,10 @@ class Totals:
         _, shares = self.over_populations(self.size, LARGEST_POPULATION)
         return logsumexp(shares, axis=1, keepdims=True)
 
-    def _log_density(self, rooms: Floats) -> Floats:
-        population = self.size + np.expm1(rooms)
-        return self.log_marginal(population) + rooms - np.log(population)
+    def _log_density(self, log_excess: Floats) -> Floats:
+        """In log(N - size + 1)."""
+        population = self.size + np.expm1(log_excess)
+        return self.log_marginal(population) + log_excess - np.log(population)
 
 
 def where_mass_lies(
@@ -83,7 +91,7 @@ def where_mass_lies(
 
     That of a large cascade's N is too narrow for a rule over the whole range to find.
     """
-    for _ in range(2):
+    for _ in range(_NARROWINGS):
         density = log_density(low + (high - low) * _SCAN)
         heavy = density >= density.max(axis=1, keepdims=True) - _NEGLIGIBLE_LOG
         first = np.maximum(heavy.argmax(axis=1) - 1, 0)
@@ -92,25 +100,38 @@ def where_mass_lies(
     return low, high
 
 
-def totals(seen: Observation, params: Mapping[str, Floats]) -> Totals:
+def totals(observation: Observation, params: Mapping[str, Floats]) -> Totals:
     """`params` holds arrays with a row for each cascade and a column for each of its shapes."""
-    model = seen.model
+    model = observation.model.hawkes
+    cascades = observation.cascades
+    sums = np.zeros((*params[model.scale].shape, TOTALS))
     if model.kernel.form:
         shapes = to_shapes(model, params)
-        sums, events = np.empty(shapes.shape), int(seen.cascades.sizes.max())
-        room = blank_workspace(events), mixture_for(model, events)
-        total_each(*seen.arrays, seen.cascades.started, family_of(model), *room, shapes, sums)
+        events = int(cascades.sizes.max())
+        work = blank_workspace(events)
+        mixture = mixture_for(model, events)
+        family = family_of(model)
+        total_each(*observation.arrays, cascades.started, family, work, mixture, shapes, sums)
         heights = log_height(model, shapes)
     else:
-        heights = np.zeros(params["kappa"].shape)
-        sums = np.zeros((*heights.shape, 3))
-        for cascade, row in enumerate(heights):
-            likelihood = ShapeSums(seen.take([cascade]))
-            for j in range(len(row)):
-                likelihood.set_shape({name: values[cascade, j] for name, values in params.items()})
-                found, row[j] = likelihood.sums, likelihood.log_height
-                excitation = likelihood.events.counts @ found.log_excitation
-                sums[cascade, j] = excitation, found.whole[0], found.spare[0]
-    counts = [np.repeat(each, heights.shape[1]) for each in (seen.cascades.sizes, seen.scored)]
-    columns = (heights, *np.moveaxis(sums, -1, 0), *counts)
-    return Totals(*(column.reshape(-1, 1).astype(float) for column in columns))
+        heights = np.zeros(sums.shape[:-1])
+        for cascade in range(len(cascades)):
+            one = ShapeSums(observation.take([cascade]))
+            for j in range(heights.shape[1]):
+                one.set_shape({name: values[cascade, j] for name, values in params.items()})
+                heights[cascade, j] = one.log_height
+                sums[cascade, j, LOG_EXCITATION] = one.events.counts @ one.sums.log_excitation
+                sums[cascade, j, WHOLE] = one.sums.whole[VALUE]
+                sums[cascade, j, SPARE] = one.sums.spare[VALUE]
+
+    def column(values: NDArray[np.number]) -> Floats:
+        return values.reshape(-1, 1).astype(float)
+
+    return Totals(
+        log_height=column(heights),
+        log_excitation=column(sums[..., LOG_EXCITATION]),
+        whole=column(sums[..., WHOLE]),
+        spare=column(sums[..., SPARE]),
+        size=column(np.repeat(cascades.sizes, heights.shape[1])),
+        scored=column(np.repeat(observation.scored, heights.shape[1])),
+    )

@@ -1,4 +1,8 @@
-"""The compensator's increments between the events of a Hawkes model."""
+"""The compensator's increments between the events of a Hawkes model.
+
+The share that is susceptible is constant between two events. So a residual is that share, times
+the integral of the background rate and the excitation over the gap.
+"""
 
 from collections.abc import Mapping
 
@@ -14,19 +18,20 @@ from hawkesn.likelihood.tree.table import TooRough
 from hawkesn.numerics.arrays import Floats
 
 
-def residuals_each(seen: Observation, params: Mapping[str, Floats]) -> Floats:
+def residuals_each(observation: Observation, params: Mapping[str, Floats]) -> Floats:
     """A residual for each scored event, with one set of parameters for each cascade.
 
     An event that ties with the one before it has the residual 0.
     """
-    cascades, model = seen.cascades, seen.model
+    cascades = observation.cascades
+    model = observation.model
     sizes = cascades.sizes
     if model.kernel.form:
         shapes = to_shapes(model, params)
-        beta = params["kappa"] * np.exp(log_height(model, shapes))
+        beta = params[model.scale] * np.exp(log_height(model, shapes))
         increments = np.zeros(len(cascades.times))
         work = blank_workspace(sizes.max())
-        integrate_gaps(*seen.arrays, cascades.started, work, shapes, increments)
+        integrate_gaps(*observation.arrays, cascades.started, work, shapes, increments)
         increments *= np.repeat(beta, sizes)
     else:
         parts = []
@@ -37,20 +42,23 @@ def residuals_each(seen: Observation, params: Mapping[str, Floats]) -> Floats:
         increments = np.concatenate(parts)
     if model.background:
         gaps = np.diff(cascades.times, prepend=0.0)
-        gaps[cascades.offsets[:-1]] = seen.firsts
-        increments += np.repeat(params["mu"], sizes) * gaps
+        gaps[cascades.offsets[:-1]] = observation.firsts
+        increments += np.repeat(model.background_rate(params), sizes) * gaps
     if model.finite:
         before = np.arange(len(increments)) - np.repeat(cascades.offsets[:-1], sizes)
-        increments *= 1 - before / np.repeat(params["N"], sizes)
-    return increments[seen.is_scored]
+        increments *= 1 - before / np.repeat(model.population(params), sizes)
+    return increments[observation.is_scored]
 
 
-def _areas(seen: Observation, params: Mapping[str, float]) -> Floats:
+def _areas(observation: Observation, params: Mapping[str, float]) -> Floats:
     """At each event, the integral of the excitation so far."""
-    likelihood, curve = ShapeSums(seen), seen.model.curve(params)
-    assert likelihood.tree is not None
+    model = observation.model
+    sums = ShapeSums(observation)
+    curve = model.curve(params)
+    assert sums.tree is not None
     try:
-        log_height = likelihood.tree.fill([curve.values], params.get("rho", 0.0))
+        log_height = sums.tree.fill([curve.values], model.mark_power(params))
     except TooRough:
-        return Pairs.for_rough_kernel(seen).area(curve, seen.model.weights(seen.cascades, params))
-    return curve.kappa * np.exp(log_height) * likelihood.tree.areas[likelihood.events.step]
+        weights = model.weights(observation.cascades, params)
+        return Pairs.for_rough_kernel(observation).area(curve, weights)
+    return curve.kappa * np.exp(log_height) * sums.tree.areas[sums.events.step]

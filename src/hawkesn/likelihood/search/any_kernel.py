@@ -1,6 +1,9 @@
-"""The search for any kernel: trial points and climbs on a sketch, then the exact likelihood.
+"""The search for any kernel: many local searches on a coarse table, then a few on the exact one.
 
-Each model starts from the peaks of those nested in it, and so never ends below them.
+The coarse searches start from the best trial points, and from scans through the best maximum so
+far. A model also starts from the maxima of those nested in it, and so never ends below them.
+
+The constants here were tuned, not derived. `benchmarks/optimum.py` measures how they do.
 """
 
 import math
@@ -9,81 +12,112 @@ from contextlib import suppress
 import numpy as np
 
 from hawkesn.likelihood.observation import Observation
-from hawkesn.likelihood.search.climb import ARRIVED, JOINED, STUCK
-from hawkesn.likelihood.search.lines import jagged_axes, other_tops
-from hawkesn.likelihood.search.surface import Peak, Surface, Variant
+from hawkesn.likelihood.search.groups import CONVERGENCE_BONUS
+from hawkesn.likelihood.search.local import CONVERGED, DUPLICATE, FAILED
+from hawkesn.likelihood.search.scans import kinked_axes, scan_for_starts
+from hawkesn.likelihood.search.surface import LocalMaximum, Surface, Variant
 from hawkesn.likelihood.search.trials import Trials
-from hawkesn.likelihood.tree.table import EXACT, SKETCH, TooRough
+from hawkesn.likelihood.tree.table import COARSE, EXACT, TooRough
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.parameters.optimiser import Optima, Optimum
 from hawkesn.parameters.space import Spaces
 
-# A sketch is climbed to this tolerance, and its heights may be out by the margin.
-_SKETCH_TOLERANCE, _MARGIN = 2e-3, 0.1
-# A nested model is searched to the end unless its sketch is this far below; more if it is jagged.
-_OUT_OF_REACH, _OUT_OF_JAGGED_REACH = 3.0, 5.0
-# A parameter that gains less than this is idle.
-_IDLE = 0.01
-# The points of a line across an axis, and the shifts of those that seek teeth near the best one.
-_ACROSS, _ACROSS_TEETH, _DEEPEST_GAP = 8, 48, 60.0
-_COMB, _FINE_COMB = np.linspace(-0.6, 0.6, 25), np.linspace(-0.08, 0.08, 11)
+# The tolerances of a local search. The table's error adds up over the events.
+_COARSE_TOLERANCE = 2e-3
+_COARSE_TOLERANCE_AN_EVENT = 1e-7
+_EXACT_TOLERANCE = 1e-6
+_EXACT_TOLERANCE_AN_EVENT = 1e-9
+# A coarse log-likelihood may be out by this much. So many maxima that close are refined, at most.
+_COARSE_ERROR = 0.1
+_MOST_REFINED = 4
+# So many maxima of a nested model, or of one scan, become starts. A kink adds one to a scan's.
+_FOLLOWED = 2
+# A nested model is searched to the end unless its coarse maximum is this far below.
+_OUT_OF_REACH = 3.0
+_OUT_OF_REACH_WITH_KINK = 5.0
+# A parameter that gains less log-likelihood than the first adds nothing. The second is rounding.
+_NO_GAIN = 0.01
+_ROUNDING = 1e-7
+
+# The points of a scan over an axis's whole range, and over one that moves a kink.
+_SCAN_POINTS = 8
+_KINK_SCAN_POINTS = 48
+# Two finer grids for such an axis, as offsets from the best point.
+_NEAR_GRID = np.linspace(-0.6, 0.6, 25)
+_FINE_GRID = np.linspace(-0.08, 0.08, 11)
+# The drop in log-likelihood at which each of those three scans of a kink ends.
+_KINK_SCAN_DROP = 60.0
+_NEAR_DROP = 10.0
+_FINE_DROP = 1.0
+
+# The first simplex of Nelder and Mead's search, as a share of the longest step.
+_SIMPLEX_SIZE = 0.05
+_SIMPLEX_TOLERANCES = {"xatol": 1e-5, "fatol": _EXACT_TOLERANCE}
+# Its cost of impossible data, since infinities would give it NaN.
+_IMPOSSIBLE_COST = 1e100
 
 
-def search_directly(seen: Observation, groups: Ints, spaces: Spaces) -> Optima:
+def search_directly(observation: Observation, groups: Ints, spaces: Spaces) -> Optima:
     optima = [
-        _Search(Surface(seen.group(groups, group), spaces.of(group))).run()
+        _Search(Surface(observation.group(groups, group), spaces.of(group))).run()
         for group in range(len(groups) - 1)
     ]
-    return Optima.of(optima, [seen.model.curve(one.params).total for one in optima])
+    return Optima.of(optima, [observation.model.curve(one.params).total for one in optima])
 
 
 class _Search:
     def __init__(self, surface: Surface) -> None:
-        self.surface, self.trials = surface, Trials(surface)
-        self.whole = Variant(bool(surface.low[-1] < surface.high[-1]), "N" in surface.least)
-        self.scored = surface.likelihood.events.scored
-        self._has_free_population = self.whole.finite and surface.least["N"] < surface.most["N"]
-        self._peaks: dict[Variant, list[Peak]] = {}
-        self._summits: dict[Variant, Peak] = {}
+        model = surface.model
+        space = surface.space
+        self.surface = surface
+        self.trials = Trials(surface)
+        self.full_model = Variant(bool(surface.low[-1] < surface.high[-1]), model.finite)
+        self.scored = surface.sums.events.scored
+        self._has_free_population = model.population(space.low) < model.population(space.high)
+        self._coarse_maxima: dict[Variant, list[LocalMaximum]] = {}
+        self._maximum: dict[Variant, LocalMaximum] = {}
 
     def run(self) -> Optimum:
-        surface, summit = self.surface, self.summit(self.whole)
-        best = surface.best(summit.point, self.whole)
-        found = {"kappa": best.beta, "rho": summit.point[-1], "N": best.population, "mu": best.mu}
-        found |= surface.values(summit.point)
-        params = {name: found[name] for name in surface.least}
-        return Optimum(params, best.loglik, summit.outcome == ARRIVED)
+        maximum = self.maximum(self.full_model)
+        best = self.surface.exact_profile(maximum.point, self.full_model)
+        params = self.surface.params_at(maximum.point, best)
+        return Optimum(params, best.loglik, maximum.outcome == CONVERGED)
 
-    def summit(self, variant: Variant) -> Peak:
-        """The highest point of the exact likelihood."""
-        if variant not in self._summits:
-            peaks = self.peaks(variant)
-            rivals = {inner: self.peaks(inner)[0].value for inner in self._nested(variant)}
-            jagged = jagged_axes(self.surface, peaks[0])
-            if any(abs(peaks[0].value - value) < _IDLE for value in rivals.values()):
-                # The further parameter adds nothing here, so the nested model will look around.
-                best = self._polish_highest(peaks, variant)
-            else:
-                best = self._look_around(variant, jagged)
-            for inner, value in rivals.items():
-                close = value >= best.value - (_OUT_OF_JAGGED_REACH if jagged else _OUT_OF_REACH)
-                if close and self.summit(inner).value > best.value + 1e-7:
-                    best = max(best, self._polish(self.summit(inner), variant), key=_merit)
-            if best.outcome != ARRIVED:
-                best = self._without_slopes(best, variant)
-            self._summits[variant] = best
-        return self._summits[variant]
+    def maximum(self, variant: Variant) -> LocalMaximum:
+        """The highest that is found of the exact likelihood."""
+        if variant in self._maximum:
+            return self._maximum[variant]
+        maxima = self.coarse_maxima(variant)
+        nested = {inner: self.coarse_maxima(inner)[0].value for inner in self._nested(variant)}
+        kinked = kinked_axes(self.surface, maxima[0])
+        if any(abs(maxima[0].value - value) < _NO_GAIN for value in nested.values()):
+            # The further parameter adds nothing here, so the scans are left to the nested model.
+            best = self._refine_highest(maxima, variant)
+        else:
+            best = self._scan_and_refine(variant, kinked)
+        reach = _OUT_OF_REACH_WITH_KINK if kinked else _OUT_OF_REACH
+        for inner, value in nested.items():
+            if value >= best.value - reach and self.maximum(inner).value > best.value + _ROUNDING:
+                best = max(best, self._refine(self.maximum(inner), variant), key=_merit)
+        if best.outcome != CONVERGED:
+            best = self._without_gradient(best, variant)
+        self._maximum[variant] = best
+        return best
 
-    def peaks(self, variant: Variant) -> list[Peak]:
-        """Those of the sketch, the highest first."""
-        if variant not in self._peaks:
-            found: list[Peak] = []
-            starts = [p.point for inner in self._nested(variant) for p in self.peaks(inner)[:2]]
-            starts += self.trials.starts(variant, _IDLE if self._has_free_population else 0.0)
+    def coarse_maxima(self, variant: Variant) -> list[LocalMaximum]:
+        """The highest first."""
+        if variant not in self._coarse_maxima:
+            starts = [
+                maximum.point
+                for inner in self._nested(variant)
+                for maximum in self.coarse_maxima(inner)[:_FOLLOWED]
+            ]
+            starts += self.trials.starts(variant, _NO_GAIN if self._has_free_population else 0.0)
+            found: list[LocalMaximum] = []
             for start in starts:
-                self._explore(start, variant, found)
-            self._peaks[variant] = found
-        return self._peaks[variant]
+                self._add_coarse_maximum(start, variant, found)
+            self._coarse_maxima[variant] = found
+        return self._coarse_maxima[variant]
 
     def _nested(self, variant: Variant) -> list[Variant]:
         nested = [variant._replace(marked=False)] if variant.marked else []
@@ -91,79 +125,93 @@ class _Search:
             nested.append(variant._replace(finite=False))
         return nested
 
-    def _explore(self, start: Floats, variant: Variant, found: list[Peak]) -> None:
-        tolerance = _SKETCH_TOLERANCE + 1e-7 * self.scored
-        peak = self.surface.climb(start, variant, SKETCH, tolerance, found)
-        if peak.outcome != JOINED:
-            found.append(peak)
-            found.sort(key=lambda peak: -peak.value)
+    def _add_coarse_maximum(
+        self, start: Floats, variant: Variant, found: list[LocalMaximum]
+    ) -> None:
+        tolerance = _COARSE_TOLERANCE + _COARSE_TOLERANCE_AN_EVENT * self.scored
+        maximum = self.surface.maximise_locally(start, variant, COARSE, tolerance, found)
+        if maximum.outcome != DUPLICATE:
+            found.append(maximum)
+            found.sort(key=lambda one: -one.value)
 
-    def _look_around(self, variant: Variant, jagged: list[int]) -> Peak:
-        """Polish the best of the sketch's peaks, and of any that lines through it show."""
-        surface, peaks = self.surface, list(self.peaks(variant))
-        low, high = self.trials.low, self.trials.high
+    def _scan_and_refine(self, variant: Variant, kinked: list[int]) -> LocalMaximum:
+        """Refine the best of the coarse maxima, and of any that scans through it show."""
+        surface = self.surface
+        maxima = list(self.coarse_maxima(variant))
+        low = self.trials.low
+        high = self.trials.high
+        followed = _FOLLOWED + 1 if kinked else _FOLLOWED
 
-        def follow(peak: Peak, lines: dict[int, Floats], depth: float = np.inf) -> None:
-            for start in other_tops(surface, peak, variant, lines, SKETCH, depth)[
-                : 3 if jagged else 2
-            ]:
-                self._explore(start, variant, peaks)
+        def scan(centre: LocalMaximum, grids: dict[int, Floats], drop: float = np.inf) -> None:
+            for start in scan_for_starts(surface, centre, variant, grids, COARSE, drop)[:followed]:
+                self._add_coarse_maximum(start, variant, maxima)
 
         if len(surface.axes) > 1:
             # A part of the kernel may have died out, and yet have a use elsewhere in its range.
-            follow(peaks[0], dict(enumerate(np.linspace(low, high, _ACROSS).T[:-1])))
-        across = {j: np.linspace(low[j], high[j], _ACROSS_TEETH) for j in jagged}
-        follow(peaks[0], across, _DEEPEST_GAP)
-        if variant.marked and (rho := peaks[0].point[-1]) < high[-1]:
-            # One heavy event's teeth stand out at a higher rho.
-            point = np.append(peaks[0].point[:-1], (rho + 2 * high[-1]) / 3)
-            follow(peaks[0]._replace(point=point), across, _DEEPEST_GAP)
-        follow(peaks[0], {j: peaks[0].point[j] + _COMB for j in jagged}, _DEEPEST_GAP / 6)
-        best = self._polish_highest(peaks, variant)
-        lines = {j: best.point[j] + _FINE_COMB for j in jagged}
+            shape_grids = np.linspace(low, high, _SCAN_POINTS).T[:-1]
+            scan(maxima[0], dict(enumerate(shape_grids)))
+        wide = {j: np.linspace(low[j], high[j], _KINK_SCAN_POINTS) for j in kinked}
+        scan(maxima[0], wide, _KINK_SCAN_DROP)
+        rho = maxima[0].point[-1]
+        if variant.marked and rho < high[-1]:
+            # The maxima that are due to one heavy event stand out at a higher rho.
+            point = np.append(maxima[0].point[:-1], (rho + 2 * high[-1]) / 3)
+            scan(maxima[0]._replace(point=point), wide, _KINK_SCAN_DROP)
+        scan(maxima[0], {j: maxima[0].point[j] + _NEAR_GRID for j in kinked}, _NEAR_DROP)
+        best = self._refine_highest(maxima, variant)
+        fine = {j: best.point[j] + _FINE_GRID for j in kinked}
         with suppress(TooRough):
-            for start in other_tops(surface, best, variant, lines, EXACT, 1.0)[:2]:
-                best = max(best, self._polish(best._replace(point=start), variant), key=_merit)
+            starts = scan_for_starts(surface, best, variant, fine, EXACT, _FINE_DROP)
+            for start in starts[:_FOLLOWED]:
+                best = max(best, self._refine(best._replace(point=start), variant), key=_merit)
         return best
 
-    def _polish_highest(self, peaks: list[Peak], variant: Variant) -> Peak:
-        best = self._polish(peaks[0], variant)
-        for peak in peaks[1:4]:
-            if peak.value >= min(best.value, peaks[0].value) - _MARGIN:
-                best = max(best, self._polish(peak, variant), key=_merit)
+    def _refine_highest(self, maxima: list[LocalMaximum], variant: Variant) -> LocalMaximum:
+        best = self._refine(maxima[0], variant)
+        for other in maxima[1:_MOST_REFINED]:
+            if other.value >= min(best.value, maxima[0].value) - _COARSE_ERROR:
+                best = max(best, self._refine(other, variant), key=_merit)
         return best
 
-    def _polish(self, peak: Peak, variant: Variant) -> Peak:
-        surface, tolerance = self.surface, 1e-6 + 1e-9 * self.scored
+    def _refine(self, start: LocalMaximum, variant: Variant) -> LocalMaximum:
+        """A local search on the exact table."""
+        surface = self.surface
+        tolerance = _EXACT_TOLERANCE + _EXACT_TOLERANCE_AN_EVENT * self.scored
         try:
-            end = surface.climb(peak.point, variant, EXACT, tolerance, [], peak.curvature)
+            end = surface.maximise_locally(
+                start.point, variant, EXACT, tolerance, [], start.curvature
+            )
         except TooRough:
-            return peak._replace(value=surface.best(peak.point, variant).loglik, outcome=STUCK)
-        return end._replace(outcome=STUCK) if surface.tree.last.jumps else end
+            value = surface.exact_profile(start.point, variant).loglik
+            return start._replace(value=value, outcome=FAILED)
+        return end._replace(outcome=FAILED) if surface.tree.last.jumps else end
 
-    def _without_slopes(self, peak: Peak, variant: Variant) -> Peak:
+    def _without_gradient(self, start: LocalMaximum, variant: Variant) -> LocalMaximum:
         """Nelder and Mead's search, for jumps, kinks and impossible regions."""
         from scipy.optimize import minimize
 
-        surface, point = self.surface, peak.point.copy()
+        surface = self.surface
+        point = start.point.copy()
         free = slice(len(point) if variant.marked else -1)
 
-        def cost(numbers: Floats) -> float:
-            point[free] = numbers
-            return min(-surface.best(point, variant).loglik, 1e100)
+        def cost(coordinates: Floats) -> float:
+            point[free] = coordinates
+            return min(-surface.exact_profile(point, variant).loglik, _IMPOSSIBLE_COST)
 
-        start, low, high = peak.point[free], surface.low[free], surface.high[free]
-        if not len(start):
-            return peak._replace(value=surface.best(point, variant).loglik, outcome=ARRIVED)
-        inward = np.where(start > (low + high) / 2, -0.05, 0.05) * surface.reach[free]
-        simplex = np.vstack((start, start + np.diag(inward)))
-        rough = {"xatol": 1e-5, "fatol": 1e-6, "initial_simplex": simplex}
-        end = minimize(cost, start, method="Nelder-Mead", bounds=np.c_[low, high], options=rough)
+        first = start.point[free]
+        low = surface.low[free]
+        high = surface.high[free]
+        if not len(first):
+            value = surface.exact_profile(point, variant).loglik
+            return start._replace(value=value, outcome=CONVERGED)
+        inward = np.where(first > (low + high) / 2, -_SIMPLEX_SIZE, _SIMPLEX_SIZE)
+        simplex = np.vstack((first, first + np.diag(inward * surface.max_step[free])))
+        options = {**_SIMPLEX_TOLERANCES, "initial_simplex": simplex}
+        end = minimize(cost, first, method="Nelder-Mead", bounds=np.c_[low, high], options=options)
         point[free] = end.x
-        value = -end.fun if end.fun < 1e100 else -math.inf
-        return Peak(value, point, ARRIVED if end.success else STUCK, peak.curvature)
+        value = -end.fun if end.fun < _IMPOSSIBLE_COST else -math.inf
+        return LocalMaximum(value, point, CONVERGED if end.success else FAILED, start.curvature)
 
 
-def _merit(peak: Peak) -> float:
-    """Of two climbs to the same height, the one that converged tells more."""
-    return peak.value + 1e-6 * (peak.outcome == ARRIVED)
+def _merit(maximum: LocalMaximum) -> float:
+    return maximum.value + CONVERGENCE_BONUS if maximum.outcome == CONVERGED else maximum.value

@@ -1,4 +1,8 @@
-"""A kernel's shape parameters as numbers, on scales that suit a climb."""
+"""A kernel's shape parameters as coordinates, on scales that suit a local search.
+
+A parameter is on a logarithmic scale, or a share on that of its log odds. One that sets where the
+kernel ends is measured from the value at which the longest gap would become impossible.
+"""
 
 import math
 from collections.abc import Mapping
@@ -6,6 +10,9 @@ from typing import NamedTuple
 
 from hawkesn.kernels import Kernel, Parameter
 from hawkesn.parameters.scales import Logarithmic, LogExcess, LogOdds, Scale
+
+# Unless the support can exceed the longest gap by this factor, there is no excess to search. Tuned.
+_LEAST_SUPPORT = 1.01
 
 
 class Axis(NamedTuple):
@@ -38,11 +45,15 @@ def free_axes(
         return axes
     ends = [kernel.support(**lowest | {axis.name: high[axis.name]}) for axis in axes]
     moving = [j for j, other in enumerate(ends) if other != end]
-    if len(moving) == 1 and (axis := axes[moving[0]]).parameter.unit:
-        scales, other = (low[axis.name] ** axis.sign, high[axis.name] ** axis.sign), ends[moving[0]]
-        in_proportion = math.isclose(other / end, scales[1] / scales[0])
-        if silence and in_proportion and max(end, other) > 1.01 * silence:
-            axes[moving[0]] = axis._replace(scale=LogExcess(silence * scales[0] / end, axis.sign))
+    if len(moving) != 1 or not axes[moving[0]].parameter.unit:
+        return axes
+    (j,) = moving
+    axis = axes[j]
+    scale_at_low = low[axis.name] ** axis.sign
+    scale_at_high = high[axis.name] ** axis.sign
+    in_proportion = math.isclose(ends[j] / end, scale_at_high / scale_at_low)
+    if silence and in_proportion and max(end, ends[j]) > _LEAST_SUPPORT * silence:
+        axes[j] = axis._replace(scale=LogExcess(silence * scale_at_low / end, axis.sign))
     return axes
 
 

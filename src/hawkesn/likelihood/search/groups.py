@@ -1,35 +1,51 @@
 """The compiled search over many groups of cascades, so that Python is entered once.
 
-Numba optimises a function again inside each of its callers, so the calls here are kept shallow.
+For each group, a `local` search of the profile likelihood runs from each start, and the highest
+result is kept. Numba optimises a function again inside each of its callers, so the calls here are
+kept shallow, at the price of one long function.
 """
 
 import math
 
-from hawkesn.likelihood.fast.events import weigh
+from hawkesn.likelihood.fast.events import EXPONENT, RATE, RHO, weigh
 from hawkesn.likelihood.fast.exponential import exponential_sums
 from hawkesn.likelihood.fast.power_law import power_law_sums, round_gaps
 from hawkesn.likelihood.fast.profile import Limits, profile
-from hawkesn.likelihood.fast.shapes import EXPONENT, RATE, RHO, Family, MixtureOrNone
-from hawkesn.likelihood.fast.workspace import Workspace, lay_out, parts
-from hawkesn.likelihood.search.climb import (
-    ARRIVED,
-    GOING,
+from hawkesn.likelihood.fast.shapes import Family, MixtureOrNone
+from hawkesn.likelihood.fast.workspace import Workspace, compiled_views, lay_out
+from hawkesn.likelihood.search.local import (
+    CONVERGED,
     HIGH,
+    ITERATIONS,
     LOW,
+    OBJECTIVE,
     POINT,
-    STEPS,
+    RUNNING,
     TOLERANCE,
-    VALUE,
-    Climb,
+    LocalSearch,
     advance,
 )
 from hawkesn.likelihood.search.objective import fill_gradient, fill_information, make_positive
-from hawkesn.likelihood.search.points import shape_at, to_point, to_point_curvature, to_point_slopes
+from hawkesn.likelihood.search.points import (
+    shape_at,
+    to_point,
+    to_point_curvature,
+    to_point_gradient,
+)
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled_borrowing
 
-# The columns of bounds and estimates, after those of the shape. Only estimates have the last two.
-KAPPA, POPULATION, MU, LOGLIK, CONVERGED = range(3, 8)
+# The columns of bounds and of estimates start with the three of the shape. Then come these.
+SHAPE_COLUMNS = 3
+KAPPA, POPULATION, MU, BOUND_COLUMNS = range(SHAPE_COLUMNS, 7)
+# Estimates have two more.
+LOGLIK, HAS_CONVERGED, ESTIMATE_COLUMNS = range(BOUND_COLUMNS, 9)
+
+# In the log-likelihood, whose rounding error grows with the number of events.
+_TOLERANCE = 1e-8
+_TOLERANCE_AN_EVENT = 1e-11
+# Of two searches that end within this of each other, one that converged is preferred.
+CONVERGENCE_BONUS = 1e-6
 
 
 @compiled_borrowing
@@ -46,74 +62,102 @@ def fit_groups(
     low: Floats,
     high: Floats,
     starts: Floats,
-    climb: Climb,
-    peaks: Floats,
+    search: LocalSearch,
+    maxima: Floats,
     estimates: Floats,
 ) -> None:
     """Fit each group of cascades jointly; `groups` cuts cascades as `offsets` cuts events.
 
-    `starts` holds shapes for each group, and `peaks` has a row of four for each start.
+    `starts` holds shapes for each group. `maxima` has a row for each start: a point and its value.
     """
-    trial, gradient, curvature, vectors, state, _ = climb
+    trial, gradient, curvature, vectors, state, _ = search
     for group in range(len(estimates)):
-        first, last, row = groups[group], groups[group + 1], estimates[group]
+        first = groups[group]
+        last = groups[group + 1]
+        row = estimates[group]
         lay_out(times, log_marks, offsets[first : last + 1], ends[first:last], started, work)
-        events, sums = parts(work)
-        least, most, span = low[group], high[group], events.span
+        events, sums = compiled_views(work)
+        least = low[group]
+        most = high[group]
+        span = events.span
         if len(mixture) != 0:
             round_gaps(events, mixture)
         to_point(family, span, least, vectors[LOW])
         to_point(family, span, most, vectors[HIGH])
-        # Rounding in the log-likelihood grows with the number of events.
-        state[TOLERANCE], found = 1e-8 + 1e-11 * events.scored, 0
+        state[TOLERANCE] = _TOLERANCE + _TOLERANCE_AN_EVENT * events.scored
+        found = 0
         for start in range(starts.shape[1]):
             to_point(family, span, starts[group, start], trial)
-            for j in range(3):
+            for j in range(SHAPE_COLUMNS):
                 trial[j] = min(max(trial[j], vectors[LOW, j]), vectors[HIGH, j])
-            state[STEPS], outcome, kept = 0.0, GOING, (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-            while outcome == GOING:
+            state[ITERATIONS] = 0.0
+            outcome = RUNNING
+            # The parameters at the last trial that the search accepted.
+            shape = (0.0, 0.0, 0.0)
+            kappa = population = mu = 0.0
+            while outcome == RUNNING:
                 a, rate, rho = shape_at(family, span, trial)
                 weigh(events, sums, rho)
                 if len(mixture) != 0:
                     power_law_sums(events, sums, mixture, a, rate, family.marked, family.finite)
                 else:
                     exponential_sums(events, sums, rate, family.finite)
-                power = (a if family.power_law else 1.0) if family.scaled else 0.0
-                height, critical = rate**power, math.inf
+
+                # beta is kappa * rate^power, so its limits move with the shape.
+                power = 0.0
+                if family.scaled:
+                    power = a if family.power_law else 1.0
+                height = rate**power
+                # The beta at which the branching factor is 1.
+                critical = math.inf
                 if family.subcritical:
                     critical = rate * (a - 1 if family.power_law else 1.0)
                     critical *= 1 - rho / family.critical_rho
                 lowest = least[KAPPA] * height if least[KAPPA] > 0 else 0.0
                 highest = most[KAPPA] * height if most[KAPPA] < math.inf else math.inf
-                capped = min(highest, critical)
                 limits = Limits(
-                    lowest, capped, least[POPULATION], most[POPULATION], least[MU], most[MU]
+                    beta_low=lowest,
+                    beta_high=min(highest, critical),
+                    population_low=least[POPULATION],
+                    population_high=most[POPULATION],
+                    mu_low=least[MU],
+                    mu_high=most[MU],
                 )
                 best = profile(events, sums, limits)
 
-                slack = fill_gradient(sums, events.size, best, gradient)
+                by_log_beta = fill_gradient(sums, events.size, best, gradient)
+                # The chain rule, for a beta on one of those limits.
                 if best.beta == critical:
-                    gradient[EXPONENT] += slack / (a - 1)
-                    gradient[RATE] += slack
-                    gradient[RHO] -= slack / (family.critical_rho - rho)
+                    gradient[EXPONENT] += by_log_beta / (a - 1)
+                    gradient[RATE] += by_log_beta
+                    gradient[RHO] -= by_log_beta / (family.critical_rho - rho)
                 elif family.scaled and not lowest < best.beta < highest:
-                    gradient[EXPONENT] += slack * math.log(rate)
-                    gradient[RATE] += slack * power
-                to_point_slopes(family, span, a, rate, gradient)
-                steps = state[STEPS]
-                if steps == 0:
+                    gradient[EXPONENT] += by_log_beta * math.log(rate)
+                    gradient[RATE] += by_log_beta * power
+                to_point_gradient(family, span, a, rate, gradient)
+                iterations = state[ITERATIONS]
+                if iterations == 0:
                     fill_information(sums, curvature)
                     to_point_curvature(family, span, a, rate, curvature)
                     make_positive(curvature)
-                outcome = advance(climb, best.loglik, peaks[:found])
-                if state[STEPS] > steps:
-                    kept = a, rate, rho, best.beta / height, best.population, best.mu
-            # Of two climbs to the same height, the one that converged tells more.
-            arrived = 1.0 if outcome == ARRIVED else 0.0
-            if start == 0 or state[VALUE] > row[LOGLIK] + 1e-6 * (row[CONVERGED] - arrived):
-                row[EXPONENT], row[RATE], row[RHO], row[KAPPA], row[POPULATION], row[MU] = kept
-                row[LOGLIK], row[CONVERGED] = state[VALUE], arrived
-            if arrived:
-                for j in range(4):
-                    peaks[found, j] = vectors[POINT, j] if j < 3 else state[VALUE]
+                outcome = advance(search, best.loglik, maxima[:found])
+                if state[ITERATIONS] > iterations:
+                    shape = (a, rate, rho)
+                    kappa = best.beta / height
+                    population = best.population
+                    mu = best.mu
+
+            converged = 1.0 if outcome == CONVERGED else 0.0
+            to_beat = row[LOGLIK] + CONVERGENCE_BONUS * (row[HAS_CONVERGED] - converged)
+            if start == 0 or state[OBJECTIVE] > to_beat:
+                row[EXPONENT], row[RATE], row[RHO] = shape
+                row[KAPPA] = kappa
+                row[POPULATION] = population
+                row[MU] = mu
+                row[LOGLIK] = state[OBJECTIVE]
+                row[HAS_CONVERGED] = converged
+            if converged:
+                for j in range(SHAPE_COLUMNS):
+                    maxima[found, j] = vectors[POINT, j]
+                maxima[found, SHAPE_COLUMNS] = state[OBJECTIVE]
                 found += 1

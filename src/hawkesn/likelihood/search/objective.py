@@ -1,39 +1,51 @@
-"""The slopes of the profile log-likelihood, from the sums of a shape and its best profile."""
+"""The gradient of the profile log-likelihood, and a first guess at its curvature.
 
-from hawkesn.likelihood.fast.events import Sums
+beta, N and mu are at their optimum, so by the envelope theorem the gradient is the one with them
+held. The exception is a beta on a limit that moves with the shape.
+"""
+
+from hawkesn.likelihood.fast.events import VALUE, Sums
 from hawkesn.likelihood.fast.profile import Limits, Profile, exposure, profile
-from hawkesn.likelihood.fast.workspace import Workspace, parts
-from hawkesn.likelihood.search.climb import Climb, advance
+from hawkesn.likelihood.fast.workspace import Workspace, compiled_views
+from hawkesn.likelihood.search.local import LocalSearch, advance
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.compiled import compiled_borrowing, compiled_inner
+
+# A covariance may be singular. These tuned values inflate its diagonal, and add a ridge.
+_INFLATION = 1.001
+_RIDGE = 0.1
 
 
 @compiled_inner
 def fill_gradient(sums: Sums, size: float, best: Profile, gradient: Floats) -> float:
-    """The slopes with beta, N and mu held, which add nothing at their optimum.
-
-    Give the slope in log beta, for when beta is held at a limit that moves with the shape.
-    """
-    share, whole, spare = sums.share, sums.whole, sums.spare
+    """Fill in the gradient with beta, N and mu held, and give the derivative in log beta."""
+    share = sums.share
+    whole = sums.whole
+    spare = sums.spare
     excited = 0.0
     for g in range(len(share)):
         excited += share[g]
     for j in range(len(gradient)):
-        pull, slopes = 0.0, sums.slopes[j]
+        of_events = 0.0
+        derivatives = sums.derivatives[j]
         for g in range(len(share)):
-            pull += share[g] * slopes[g]
-        gradient[j] = pull - best.beta * exposure(whole[j + 1], spare[j + 1], size, best.population)
-    return excited - best.beta * exposure(whole[0], spare[0], size, best.population)
+            of_events += share[g] * derivatives[g]
+        of_exposure = exposure(whole[j + 1], spare[j + 1], size, best.population)
+        gradient[j] = of_events - best.beta * of_exposure
+    return excited - best.beta * exposure(whole[VALUE], spare[VALUE], size, best.population)
 
 
 @compiled_inner
 def fill_information(sums: Sums, matrix: Floats) -> None:
-    """The covariance of the events' slopes, which is nearly the curvature."""
+    """The centred outer product of the events' scores, which is nearly the curvature."""
     share = sums.share
     for i in range(len(matrix)):
         for j in range(i + 1):
-            xs, ys = sums.slopes[i], sums.slopes[j]
-            count, x, y, product = 1e-300, 0.0, 0.0, 0.0
+            xs = sums.derivatives[i]
+            ys = sums.derivatives[j]
+            # Not 0, since the background may explain every event.
+            count = 1e-300
+            x = y = product = 0.0
             for g in range(len(share)):
                 count += share[g]
                 x += share[g] * xs[g]
@@ -45,25 +57,30 @@ def fill_information(sums: Sums, matrix: Floats) -> None:
 @compiled_inner
 def make_positive(matrix: Floats) -> None:
     for j in range(len(matrix)):
-        matrix[j, j] = 1.001 * abs(matrix[j, j]) + 0.1
+        matrix[j, j] = _INFLATION * abs(matrix[j, j]) + _RIDGE
 
 
 @compiled_borrowing
-def step(
-    work: Workspace, limits: Limits, is_critical: bool, drift: Floats, climb: Climb, peaks: Floats
+def iterate(
+    work: Workspace,
+    limits: Limits,
+    is_critical: bool,
+    limit_gradient: Floats,
+    search: LocalSearch,
+    maxima: Floats,
 ) -> int:
-    """`advance` a climb from Python, at the shape whose sums are in `work`.
+    """`advance` a search from Python, at the shape whose sums are in `work`.
 
-    If the most beta `is_critical`, its logarithm has the slopes `drift`. A climb with a curvature
-    of zero gets a first guess at it.
+    If beta's upper limit `is_critical`, its logarithm has `limit_gradient`. A search with a
+    curvature of zero gets a first guess at it.
     """
-    events, sums = parts(work)
+    events, sums = compiled_views(work)
     best = profile(events, sums, limits)
-    slack = fill_gradient(sums, events.size, best, climb.gradient)
+    by_log_beta = fill_gradient(sums, events.size, best, search.gradient)
     if is_critical and best.beta == limits.beta_high:
-        for j in range(len(drift)):
-            climb.gradient[j] += slack * drift[j]
-    if climb.curvature[0, 0] == 0:
-        fill_information(sums, climb.curvature)
-        make_positive(climb.curvature)
-    return advance(climb, best.loglik, peaks)
+        for j in range(len(limit_gradient)):
+            search.gradient[j] += by_log_beta * limit_gradient[j]
+    if search.curvature[0, 0] == 0:
+        fill_information(sums, search.curvature)
+        make_positive(search.curvature)
+    return advance(search, best.loglik, maxima)

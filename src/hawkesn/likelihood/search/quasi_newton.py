@@ -1,7 +1,16 @@
-"""The two pieces of a quasi-Newton method for a few numbers in a box."""
+"""The two pieces of a quasi-Newton method for a few numbers in a box.
+
+The step maximises a quadratic model within the box, by an active-set method. The model's curvature
+is then updated by BFGS, with Powell's damping.
+"""
 
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.compiled import compiled_inner
+
+# A safeguard against cycling: the active set changes at most so often for each coordinate.
+_MOST_CHANGES = 6
+# Powell's value: an update leaves at least this share of the curvature along the step.
+_LEAST_CURVATURE = 0.2
 
 
 @compiled_inner
@@ -10,37 +19,49 @@ def boxed_step(
 ) -> None:
     """Maximise gradient.step - step.curvature.step / 2 within low <= step <= high.
 
-    Go towards the peak in the free numbers, and hold the first that meets its end. At the peak,
-    free a held number that pulls inwards. `work` is square, with two rows and columns to spare.
+    Go towards the maximum in the free coordinates, and hold the first that meets its bound. At the
+    maximum, free a held one whose derivative points inwards. `work` is square: the linear system,
+    a column for the model's gradient, and two more rows.
     """
     size = len(step)
-    held, move = work[size], work[size + 1]
+    held = work[size]
+    move = work[size + 1]
     for j in range(size):
-        step[j], held[j] = 0.0, low[j] == high[j]
-    for _ in range(6 * size):
+        step[j] = 0.0
+        held[j] = low[j] == high[j]
+    for _ in range(_MOST_CHANGES * size):
         for i in range(size):
-            pull = gradient[i]
+            derivative = gradient[i]
             for j in range(size):
-                pull -= curvature[i, j] * step[j]
-                work[i, j] = (1.0 if i == j else 0.0) if held[i] or held[j] else curvature[i, j]
-            move[i], work[i, size] = 0.0 if held[i] else pull, pull
+                derivative -= curvature[i, j] * step[j]
+                if held[i] or held[j]:
+                    work[i, j] = 1.0 if i == j else 0.0
+                else:
+                    work[i, j] = curvature[i, j]
+            move[i] = 0.0 if held[i] else derivative
+            work[i, size] = derivative
         _solve(work, move, size)
-        share, blocked = 1.0, -1
+        share = 1.0
+        blocked = -1
         for j in range(size):
-            room = (high[j] if move[j] > 0 else low[j]) - step[j]
-            if move[j] != 0 and room / move[j] < share:
-                share, blocked = room / move[j], j
-        strongest, freed = 0.0, -1
+            to_bound = (high[j] if move[j] > 0 else low[j]) - step[j]
+            if move[j] != 0 and to_bound / move[j] < share:
+                share = to_bound / move[j]
+                blocked = j
+        best_gain = 0.0
+        freed = -1
         for i in range(size):
             step[i] += share * move[i]
-            pull = work[i, size]
+            derivative = work[i, size]
             for j in range(size):
-                pull -= curvature[i, j] * move[j]
-            inwards = step[i] < high[i] if pull > 0 else step[i] > low[i]
-            if held[i] and inwards and pull * pull > strongest * curvature[i, i]:
-                strongest, freed = pull * pull / curvature[i, i], i
+                derivative -= curvature[i, j] * move[j]
+            inwards = step[i] < high[i] if derivative > 0 else step[i] > low[i]
+            if held[i] and inwards and derivative * derivative > best_gain * curvature[i, i]:
+                best_gain = derivative * derivative / curvature[i, i]
+                freed = i
         if blocked >= 0:
-            step[blocked], held[blocked] = high[blocked] if move[blocked] > 0 else low[blocked], 1.0
+            step[blocked] = high[blocked] if move[blocked] > 0 else low[blocked]
+            held[blocked] = 1.0
         elif freed >= 0:
             held[freed] = 0.0
         else:
@@ -49,7 +70,7 @@ def boxed_step(
 
 @compiled_inner
 def _solve(matrix: Floats, vector: Floats, size: int) -> None:
-    """Gauss and Jordan's elimination, in place. A positive matrix needs no pivoting."""
+    """Gauss-Jordan elimination, in place. A positive definite matrix needs no pivoting."""
     for pivot in range(size):
         for i in range(size):
             if i != pivot:
@@ -62,21 +83,24 @@ def _solve(matrix: Floats, vector: Floats, size: int) -> None:
 
 
 @compiled_inner
-def update_curvature(curvature: Floats, step: Floats, fall: Floats, expected: Floats) -> None:
-    """The BFGS update, given the gradient's fall over the step; damped to stay positive."""
+def update_curvature(curvature: Floats, step: Floats, decrease: Floats, expected: Floats) -> None:
+    """The damped BFGS update, given the gradient's `decrease`. `expected` is scratch space."""
     assumed = found = 0.0
     for i in range(len(step)):
         expected[i] = 0.0
         for j in range(len(step)):
             expected[i] += curvature[i, j] * step[j]
         assumed += expected[i] * step[i]
-        found += fall[i] * step[i]
+        found += decrease[i] * step[i]
     if not assumed > 0:
         return
-    trust = 0.8 * assumed / (assumed - found) if found < 0.2 * assumed else 1.0
-    found = max(found, 0.2 * assumed)
+    damping = 1.0
+    if found < _LEAST_CURVATURE * assumed:
+        damping = (1 - _LEAST_CURVATURE) * assumed / (assumed - found)
+    found = max(found, _LEAST_CURVATURE * assumed)
     for i in range(len(step)):
-        fall[i] = trust * fall[i] + (1 - trust) * expected[i]
+        decrease[i] = damping * decrease[i] + (1 - damping) * expected[i]
         for j in range(i + 1):
-            curvature[i, j] += fall[i] * fall[j] / found - expected[i] * expected[j] / assumed
+            change = decrease[i] * decrease[j] / found - expected[i] * expected[j] / assumed
+            curvature[i, j] += change
             curvature[j, i] = curvature[i, j]

@@ -1,4 +1,8 @@
-"""The profile log-likelihood of any kernel, over the numbers that a search moves."""
+"""The profile log-likelihood of any kernel, over the coordinates that a search moves.
+
+The tree gives the sums at a point, and kappa, N and mu are then solved for. A kernel need not give
+derivatives: they are finite differences of its table, summed in the same pass as its values.
+"""
 
 import math
 from collections.abc import Mapping
@@ -6,25 +10,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hawkesn.kernels import Curve, Kernel, calculus
+from hawkesn.kernels import Kernel, calculus
 from hawkesn.likelihood.fast.batch import best_profile
 from hawkesn.likelihood.fast.profile import Limits, Profile
 from hawkesn.likelihood.hawkes.sums import ShapeSums
 from hawkesn.likelihood.observation import Observation
-from hawkesn.likelihood.search import climb as climbing
+from hawkesn.likelihood.search import local
 from hawkesn.likelihood.search.axes import free_axes
-from hawkesn.likelihood.search.climb import GOING, STEPS, blank_climb
-from hawkesn.likelihood.search.objective import step
+from hawkesn.likelihood.search.objective import iterate
 from hawkesn.likelihood.tree.table import EXACT, Accuracy
-from hawkesn.model import MARK_ALPHA, mean_weight
+from hawkesn.model import MARK_ALPHA, Params, mean_weight
 from hawkesn.numerics.arrays import Floats
 from hawkesn.parameters.space import ParameterSpace
 
-_NUDGE = 1e-6
-# A climb ends when its next step promises less than this share of its way to the best peak.
+# The step of the finite differences. Their error is of its size, and their rounding 1e-16 over it.
+_DELTA = 1e-6
+# The next three are tuned. A local search ends when its next step predicts less than this share of
+# its distance below the best known maximum.
 _HOPELESS = 0.01
-# The longest step in a shape's number, and in rho.
-_REACH, _RHO_REACH = 2.0, 0.4
+# The longest step in a shape's coordinate, and in rho.
+_MAX_STEP = 2.0
+_MAX_RHO_STEP = 0.4
+# exp overflows a little past this.
+_MOST_LOG = 700
 
 
 class Variant(NamedTuple):
@@ -34,7 +42,9 @@ class Variant(NamedTuple):
     finite: bool
 
 
-class Peak(NamedTuple):
+class LocalMaximum(NamedTuple):
+    """Where a local search ended, and how."""
+
     value: float
     point: Floats
     outcome: int
@@ -42,116 +52,145 @@ class Peak(NamedTuple):
 
 
 class Surface:
-    """A point has a number for each free shape parameter, and then rho."""
+    """A point has a coordinate for each free shape parameter, and then rho."""
 
-    def __init__(self, seen: Observation, space: ParameterSpace) -> None:
-        low, high = dict(space.low), dict(space.high)
-        self.kernel, self.subcritical = seen.model.kernel, space.subcritical
-        self.least, self.most = low, high
-        self._held = {name: low[name] for name in self.kernel.parameters}
-        slopes = 1 + sum(low[name] < high[name] for name in self._held)
-        self.likelihood = ShapeSums(seen, slopes)
-        assert self.likelihood.tree is not None
-        self.tree = self.likelihood.tree
+    def __init__(self, observation: Observation, space: ParameterSpace) -> None:
+        self.model = observation.model
+        self.kernel = self.model.kernel
+        self.space = space
+        self._held = {name: space.low[name] for name in self.kernel.parameters}
+        self.sums = ShapeSums(observation, derivatives=len(space.free(self._held)) + 1)
+        assert self.sums.tree is not None
+        self.tree = self.sums.tree
         # A background rate can end any silence.
-        silence = 0.0 if high.get("mu") else float(self.likelihood.events.gap.max())
-        self.axes = free_axes(self.kernel, low, high, silence)
-        self.low, self.high = (
-            np.array(
-                [
-                    *(axis.scale.position(ends[axis.name]) for axis in self.axes),
-                    ends.get("rho", 0.0),
-                ]
-            )
-            for ends in (low, high)
-        )
-        self.reach = np.append(np.full(len(self.axes), _REACH), _RHO_REACH)
-        self._climb = blank_climb(self.reach)
-        self._ends = self.kernel.support(**self._held) < math.inf
-        # The most kappa that the subcritical bound allows, and the slopes of its logarithm.
-        self._critical, self._drift = math.inf, np.zeros(len(self.low))
+        has_background = self.model.background_rate(space.high) > 0
+        silence = 0.0 if has_background else float(self.sums.events.gap.max())
+        self.axes = free_axes(self.kernel, space.low, space.high, silence)
+        self.low = self._point_of(space.low)
+        self.high = self._point_of(space.high)
+        self.max_step = np.append(np.full(len(self.axes), _MAX_STEP), _MAX_RHO_STEP)
+        self._search = local.blank_search(self.max_step)
+        self._has_finite_support = self.kernel.support(**self._held) < math.inf
+        # The most kappa that the subcritical bound allows, and the gradient of its logarithm.
+        self._critical = math.inf
+        self._critical_gradient = np.zeros(len(self.low))
 
-    def values(self, point: Floats) -> dict[str, float]:
-        numbers = zip(self.axes, point.tolist(), strict=False)
-        return self._held | {axis.name: axis.scale.value(number) for axis, number in numbers}
+    def shape_at(self, point: Floats) -> Params:
+        positions = zip(self.axes, point.tolist(), strict=False)
+        return self._held | {axis.name: axis.scale.value(at) for axis, at in positions}
 
-    def visit(self, point: Floats, accuracy: Accuracy, slopes: int = 0) -> None:
-        """Fill in the sums at a point, with the slopes in its first so many numbers."""
-        values, rho = [self.values(point)], float(point[-1])
-        nudges = np.empty(min(slopes, len(self.axes)))
-        for j, axis in enumerate(self.axes[:slopes]):
-            nudge = _NUDGE if point[j] + _NUDGE < self.high[j] else -_NUDGE
-            moved = values[0] | {axis.name: axis.scale.value(point[j] + nudge)}
-            # A table that ends with the kernel needs the slope from inside.
-            if self._ends and self.kernel.support(**moved) < self.kernel.support(**values[0]):
-                nudge, moved = -nudge, values[0] | {axis.name: axis.scale.value(point[j] - nudge)}
-            nudges[j] = nudge
-            values.append(moved)
-        totals = []
-        if self.subcritical or self.tree.is_endless:
-            totals = [self.total(each, accuracy) for each in values]
-        self.likelihood.log_height = self.tree.fill(values, rho, accuracy, nudges, slopes, totals)
-        if self.subcritical:
+    def params_at(self, point: Floats, best: Profile) -> Params:
+        """All the model's parameters, given the `exact_profile` at that point."""
+        found = {"kappa": best.beta, "rho": point[-1], "N": best.population, "mu": best.mu}
+        found |= self.shape_at(point)
+        return {name: found[name] for name in self.space.low}
+
+    def move_to(self, point: Floats, accuracy: Accuracy, derivatives: int = 0) -> None:
+        """Fill in the sums at a point, with the derivatives in its first so many coordinates."""
+        shape = self.shape_at(point)
+        rho = float(point[-1])
+        shapes = [shape]
+        deltas = np.empty(min(derivatives, len(self.axes)))
+        for j, axis in enumerate(self.axes[:derivatives]):
+            delta = _DELTA if point[j] + _DELTA < self.high[j] else -_DELTA
+            moved = shape | {axis.name: axis.scale.value(point[j] + delta)}
+            # A table that ends with the kernel needs the derivative from inside.
+            support = self.kernel.support
+            if self._has_finite_support and support(**moved) < support(**shape):
+                delta = -delta
+                moved = shape | {axis.name: axis.scale.value(point[j] + delta)}
+            deltas[j] = delta
+            shapes.append(moved)
+        areas = []
+        if self.space.subcritical or self.tree.is_endless:
+            areas = [self._total_area(each, accuracy) for each in shapes]
+        self.sums.log_height = self.tree.fill(shapes, rho, accuracy, deltas, derivatives, areas)
+        if self.space.subcritical:
+            gradient = self._critical_gradient
             with np.errstate(all="ignore"):
-                self._critical = float(1 / (np.float64(totals[0]) * mean_weight(rho)))
-                self._drift[: len(nudges)] = -np.log(np.divide(totals[1:], totals[0])) / nudges
-                self._drift[-1] = -1 / np.float64(MARK_ALPHA - 1 - rho)
+                self._critical = float(1 / (np.float64(areas[0]) * mean_weight(rho)))
+                gradient[: len(deltas)] = -np.log(np.divide(areas[1:], areas[0])) / deltas
+                gradient[-1] = -1 / np.float64(MARK_ALPHA - 1 - rho)
 
-    def total(self, values: Mapping[str, float], accuracy: Accuracy) -> float:
-        curve = Curve(self.kernel, {**values, "kappa": 1.0})
-        if accuracy is EXACT or type(self.kernel).integral is not Kernel.integral:
-            return curve.total
-        return calculus.rough_total(curve.phi)
+    def loglik(self, variant: Variant) -> float:
+        """The profile log-likelihood at the point last moved to."""
+        return best_profile(self.sums.work, self._limits(variant)).loglik
 
-    def height(self, variant: Variant) -> float:
-        """The log-likelihood at the point last visited."""
-        return best_profile(self.likelihood.work, self._limits(variant)[0]).loglik
-
-    def best(self, point: Floats, variant: Variant) -> Profile:
-        """The exact profile, with kappa in the place of beta, even of a kernel with no table."""
-        params = {**self.values(point), "rho": float(point[-1]), "kappa": 1.0}
-        low, high = dict(self.least), dict(self.most)
+    def exact_profile(self, point: Floats, variant: Variant) -> Profile:
+        """It has kappa in the place of beta, and serves even a kernel that has no table."""
+        scale = self.model.scale
+        params = {**self.shape_at(point), "rho": float(point[-1]), scale: 1.0}
+        low = dict(self.space.low)
+        high = dict(self.space.high)
         if not variant.finite:
             low["N"] = high["N"] = math.inf
-        if self.subcritical:
-            per_kappa = self.likelihood.model.branching_factor(params)
-            high["kappa"] = min(high["kappa"], 1 / per_kappa if per_kappa else math.inf)
-        self.likelihood.set_shape(params)
-        return self.likelihood.best(low, high)
+        if self.space.subcritical:
+            per_kappa = self.model.branching_factor(params)
+            high[scale] = min(high[scale], 1 / per_kappa if per_kappa else math.inf)
+        self.sums.set_shape(params)
+        return self.sums.best(low, high)
 
-    def climb(
+    def maximise_locally(
         self,
         start: Floats,
         variant: Variant,
         accuracy: Accuracy,
         tolerance: float,
-        known: list[Peak],
+        known: list[LocalMaximum],
         curvature: Floats | None = None,
-    ) -> Peak:
-        """Go up from `start`, until a step promises less than `tolerance` or a peak is `known`."""
-        climb, work, size = self._climb, self.likelihood.work, len(start)
-        vectors, state = climb.vectors, climb.state
-        vectors[climbing.LOW], vectors[climbing.HIGH] = self.low, self.high
-        vectors[climbing.HIGH, -1] = self.high[-1] if variant.marked else self.low[-1]
-        slopes = size if variant.marked else size - 1
-        self.likelihood.sums.slopes[slopes:] = 0.0
-        peaks = np.array([[*peak.point, peak.value] for peak in known]).reshape(-1, size + 1)
-        climb.trial[:], climb.curvature[:] = start, 0.0 if curvature is None else curvature
-        state[STEPS], state[climbing.TOLERANCE], outcome = 0, tolerance, GOING
-        while outcome == GOING:
-            self.visit(climb.trial, accuracy, slopes)
-            outcome = step(work, *self._limits(variant), self._drift, climb, peaks)
-            if known and state[climbing.VALUE] > -math.inf:
-                behind = known[0].value - state[climbing.VALUE]
-                state[climbing.TOLERANCE] = max(tolerance, _HOPELESS * behind)
-        point = vectors[climbing.POINT].copy()
-        return Peak(float(state[climbing.VALUE]), point, outcome, climb.curvature.copy())
+    ) -> LocalMaximum:
+        """Search until a step predicts less than `tolerance`, or nears a `known` maximum."""
+        search = self._search
+        vectors = search.vectors
+        state = search.state
+        vectors[local.LOW] = self.low
+        vectors[local.HIGH] = self.high
+        derivatives = len(start)
+        if not variant.marked:
+            vectors[local.HIGH, -1] = self.low[-1]
+            derivatives -= 1
+        self.sums.sums.derivatives[derivatives:] = 0.0
+        maxima = np.array([[*one.point, one.value] for one in known]).reshape(-1, len(start) + 1)
+        search.trial[:] = start
+        search.curvature[:] = 0.0 if curvature is None else curvature
+        state[local.ITERATIONS] = 0
+        state[local.TOLERANCE] = tolerance
+        outcome = local.RUNNING
+        while outcome == local.RUNNING:
+            self.move_to(search.trial, accuracy, derivatives)
+            limits = self._limits(variant)
+            is_critical = self._critical < self.space.high[self.model.scale]
+            outcome = iterate(
+                self.sums.work, limits, is_critical, self._critical_gradient, search, maxima
+            )
+            if known and state[local.OBJECTIVE] > -math.inf:
+                behind = known[0].value - state[local.OBJECTIVE]
+                state[local.TOLERANCE] = max(tolerance, _HOPELESS * behind)
+        point = vectors[local.POINT].copy()
+        return LocalMaximum(float(state[local.OBJECTIVE]), point, outcome, search.curvature.copy())
 
-    def _limits(self, variant: Variant) -> tuple[Limits, bool]:
-        """Those of the point last visited, and whether the most beta is the subcritical bound."""
-        low, high = self.least, self.most
-        scale = math.exp(min(max(self.likelihood.log_height, -700), 700))
-        betas = low["kappa"] * scale, min(high["kappa"], self._critical) * scale
-        populations = (low["N"], high["N"]) if variant.finite else (math.inf, math.inf)
-        limits = Limits(*betas, *populations, low.get("mu", 0.0), high.get("mu", 0.0))
-        return limits, self._critical < high["kappa"]
+    def _point_of(self, params: Mapping[str, float]) -> Floats:
+        positions = [axis.scale.position(params[axis.name]) for axis in self.axes]
+        return np.array([*positions, self.model.mark_power(params)])
+
+    def _total_area(self, shape: Mapping[str, float], accuracy: Accuracy) -> float:
+        curve = self.model.unit_curve(shape)
+        has_closed_form = type(self.kernel).integral is not Kernel.integral
+        if accuracy is EXACT or has_closed_form:
+            return curve.total
+        return calculus.rough_total(curve.phi)
+
+    def _limits(self, variant: Variant) -> Limits:
+        """Those at the point last moved to."""
+        model = self.model
+        low = self.space.low
+        high = self.space.high
+        height = math.exp(min(max(self.sums.log_height, -_MOST_LOG), _MOST_LOG))
+        return Limits(
+            beta_low=low[model.scale] * height,
+            beta_high=min(high[model.scale], self._critical) * height,
+            population_low=model.population(low) if variant.finite else math.inf,
+            population_high=model.population(high) if variant.finite else math.inf,
+            mu_low=model.background_rate(low),
+            mu_high=model.background_rate(high),
+        )

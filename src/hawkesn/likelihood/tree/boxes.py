@@ -13,16 +13,19 @@ from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled_borrowing, compiled_inline, compiled_inner
 from hawkesn.numerics.lanes import WIDTH, Lanes, aligned, load, polynomial, repeat, store
 
-# A box with no more steps than this is not halved.
-_LEAF = 8
+# A box with no more steps than it has nodes is not halved.
+_LEAF = WIDTH
 # The columns of `links`: the box's steps, and its two halves; 0 for none.
-FIRST, STOP, EARLY, LATE = range(4)
-# The columns of `rows`. At the nodes: the weights that stand in for the box's events, their slopes
-# in rho, and lanes of what far boxes send. FLOOR is a lower bound on the excitation of each of its
-# steps so far, and GAIN the part of that which its halves do not know of.
-WEIGHTS, WEIGHT_SLOPES, FIELD = 0, 8, 16
-START, SIZE, FLOOR, GAIN, HAS_FIELD = range(80, 85)
-_COLUMNS = 88
+FIRST, STOP, EARLY, LATE, _LINK_COLUMNS = range(5)
+# The columns of `rows`. First, at the nodes: the weights that stand in for the box's events, their
+# derivatives in rho, and the far field, which is the lanes that distant boxes send.
+WEIGHTS = 0
+WEIGHTS_BY_RHO = WIDTH
+FIELD = 2 * WIDTH
+# Then single numbers. LOWER_BOUND is on the excitation of each of the box's steps so far, and
+# PENDING is the part of that which is not yet passed to its halves. The rest of a lane is padding.
+START, SIZE, LOWER_BOUND, PENDING, HAS_FIELD = range(80, 85)
+_COLUMNS = START + WIDTH
 
 
 class Boxes(NamedTuple):
@@ -34,43 +37,57 @@ class Boxes(NamedTuple):
     roots: int
 
 
-def plant(times: Floats, offsets: Ints) -> Boxes:
+def build_boxes(times: Floats, offsets: Ints) -> Boxes:
     """The boxes of cascades that `offsets` cuts from the times of their steps."""
-    roots, room, count = len(offsets) - 1, len(offsets) + len(times) // 2 + 32, 0
+    roots = len(offsets) - 1
+    # Only a guess: it is doubled until the boxes fit.
+    capacity = len(offsets) + len(times) // 2 + 32
+    count = 0
     while not count:
-        links, places = np.zeros((room, 4), np.int64), np.zeros((room, 2))
-        links[:roots, FIRST], links[:roots, STOP] = offsets[:-1], offsets[1:]
-        places[:roots, 1] = np.ldexp(1.0, np.frexp(times[offsets[1:] - 1])[1])
-        count, room = _halve(times, links, places, roots), 2 * room
+        links = np.zeros((capacity, _LINK_COLUMNS), np.int64)
+        links[:roots, FIRST] = offsets[:-1]
+        links[:roots, STOP] = offsets[1:]
+        starts = np.zeros(capacity)
+        sizes = np.zeros(capacity)
+        # The least power of two above each cascade's last time.
+        sizes[:roots] = np.ldexp(1.0, np.frexp(times[offsets[1:] - 1])[1])
+        count = _halve(times, links, starts, sizes, roots)
+        capacity *= 2
     rows = aligned(count, _COLUMNS)
-    rows[:, START], rows[:, SIZE] = places[:count].T
+    rows[:, START] = starts[:count]
+    rows[:, SIZE] = sizes[:count]
     return Boxes(times, links[:count], rows, roots)
 
 
 @compiled_borrowing
-def _halve(times: Floats, links: Ints, places: Floats, count: int) -> int:
-    """Add the halves of every box that is no leaf. Give the count, or 0 if there is no room."""
+def _halve(times: Floats, links: Ints, starts: Floats, sizes: Floats, count: int) -> int:
+    """Add the halves of every box that is no leaf. Give the count, or 0 if they do not fit."""
     for box in range(len(links)):
-        first, stop, half = links[box, FIRST], links[box, STOP], places[box, 1] / 2
+        first = links[box, FIRST]
+        stop = links[box, STOP]
         if stop - first <= _LEAF:
             continue
         if count + 2 > len(links):
             return 0
-        cut, last = first, stop
+        half = sizes[box] / 2
+        # The first step of the late half, by bisection.
+        cut = first
+        last = stop
         while cut < last:
             middle = (cut + last) // 2
-            cut, last = (
-                (middle + 1, last) if times[middle] < places[box, 0] + half else (cut, middle)
-            )
+            if times[middle] < starts[box] + half:
+                cut = middle + 1
+            else:
+                last = middle
         for side in range(2):
-            begin, end = (cut, stop) if side else (first, cut)
+            begin = cut if side else first
+            end = stop if side else cut
             if begin < end:
-                links[box, EARLY + side], links[count, FIRST], links[count, STOP] = (
-                    count,
-                    begin,
-                    end,
-                )
-                places[count, 0], places[count, 1] = places[box, 0] + side * half, half
+                links[box, EARLY + side] = count
+                links[count, FIRST] = begin
+                links[count, STOP] = end
+                starts[count] = starts[box] + side * half
+                sizes[count] = half
                 count += 1
     return count
 
@@ -87,23 +104,25 @@ def _shares(row: Floats, time: float) -> Lanes:
 
 
 @compiled_borrowing
-def gather(boxes: Boxes, weights: Floats, weight_slopes: Floats) -> None:
+def gather(boxes: Boxes, weights: Floats, weights_by_rho: Floats) -> None:
     """Move the steps' weights to the nodes of every box."""
     times, links, rows, _ = boxes
     for box in range(len(links) - 1, -1, -1):
-        row, moved, slopes = rows[box], repeat(0.0), repeat(0.0)
+        row = rows[box]
+        moved = repeat(0.0)
+        by_rho = repeat(0.0)
         for g in range(links[box, FIRST], links[box, STOP] if is_leaf(links, box) else 0):
             shares = _shares(row, times[g])
             moved += shares * weights[g]
-            slopes += shares * weight_slopes[g]
+            by_rho += shares * weights_by_rho[g]
         for side in range(2):
             half = links[box, EARLY + side]
             for node in range(WIDTH if half else 0):
                 shares = load(TO_HALVES, (side * WIDTH + node) * WIDTH)
                 moved += shares * rows[half, WEIGHTS + node]
-                slopes += shares * rows[half, WEIGHT_SLOPES + node]
+                by_rho += shares * rows[half, WEIGHTS_BY_RHO + node]
         store(row, WEIGHTS, moved)
-        store(row, WEIGHT_SLOPES, slopes)
+        store(row, WEIGHTS_BY_RHO, by_rho)
 
 
 @compiled_inline
