@@ -1,1 +1,1 @@
-"""Fits to times that were rounded down to a tick: the exact times are hidden, and are drawn."""
+"""Fits to times that were rounded down into bins: the exact times are latent, and are drawn."""

@@ -1,4 +1,8 @@
-"""The tick that times were rounded to, and what a watch of such times saw."""
+"""The time bins of rounded data, and the observation window that they imply.
+
+A rounded time stands for the bin that it begins, whose width is the resolution. So the window runs
+to the end of a bin, and any finer times are first rounded down to match.
+"""
 
 import math
 from collections.abc import Iterable
@@ -15,98 +19,120 @@ from hawkesn.numerics.arrays import Floats
 from hawkesn.time_axis import Until
 from hawkesn.units import Duration, duration
 
-# Ticks of the calendar differ by up to this share, as February does from a mean month.
+# Bins of the calendar differ by up to this share, as February does from a mean month.
 _UNEVEN = 0.1
+# So a gap of under this many resolutions is one bin, and ends where the next begins.
+LONGEST_BIN = 1 + _UNEVEN
 # Periods of whole months are off whole mean months by less than this share of one.
 _UNEVEN_PERIOD = 0.15
-# A time this many ticks below the start of a tick is at that start, but for floating point.
-_SLACK = 1e-6
+# A time this many bins below the start of a bin is at that start, but for floating point.
+SLACK = 1e-6
+# A bin this small a share of the times holds only some hundreds of floats.
+_FINEST = 1e-13
+
+# For `guess_resolution`. Floats hold every whole number below this.
+_EXACT_INTEGERS = 2**53
+# The longest month over the shortest, 31/28, and the gaps that it takes to tell months from days.
+_MONTH_RATIO = 1.11
+_GAPS_FOR_MONTHS = 10
+# Gaps of up to so many smallest ones are tried against up to so many parts of the smallest, and
+# may miss a whole number of parts by this much. All three are tuned.
+_SHORT_GAP = 20
+_MOST_PARTS = 12
+_MISS = 0.02
 
 
 def resolution_of(cascades: Cascades, resolution: Duration | None) -> float:
-    """`resolution` in the unit of the times, or else the data's own tick. 0 means exact times."""
+    """`resolution` in the unit of the times, or else the data's own. 0 means exact times."""
     if resolution is None:
         return float(cascades.resolution or 0.0)
-    tick = duration(resolution, cascades.unit, "resolution")
-    if not 0 <= tick < math.inf:
+    width = duration(resolution, cascades.unit, "resolution")
+    if not 0 <= width < math.inf:
         raise InputError(
-            f"`resolution` must be the length of a tick, or 0 for exact times, not {resolution!r}"
+            "`resolution` must be the width of a time bin, or 0 for exact times, "
+            f"not {resolution!r}"
         )
-    if 0 < tick < 1e-13 * cascades.durations.max(initial=0.0):
+    if 0 < width < _FINEST * cascades.durations.max(initial=0.0):
         raise InputError(f"`resolution` is {resolution!r}, finer than times this large can hold")
-    return tick
+    return width
 
 
 def observe_rounded(
-    data: Cascade | Iterable[Cascade], model: Model, until: Until, tick: float, *, joint: bool
+    data: Cascade | Iterable[Cascade], model: Model, until: Until, resolution: float, *, joint: bool
 ) -> Observation:
-    """`observe` for times that each stand for the tick that they begin.
+    """`observe` for times that each stand for the bin that they begin.
 
-    By default the watch ends with the last event's tick. It ends at `until` if the data stop
-    short of that. If they reach it, it takes in the whole tick that holds `until`, since the
+    By default the window ends with the last event's bin. It ends at `until` if the data stop
+    short of that. If they reach it, it takes in the whole bin that holds `until`, since the
     events stamped there count. Cascades that are fitted jointly settle this together.
     """
-    if not tick:
+    if not resolution:
         return observe(data, model, until)
-    rounded = _with_recoveries_on_ticks if model.scores_recoveries else on_ticks
-    cascades = rounded(as_cascades(data), tick)
-    seen = observe(cascades, model, until)
+    rounded = _with_recoveries_rounded_down if model.scores_recoveries else rounded_down
+    cascades = rounded(as_cascades(data), resolution)
+    observation = observe(cascades, model, until)
     if until is None:
-        return replace(seen, ends=seen.ends + tick)
-    reached = last_stamps(cascades) >= seen.ends - _SLACK * tick
+        return replace(observation, ends=observation.ends + resolution)
+    reached = last_stamps(cascades) >= observation.ends - SLACK * resolution
     if joint:
-        reached = np.isfinite(seen.ends) & reached.any()
-    kept = cascades.until(seen.ends + _SLACK * tick)
-    ticks = np.floor((seen.ends - kept.durations) / tick + _SLACK) + 1
-    ends = np.where(reached, kept.durations + ticks * tick, seen.ends)
+        reached = np.isfinite(observation.ends) & reached.any()
+    kept = cascades.until(observation.ends + SLACK * resolution)
+    bins = np.floor((observation.ends - kept.durations) / resolution + SLACK) + 1
+    ends = np.where(reached, kept.durations + bins * resolution, observation.ends)
     return Observation(model, kept, ends, model.log_marks(kept))
 
 
 def guess_resolution(cascades: Cascades) -> float:
-    """The longest tick that the gaps are multiples of; the smallest gap if they have none."""
+    """The longest resolution that the gaps are multiples of; the smallest gap if they have none."""
     gaps = gaps_before(cascades)
-    if not len(gaps := gaps[gaps > 0]):
+    gaps = gaps[gaps > 0]
+    if not len(gaps):
         return math.nan
     smallest = float(gaps.min())
     if smallest == 1 and (gaps == np.rint(gaps)).all():
         return smallest
-    if not (gaps % 1).any() and gaps.max() < 2**53:
-        whole = float(np.gcd.reduce(gaps.astype(np.int64)))
+    if not (gaps % 1).any() and gaps.max() < _EXACT_INTEGERS:
         # Months are whole days, yet their gaps show that they are not daily.
-        return smallest if np.mean(gaps < 1.11 * smallest) > 0.5 and len(gaps) > 9 else whole
-    # A tick such as 1/24 is written with few decimals, so only short gaps show it.
-    short = gaps[gaps <= 20 * smallest] / smallest
-    for parts in range(1, 13):
-        if np.abs(short * parts - np.rint(short * parts)).max() < 0.02:
+        if len(gaps) >= _GAPS_FOR_MONTHS and np.mean(gaps < _MONTH_RATIO * smallest) > 0.5:
+            return smallest
+        return float(np.gcd.reduce(gaps.astype(np.int64)))
+    # A resolution such as 1/24 is written with few decimals, so only short gaps show it.
+    short = gaps[gaps <= _SHORT_GAP * smallest] / smallest
+    for parts in range(1, _MOST_PARTS + 1):
+        if np.abs(short * parts - np.rint(short * parts)).max() < _MISS:
             return smallest / parts
     return smallest
 
 
-def finer_than(cascades: Cascades, tick: float) -> NDArray[np.bool_]:
-    """Which cascades have times less than a tick apart, and so were not rounded to it."""
+def finer_than(cascades: Cascades, resolution: float) -> NDArray[np.bool_]:
+    """Which cascades have times less than a bin apart, and so were not rounded to it."""
     gaps = gaps_before(cascades)
-    close = (gaps > 0) & (gaps < (1 - _UNEVEN) * tick)
+    close = (gaps > 0) & (gaps < (1 - _UNEVEN) * resolution)
     return np.logical_or.reduceat(close, cascades.offsets[:-1])
 
 
-def on_ticks(cascades: Cascades, tick: float) -> Cascades:
-    """Round down the times of the cascades that are finer than the tick."""
-    if not len(cascades) or not (finer := finer_than(cascades, tick)).any():
+def rounded_down(cascades: Cascades, resolution: float) -> Cascades:
+    """Round down the times of the cascades that are finer than the resolution."""
+    if not len(cascades):
+        return cascades
+    finer = finer_than(cascades, resolution)
+    if not finer.any():
         return cascades
     chosen = np.repeat(finer, cascades.sizes)
 
     def rounded(times: Floats) -> Floats:
-        return np.where(chosen, tick * np.floor(times / tick + _SLACK), times)
+        return np.where(chosen, resolution * np.floor(times / resolution + SLACK), times)
 
     recoveries = None if cascades.recoveries is None else rounded(cascades.recoveries)
     return replace(cascades, times=rounded(cascades.times), recoveries=recoveries)
 
 
-def _with_recoveries_on_ticks(outbreaks: Cascades, tick: float) -> Cascades:
-    """`on_ticks`, which also rounds down the recoveries that are finer than their infections."""
-    outbreaks = on_ticks(outbreaks, tick)
+def _with_recoveries_rounded_down(outbreaks: Cascades, resolution: float) -> Cascades:
+    """`rounded_down`, which also rounds the recoveries that are finer than their infections."""
+    outbreaks = rounded_down(outbreaks, resolution)
     assert outbreaks.recoveries is not None
     periods = np.where(np.isfinite(outbreaks.recoveries), outbreaks.recoveries - outbreaks.times, 0)
-    finer = np.abs(periods / tick - np.rint(periods / tick)) > _UNEVEN_PERIOD
-    rounded = outbreaks.times + tick * np.floor(periods / tick)
+    bins = periods / resolution
+    finer = np.abs(bins - np.rint(bins)) > _UNEVEN_PERIOD
+    rounded = outbreaks.times + resolution * np.floor(bins)
     return replace(outbreaks, recoveries=np.where(finer, rounded, outbreaks.recoveries))

@@ -1,4 +1,8 @@
-"""The compiled state of the hidden times: their ticks, their random numbers, and even draws."""
+"""The state of the Markov chain of exact times, and its uniform draws.
+
+Each event lies somewhere in its time bin. Each cascade has a random number generator of its own,
+seeded by its data, so its draws do not depend on what else is in the batch.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hawkesn.fitting.rounding.bins import LONGEST_BIN
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import (
     compiled_allocating,
@@ -15,18 +20,21 @@ from hawkesn.numerics.compiled import (
 
 Words = NDArray[np.uint64]
 
+# A bin with more events than this is sorted by counting first. Tuned.
+_CROWDED = 12
+
 
 class Chain(NamedTuple):
-    """Cascades end to end. Events move within their ticks, and stay sorted by `times`."""
+    """Cascades end to end. Events move within their bins, and stay sorted by `times`."""
 
     stamps: Floats
-    widths: Floats  # of each event's tick
+    widths: Floats  # of each event's bin
     times: Floats
     source: Ints  # the recorded event at each place
     offsets: Ints
     ends: Floats
     states: Words  # of each cascade's random numbers
-    tick: float
+    resolution: float
     started: bool
 
 
@@ -50,26 +58,31 @@ def _mixed(word: np.uint64) -> np.uint64:
 
 @compiled_inner
 def uniform(state: np.uint64) -> tuple[float, np.uint64]:
-    """A number strictly between 0 and 1, and the next state."""
+    """A number strictly between 0 and 1, from 52 bits of SplitMix64, and the next state."""
     state += np.uint64(0x9E3779B97F4A7C15)
     return (np.int64(_mixed(state) >> np.uint64(12)) + 0.5) * 2.0**-52, state
 
 
 @compiled_borrowing
 def start_chain(chain: Chain, groups: Ints, key: np.uint64) -> None:
-    """Fill in the widths, and seed each cascade by its own ticks and its place in its group."""
-    stamps, tick = chain.stamps, chain.tick
+    """Fill in the widths, and seed each cascade by its own bins and its place in its group."""
+    stamps = chain.stamps
+    resolution = chain.resolution
     for group in range(len(groups) - 1):
         for cascade in range(groups[group], groups[group + 1]):
             state = _mixed(key + np.uint64(cascade - groups[group]))
-            following, width = math.inf, 0.0
+            following = math.inf
+            width = 0.0
             for i in range(chain.offsets[cascade + 1] - 1, chain.offsets[cascade] - 1, -1):
                 if stamps[i] < following:
                     # Months, and days when the clocks change, are not all of one length.
-                    width = following - stamps[i] if following - stamps[i] < 1.1 * tick else tick
-                    width, following = min(width, chain.ends[cascade] - stamps[i]), stamps[i]
+                    gap = following - stamps[i]
+                    width = gap if gap < LONGEST_BIN * resolution else resolution
+                    width = min(width, chain.ends[cascade] - stamps[i])
+                    following = stamps[i]
                 chain.widths[i] = width
-                state = _mixed(state + np.uint64(stamps[i] / tick + 0.25))
+                # The bin's number; the quarter keeps rounding from taking it to the one before.
+                state = _mixed(state + np.uint64(stamps[i] / resolution + 0.25))
             chain.states[cascade] = state
 
 
@@ -86,9 +99,12 @@ def spread(chain: Chain, groups: Ints, count: int, draws: Draws) -> None:
 
 @compiled_inner
 def record(chain: Chain, cascade: int, draws: Draws, copy: np.int64) -> None:
-    first, last, place = chain.offsets[cascade], chain.offsets[cascade + 1], draws.offsets[copy]
+    first = chain.offsets[cascade]
+    last = chain.offsets[cascade + 1]
+    place = draws.offsets[copy]
     shift = 0.0 if chain.started else chain.times[first]
-    draws.shifts[copy], draws.copied[copy] = shift, cascade
+    draws.shifts[copy] = shift
+    draws.copied[copy] = cascade
     draws.offsets[copy + 1] = place + last - first
     for i in range(last - first):
         draws.times[place + i] = chain.times[first + i] - shift
@@ -97,13 +113,17 @@ def record(chain: Chain, cascade: int, draws: Draws, copy: np.int64) -> None:
 
 @compiled_inner
 def spread_one(chain: Chain, cascade: int) -> None:
-    """Even times. The first event is the source of the others, so it keeps its place."""
-    first, last, state = chain.offsets[cascade], chain.offsets[cascade + 1], chain.states[cascade]
-    times, earliest = chain.times, first
+    """Uniform times. The first event is the source of the others, so it keeps its place."""
+    first = chain.offsets[cascade]
+    last = chain.offsets[cascade + 1]
+    state = chain.states[cascade]
+    times = chain.times
+    earliest = first
     for i in range(first, last):
         share, state = uniform(state)
         times[i] = chain.stamps[i] + share * chain.widths[i]
-        earliest = i if times[i] < times[earliest] else earliest
+        if times[i] < times[earliest]:
+            earliest = i
     times[first], times[earliest] = times[earliest], times[first]
     chain.states[cascade] = state
     sort(chain, first, last)
@@ -111,32 +131,42 @@ def spread_one(chain: Chain, cascade: int) -> None:
 
 @compiled_allocating
 def sort(chain: Chain, first: int, last: int) -> None:
-    """Insertion sort, after crowded ticks are put nearly in order by counting."""
-    stamps, times, source = chain.stamps, chain.times, chain.source
+    """Insertion sort, after crowded bins are put nearly in order by counting."""
+    stamps = chain.stamps
+    times = chain.times
+    source = chain.source
     start = first + 1
-    while start + 12 < last:
-        if stamps[start + 12] > stamps[start]:
+    while start + _CROWDED < last:
+        if stamps[start + _CROWDED] > stamps[start]:
             start += 1
             continue
-        stop = start + 12
+        stop = start + _CROWDED
         while stop < last and stamps[stop] == stamps[start]:
             stop += 1
-        size, scale = stop - start, (stop - start) / chain.widths[start]
-        places, bins = np.zeros(size + 1, np.int64), np.empty(size, np.int64)
-        old_times, old_source = times[start:stop].copy(), source[start:stop].copy()
+        size = stop - start
+        scale = (stop - start) / chain.widths[start]
+        places = np.zeros(size + 1, np.int64)
+        buckets = np.empty(size, np.int64)
+        old_times = times[start:stop].copy()
+        old_source = source[start:stop].copy()
         for k in range(size):
-            bins[k] = max(min(int((times[start + k] - stamps[start]) * scale), size - 1), 0)
-            places[bins[k] + 1] += 1
+            buckets[k] = max(min(int((times[start + k] - stamps[start]) * scale), size - 1), 0)
+            places[buckets[k] + 1] += 1
         for k in range(size):
             places[k + 1] += places[k]
         for k in range(size):
-            to = start + places[bins[k]]
-            times[to], source[to] = old_times[k], old_source[k]
-            places[bins[k]] += 1
+            to = start + places[buckets[k]]
+            times[to] = old_times[k]
+            source[to] = old_source[k]
+            places[buckets[k]] += 1
         start = stop
     for i in range(first + 2, last):
-        time, event, j = times[i], source[i], i
+        time = times[i]
+        event = source[i]
+        j = i
         while j > first + 1 and times[j - 1] > time:
-            times[j], source[j] = times[j - 1], source[j - 1]
+            times[j] = times[j - 1]
+            source[j] = source[j - 1]
             j -= 1
-        times[j], source[j] = time, event
+        times[j] = time
+        source[j] = event

@@ -1,4 +1,7 @@
-"""The exact times that rounding hid, as seeded draws that a likelihood can score."""
+"""The exact times that rounding hid, as seeded draws that a likelihood can score.
+
+The first draw is uniform within the bins. Each later one is a sweep of the sampler in `gibbs.py`.
+"""
 
 import copy
 from collections.abc import Mapping
@@ -8,59 +11,63 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.fitting.rounding.chain import Chain, Draws, spread, start_chain
-from hawkesn.fitting.rounding.gibbs import Laws, redraw
+from hawkesn.fitting.rounding.gibbs import Models, blank_work, redraw
 from hawkesn.fitting.rounding.kernel_table import table_lags
 from hawkesn.likelihood.observation import Observation
 from hawkesn.numerics.arrays import Ints
 from hawkesn.numerics.seeds import stream
 
-# A kernel may be zero or infinite at lag 0, so its table starts this many ticks later.
+# A kernel may be zero or infinite at lag 0, so its table starts this many bins later.
 _FIRST_LAG = 1e-3
 
 
 class HiddenTimes:
-    """Draws of the exact times behind `seen`, which comes from `observe_rounded`.
+    """Draws of the exact times behind `observation`, which comes from `observe_rounded`.
 
     `groups` cuts the cascades into those that share parameters; by default they all do. A group's
     draws follow from the seed and its own events, whatever its name and the other groups.
 
-    The first event also lies somewhere in its tick. Unless the cascades have a `start`, each
-    draw counts from it, and the end of the watch moves to match.
+    The first event also lies somewhere in its bin. Unless the cascades have a `start`, each
+    draw counts from it, and the end of the window moves to match.
     """
 
-    # The rounds of one draw that remove the bias of a fit to evenly spread times.
+    # The rounds of one draw that remove the bias of a fit to uniformly drawn times. Tuned.
     settling_rounds = 4
 
     def __init__(
-        self, seen: Observation, tick: float, seed: int, groups: Ints | None = None
+        self, observation: Observation, resolution: float, seed: int, groups: Ints | None = None
     ) -> None:
-        self.seen, self.tick = seen, tick
-        stamps, _, offsets, ends = seen.arrays
+        self.observation = observation
+        self.resolution = resolution
+        stamps, _, offsets, ends = observation.arrays
         self.groups = np.array([0, len(ends)]) if groups is None else groups
         self._chain = Chain(
-            stamps,
-            np.empty(len(stamps)),
-            stamps.copy(),
-            np.arange(len(stamps)),
-            offsets,
-            np.array(ends, dtype=float),
-            np.empty(len(ends), np.uint64),
-            float(tick),
-            bool(seen.cascades.started),
+            stamps=stamps,
+            widths=np.empty(len(stamps)),
+            times=stamps.copy(),
+            source=np.arange(len(stamps)),
+            offsets=offsets,
+            ends=np.array(ends, dtype=float),
+            states=np.empty(len(ends), np.uint64),
+            resolution=float(resolution),
+            started=bool(observation.cascades.started),
         )
         key = stream(seed, "rounding").integers(2**64, dtype=np.uint64)
         start_chain(self._chain, self.groups, key)
-        self._lags = tick * table_lags(float(seen.cascades.durations.max()) / tick + 2)
+        # The last bin adds to the longest lag, and may be longer than the resolution.
+        bins = float(observation.cascades.durations.max()) / resolution + 2
+        self._lags = resolution * table_lags(bins)
         self._begun = False
 
     def spread(self, count: int = 1) -> Observation:
-        """Each time anywhere in its tick with equal chances.
+        """Each time anywhere in its bin with equal chances.
 
         With a `count`, each group is there that many times in a row, with other times in each.
         """
         self._begun = True
-        spread(self._chain, self.groups, count, draws := self._blank(count))
-        return self._observation(draws)
+        draws = self._blank(count)
+        spread(self._chain, self.groups, count, draws)
+        return self._as_observation(draws)
 
     def redraw(self, params: Mapping[str, ArrayLike], count: int = 1) -> Observation:
         """The next draws under the model at `params`: numbers, or arrays with one for each group.
@@ -71,27 +78,32 @@ class HiddenTimes:
             self.spread()
         size = len(self.groups) - 1
         values = {name: np.full(size, value, dtype=float) for name, value in params.items()}
-        model, lags = self.seen.model, np.maximum(self._lags, _FIRST_LAG * self.tick)
+        model = self.observation.model
+        lags = np.maximum(self._lags, _FIRST_LAG * self.resolution)
         tables = model.log_kappas(values)[:, None] + model.tabulate("log_shape", lags, values)
         events = np.diff(self._chain.offsets[self.groups])
         rho = np.repeat(np.full(size, model.mark_power(values)), events)
-        weights = np.exp(rho * self.seen.log_marks)
+        weights = np.exp(rho * self.observation.log_marks)
         mu = np.full(size, model.background_rate(values))
         population = np.full(size, model.population(values))
-        laws = Laws(tables, self._lags, mu, population, weights)
-        redraw(self._chain, self.groups, laws, count, draws := self._blank(count))
-        return self._observation(draws)
+        models = Models(tables, self._lags, mu, population, weights)
+        work = blank_work(int(self.observation.cascades.sizes.max()), len(lags))
+        draws = self._blank(count)
+        redraw(self._chain, self.groups, models, count, work, draws)
+        return self._as_observation(draws)
 
     def copy(self) -> "HiddenTimes":
         """A chain that goes on from here, and leaves this one as it is."""
-        twin, chain = copy.copy(self), self._chain
+        twin = copy.copy(self)
+        chain = self._chain
         twin._chain = chain._replace(
             times=chain.times.copy(), source=chain.source.copy(), states=chain.states.copy()
         )
         return twin
 
     def _blank(self, count: int) -> Draws:
-        events, copies = count * len(self._chain.times), count * len(self._chain.ends)
+        events = count * len(self._chain.times)
+        copies = count * len(self._chain.ends)
         return Draws(
             times=np.empty(events),
             source=np.empty(events, np.int64),
@@ -100,8 +112,9 @@ class HiddenTimes:
             copied=np.empty(copies, np.int64),
         )
 
-    def _observation(self, draws: Draws) -> Observation:
-        seen, recorded = self.seen, self.seen.cascades
+    def _as_observation(self, draws: Draws) -> Observation:
+        observation = self.observation
+        recorded = self.observation.cascades
         cascades = replace(
             recorded,
             times=draws.times,
@@ -115,5 +128,6 @@ class HiddenTimes:
             resolution=None,
         )
         # Floating point must not leave the last event past the end.
-        ends = np.maximum(seen.ends[draws.copied] - draws.shifts, cascades.durations)
-        return Observation(seen.model, cascades, ends, seen.log_marks[draws.source], draws.shifts)
+        ends = np.maximum(observation.ends[draws.copied] - draws.shifts, cascades.durations)
+        log_marks = observation.log_marks[draws.source]
+        return Observation(observation.model, cascades, ends, log_marks, draws.shifts)

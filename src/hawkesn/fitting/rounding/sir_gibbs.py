@@ -1,7 +1,7 @@
-"""The compiled Gibbs sampler of SIR's exact infections and recoveries, given their ticks.
+"""The compiled Gibbs sampler of SIR's exact infections and recoveries, given their bins.
 
 A sweep gives each case a parent among those infectious. It then moves the case's infection and
-its recovery, within what the parent and the children allow. An unseen recovery is one whose
+its recovery, within what the parent and the children allow. An unobserved recovery is one whose
 range has no end.
 """
 
@@ -14,10 +14,11 @@ from hawkesn.likelihood.sir.recovery_table import CERTAIN, RecoveryTable, hazard
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled_in_order as compiled
 
-# The rows of the state, which has a column for each case in the order of the infections.
-TIME, EARLIEST, LATEST, RECOVERY, SOONEST, LAST, WEIGHT = range(7)
+# The rows of the state, which has a column for each case in the order of the infections: each
+# of its two times with the range that the data allow, and its weight m^rho.
+TIME, TIME_LOW, TIME_HIGH, RECOVERY, RECOVERY_LOW, RECOVERY_HIGH, WEIGHT, STATE_ROWS = range(8)
 # The rows of uniform numbers that a sweep takes.
-_PARENT, _NEW_TIME, _KEEP_TIME, _NEW_RECOVERY, _KEEP_RECOVERY = range(DICE := 5)
+_PARENT, _NEW_TIME, _KEEP_TIME, _NEW_RECOVERY, _KEEP_RECOVERY, UNIFORMS_A_CASE = range(6)
 
 
 class Epidemic(NamedTuple):
@@ -25,7 +26,7 @@ class Epidemic(NamedTuple):
     inverse_size: float
     mu: float
     scores_first: bool  # whether the window opens before the first case
-    law: RecoveryTable
+    table: RecoveryTable
 
 
 @compiled
@@ -35,41 +36,58 @@ def background_weight(epidemic: Epidemic) -> float:
 
 
 @compiled
-def adopt(state: Floats, offsets: Ints, dice: Floats, background: float) -> tuple[Ints, Floats]:
+def choose_parents(
+    state: Floats, offsets: Ints, uniforms: Floats, background: float
+) -> tuple[Ints, Floats]:
     """Each case's parent, drawn by weight or else -1, and the weight of those infectious then.
 
     A first guess can leave a case with nobody infectious. Someone then recovers later.
     """
-    times, recoveries, weights, lasts = state[TIME], state[RECOVERY], state[WEIGHT], state[LAST]
+    times = state[TIME]
+    recoveries = state[RECOVERY]
+    weights = state[WEIGHT]
+    recovery_highs = state[RECOVERY_HIGH]
     size = len(times)
-    parents, pressures = np.empty(size, np.int64), np.zeros(size)
+    parents = np.empty(size, np.int64)
+    pressures = np.zeros(size)
     # The cases that have recovered by each infection, as linked lists.
-    leaving, following = np.empty(size + 1, np.int64), np.empty(size, np.int64)
+    leaving = np.empty(size + 1, np.int64)
+    following = np.empty(size, np.int64)
     sums = np.zeros(size + 1)
     for outbreak in range(len(offsets) - 1):
-        first, last = offsets[outbreak], offsets[outbreak + 1]
+        first = offsets[outbreak]
+        last = offsets[outbreak + 1]
         for i in range(first, last + 1):
-            leaving[i], sums[i] = -1, 0.0
-        tree, pressure, longest = sums[first : last + 1], 0.0, first
+            leaving[i] = -1
+            sums[i] = 0.0
+        tree = sums[first : last + 1]
+        pressure = 0.0
+        # The case so far that may recover last.
+        longest = first
         for i in range(first, last):
             j = leaving[i]
             while j >= 0:
                 _add(tree, j - first, -weights[j])
-                pressure, j = pressure - weights[j], following[j]
-            parent = first + _find(tree, dice[_PARENT, i] * (pressure + background))
+                pressure -= weights[j]
+                j = following[j]
+            parent = first + _find(tree, uniforms[_PARENT, i] * (pressure + background))
             if background > 0 and (parent >= i or recoveries[parent] < times[i]):
                 parent = -1
             elif i > first and (parent >= i or recoveries[parent] < times[i]):
                 parent = longest
                 if recoveries[parent] < times[i]:
-                    room = lasts[parent] - times[i] if lasts[parent] < math.inf else 0.0
-                    recoveries[parent] = times[i] + dice[_PARENT, i] * max(room, 0.0)
-            parents[i], pressures[i] = parent if i > first else -1, pressure
+                    latest = recovery_highs[parent]
+                    width = latest - times[i] if latest < math.inf else 0.0
+                    recoveries[parent] = times[i] + uniforms[_PARENT, i] * max(width, 0.0)
+            parents[i] = parent if i > first else -1
+            pressures[i] = pressure
             _add(tree, i - first, weights[i])
             pressure += weights[i]
-            gone = _count_up_to(times, i, last, recoveries[i])
-            following[i], leaving[gone] = leaving[gone], i
-            longest = i if lasts[i] >= lasts[longest] else longest
+            recovered_by = _count_up_to(times, i, last, recoveries[i])
+            following[i] = leaving[recovered_by]
+            leaving[recovered_by] = i
+            if recovery_highs[i] >= recovery_highs[longest]:
+                longest = i
     return parents, pressures
 
 
@@ -81,18 +99,26 @@ def move(
     parents: Ints,
     pressures: Floats,
     epidemic: Epidemic,
-    dice: Floats,
+    uniforms: Floats,
 ) -> None:
     """A Metropolis step for each time, against the others' exposure as the sweep found it."""
-    times, recoveries, weights = state[TIME], state[RECOVERY], state[WEIGHT]
-    beta, inverse_size, mu, scores_first, law = epidemic
+    times = state[TIME]
+    recoveries = state[RECOVERY]
+    weights = state[WEIGHT]
+    beta, inverse_size, mu, scores_first, table = epidemic
     size = len(times)
-    before, exposures = np.empty(size), np.zeros(size)
-    first_child, last_child = np.empty(size), np.empty(size)
+    before = np.empty(size)
+    exposures = np.zeros(size)
+    first_child = np.empty(size)
+    last_child = np.empty(size)
     for outbreak in range(len(ends)):
-        first, last, end = offsets[outbreak], offsets[outbreak + 1], ends[outbreak]
+        first = offsets[outbreak]
+        last = offsets[outbreak + 1]
+        end = ends[outbreak]
         for i in range(first, last):
-            before[i], first_child[i], last_child[i] = times[i], math.inf, 0.0
+            before[i] = times[i]
+            first_child[i] = math.inf
+            last_child[i] = 0.0
             if i > first:
                 share = 1 - (i - first) * inverse_size
                 exposures[i] = exposures[i - 1] + share * (times[i] - times[i - 1])
@@ -102,74 +128,90 @@ def move(
             if parents[i] >= 0:
                 last_child[parents[i]] = times[i]
         for i in range(first, last):
-            old, low = times[i], state[EARLIEST, i]
-            high = min(state[LATEST, i], first_child[i], recoveries[i])
+            old = times[i]
+            low = state[TIME_LOW, i]
+            high = min(state[TIME_HIGH, i], first_child[i], recoveries[i])
             if i > first:
                 low = max(low, times[max(parents[i], first)])
             if parents[i] >= 0:
                 high = min(high, recoveries[parents[i]])
-            new = low + dice[_NEW_TIME, i] * (high - low)
+            new = low + uniforms[_NEW_TIME, i] * (high - low)
             # A later case has less time to infect, and is susceptible for longer.
             share = 1 - (i - first + 1) * inverse_size
-            gain = beta * (new - old) * (weights[i] * share - pressures[i] * inverse_size)
-            gain += mu * (new - old) * (-inverse_size if i > first or scores_first else share)
-            gain += _log_chance(law, new, recoveries[i], end)
-            if dice[_KEEP_TIME, i] < math.exp(gain - _log_chance(law, old, recoveries[i], end)):
+            log_ratio = beta * (new - old) * (weights[i] * share - pressures[i] * inverse_size)
+            log_ratio += mu * (new - old) * (-inverse_size if i > first or scores_first else share)
+            log_ratio += _log_chance(table, new, recoveries[i], end)
+            log_ratio -= _log_chance(table, old, recoveries[i], end)
+            if uniforms[_KEEP_TIME, i] < math.exp(log_ratio):
                 times[i] = new
 
-            low, high = max(state[SOONEST, i], last_child[i], times[i]), state[LAST, i]
-            new = times[i] + _period(law, low - times[i], high - times[i], dice[_NEW_RECOVERY, i])
-            gain = 0.0
+            low = max(state[RECOVERY_LOW, i], last_child[i], times[i])
+            high = state[RECOVERY_HIGH, i]
+            # The proposal is the recovery's own distribution, so only the exposure is left.
+            period = _period(table, low - times[i], high - times[i], uniforms[_NEW_RECOVERY, i])
+            new = times[i] + period
+            log_ratio = 0.0
             for sign, recovery in ((1.0, recoveries[i]), (-1.0, new)):
                 stop = min(recovery, end)
                 j = _count_up_to(before, i, last, stop) - 1
                 share = 1 - (j - first + 1) * inverse_size
-                gain += sign * beta * weights[i] * (exposures[j] + share * (stop - before[j]))
-            if low <= new <= high and dice[_KEEP_RECOVERY, i] < math.exp(gain):
+                log_ratio += sign * beta * weights[i] * (exposures[j] + share * (stop - before[j]))
+            if low <= new <= high and uniforms[_KEEP_RECOVERY, i] < math.exp(log_ratio):
                 recoveries[i] = new
 
 
 @compiled
 def swap_first_two(
-    state: Floats, offsets: Ints, ends: Floats, epidemic: Epidemic, dice: Floats
+    state: Floats, offsets: Ints, ends: Floats, epidemic: Epidemic, uniforms: Floats
 ) -> None:
-    """Any case of the first tick may have been the first, which `move` alone never changes."""
-    times, recoveries, weights = state[TIME], state[RECOVERY], state[WEIGHT]
-    beta, inverse_size, _, _, law = epidemic
+    """Any case of the first bin may have been the first, which `move` alone never changes."""
+    times = state[TIME]
+    recoveries = state[RECOVERY]
+    weights = state[WEIGHT]
+    beta = epidemic.beta
+    inverse_size = epidemic.inverse_size
+    table = epidemic.table
     background = background_weight(epidemic)
     for outbreak in range(len(ends)):
-        i, j, end = offsets[outbreak], offsets[outbreak] + 1, ends[outbreak]
-        if j == offsets[outbreak + 1] or times[j] >= min(state[LATEST, i], recoveries[i]):
+        i = offsets[outbreak]
+        j = offsets[outbreak] + 1
+        end = ends[outbreak]
+        if j == offsets[outbreak + 1] or times[j] >= min(state[TIME_HIGH, i], recoveries[i]):
             continue
-        gain = beta * (weights[i] - weights[j]) * (1 - inverse_size) * (times[j] - times[i])
+        log_ratio = beta * (weights[i] - weights[j]) * (1 - inverse_size) * (times[j] - times[i])
         for own, other in ((i, j), (j, i)):
-            gain += _log_chance(law, times[other], recoveries[own], end)
-            gain -= _log_chance(law, times[own], recoveries[own], end)
+            log_ratio += _log_chance(table, times[other], recoveries[own], end)
+            log_ratio -= _log_chance(table, times[own], recoveries[own], end)
         ratio = (background + weights[j]) / (background + weights[i])
-        # Half the offers are passed over, or two cases that are alike would only take turns.
-        if dice[outbreak] < 0.5 * min(math.exp(gain) * ratio, 1.0):
+        # Half the proposals are passed over, or two cases that are alike would only take turns.
+        if uniforms[outbreak] < 0.5 * min(math.exp(log_ratio) * ratio, 1.0):
             times[i], times[j] = times[j], times[i]
 
 
 @compiled
-def _log_chance(law: RecoveryTable, infection: float, recovery: float, end: float) -> float:
-    """The log density of a recovery; or the log chance of none, if it comes after the watch."""
+def _log_chance(table: RecoveryTable, infection: float, recovery: float, end: float) -> float:
+    """The log density of a recovery; or the log chance of none, if it comes past the window."""
     age = min(recovery, end) - infection
     if recovery >= end:
-        return -hazard_by(law, age)
-    ages, hazards = law.ages, law.hazards
-    cell, share = locate(age, law.per_finest, law.inverse_support, len(ages))
-    rise, width = hazards[int(cell) + 1] - hazards[cell], ages[int(cell) + 1] - ages[cell]
+        return -hazard_by(table, age)
+    ages = table.ages
+    hazards = table.hazards
+    cell, share = locate(age, table.per_finest, table.inverse_support, len(ages))
+    rise = hazards[int(cell) + 1] - hazards[cell]
+    width = ages[int(cell) + 1] - ages[cell]
+    # A hazard of zero must not give minus infinity, as two of those would make a ratio NaN.
     return math.log(rise / width + 1e-300) - hazards[cell] - share * rise
 
 
 @compiled
-def _period(law: RecoveryTable, low: float, high: float, share: float) -> float:
-    """A draw from the law between two ages: infinite past the table, and NaN past the support."""
-    ages, hazards, least = law.ages, law.hazards, hazard_by(law, low)
+def _period(table: RecoveryTable, low: float, high: float, share: float) -> float:
+    """A time to recovery between two ages: infinite past the table, and NaN past the support."""
+    ages = table.ages
+    hazards = table.hazards
+    least = hazard_by(table, low)
     if least >= CERTAIN:
         return math.nan
-    most = hazard_by(law, high) if high < math.inf else math.inf
+    most = hazard_by(table, high) if high < math.inf else math.inf
     wanted = least - math.log1p(share * math.expm1(least - most))
     k = _count_up_to(hazards, 0, len(hazards), wanted)
     if k == len(hazards):
@@ -183,6 +225,7 @@ def _count_up_to(values: Floats, low: int, high: int, limit: float) -> int:
     span = high - low
     while span > 1:
         half = span >> 1
+        # A branch here would be mispredicted half the time.
         low += half * (values[low + half] <= limit)
         span -= half
     return low + 1
@@ -200,11 +243,13 @@ def _add(tree: Floats, case: int, weight: float) -> None:
 @compiled
 def _find(tree: Floats, weight: float) -> int:
     """The case at which the running sum of weights passes `weight`."""
-    node, step = 0, 1
+    node = 0
+    step = 1
     while 2 * step < len(tree):
         step *= 2
     while step:
         if node + step < len(tree) and tree[node + step] <= weight:
-            node, weight = node + step, weight - tree[node + step]
+            node += step
+            weight -= tree[node]
         step >>= 1
     return node

@@ -1,22 +1,28 @@
-"""The exact times that rounding hid, as seeded draws under SIR."""
+"""The exact times that rounding hid, as seeded draws under SIR.
+
+The first draw is uniform within the bins. Each later one follows a few sweeps of the sampler in
+`sir_gibbs.py`, which carries a recovery for every case, observed or not.
+"""
 
 import copy
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.cascade import offsets_of
 from hawkesn.fitting.rounding import sir_gibbs as gibbs
+from hawkesn.fitting.rounding.bins import LONGEST_BIN, SLACK
 from hawkesn.fitting.rounding.sir_gibbs import (
-    EARLIEST,
-    LAST,
-    LATEST,
     RECOVERY,
-    SOONEST,
+    RECOVERY_HIGH,
+    RECOVERY_LOW,
     TIME,
+    TIME_HIGH,
+    TIME_LOW,
     WEIGHT,
 )
 from hawkesn.likelihood.observation import Observation, gaps_before
@@ -25,117 +31,148 @@ from hawkesn.likelihood.sir.recovery_table import recovery_table
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
 
-# Sweeps between two draws. An unseen recovery clings to its last child, which slows both.
-_SWEEPS_SEEN, _SWEEPS_UNSEEN = 2, 5
-# So many times as many follow an even spread, to forget it.
-_SETTLING = 3
+# Sweeps between two draws. A latent recovery and its case's last child constrain each other, which
+# slows the mixing. These are tuned.
+_SWEEPS_OBSERVED = 2
+_SWEEPS_LATENT = 5
+# So many times as many follow a uniform draw, as a burn-in.
+_BURN_IN = 3
+# The recovery table's finest age, in bins.
+_FINEST_AGE = 1e-4
+
+
+class _Draw(NamedTuple):
+    times: Floats
+    recoveries: Floats
+    source: Ints  # the recorded case at each place
 
 
 class HiddenOutbreaks:
-    """`HiddenTimes` for SIR. Recoveries are drawn too: within their ticks if `observed`."""
+    """`HiddenTimes` for SIR. Recoveries are drawn too: within their bins if `observed`."""
 
     # Fewer than for Hawkes, since each draw here takes several sweeps.
     settling_rounds = 3
 
-    def __init__(self, seen: Observation, tick: float, seed: int) -> None:
-        self.seen, self.tick, self.observed = seen, tick, seen.model.scores_recoveries
-        self._scores_first = seen.model.background and seen.cascades.started
+    def __init__(self, observation: Observation, resolution: float, seed: int) -> None:
+        self.observation = observation
+        self.resolution = resolution
+        self.observed = observation.model.scores_recoveries
+        self._scores_first = observation.model.background and observation.cascades.started
         self._rng = stream(seed, "rounding", "sir")
-        stamps, _, self._offsets, ends = seen.arrays
-        self._outbreak = np.repeat(np.arange(len(ends)), seen.cascades.sizes)
-        span = float(seen.cascades.durations.max()) + tick
+        stamps, _, self._offsets, ends = observation.arrays
+        self._outbreak = np.repeat(np.arange(len(ends)), observation.cascades.sizes)
+        span = float(observation.cascades.durations.max()) + resolution
         self._ends = np.where(np.isfinite(ends), ends, ENDLESS_SPANS * span)
         # The recorded case in each column of the state.
         self._source = np.arange(len(stamps))
-        self._state = state = np.ones((7, len(stamps)))
+        self._state = state = np.ones((gibbs.STATE_ROWS, len(stamps)))
         end = self._ends[self._outbreak]
-        state[EARLIEST], state[LATEST] = stamps, np.minimum(stamps + self._widths(), end)
-        state[SOONEST], state[LAST] = 0.0, math.inf
-        if self.observed and (recoveries := seen.cascades.recoveries) is not None:
-            inside = recoveries < end - 1e-6 * tick
-            state[SOONEST] = np.where(inside, recoveries, end)
-            state[LAST] = np.where(inside, np.minimum(recoveries + tick, end), math.inf)
+        state[TIME_LOW] = stamps
+        state[TIME_HIGH] = np.minimum(stamps + self._widths(), end)
+        state[RECOVERY_LOW] = 0.0
+        state[RECOVERY_HIGH] = math.inf
+        recoveries = observation.cascades.recoveries
+        if self.observed and recoveries is not None:
+            inside = recoveries < end - SLACK * resolution
+            state[RECOVERY_LOW] = np.where(inside, recoveries, end)
+            state[RECOVERY_HIGH] = np.where(
+                inside, np.minimum(recoveries + resolution, end), math.inf
+            )
         self._begun = self._settled = False
 
     def spread(self, count: int = 1) -> Observation:
-        """Each time anywhere in its tick, but so that someone is infectious at every infection."""
-        state, draws = self._state, []
+        """Each time anywhere in its bin, but so that someone is infectious at every infection."""
+        state = self._state
+        draws = []
         for _ in range(count):
-            early, late = self._rng.random((2, len(self._source)))
-            state[TIME] = state[EARLIEST] + early * (state[LATEST] - state[EARLIEST])
-            soonest = np.maximum(state[SOONEST], state[TIME])
-            state[RECOVERY] = soonest + (1 - late) * (state[LAST] - soonest)
+            for_time, for_recovery = self._rng.random((2, len(self._source)))
+            state[TIME] = state[TIME_LOW] + for_time * (state[TIME_HIGH] - state[TIME_LOW])
+            lowest = np.maximum(state[RECOVERY_LOW], state[TIME])
+            state[RECOVERY] = lowest + (1 - for_recovery) * (state[RECOVERY_HIGH] - lowest)
             self._sort()
-            if self.observed and not self.seen.model.background:
-                gibbs.adopt(state, self._offsets, self._dice(), 0.0)
+            if self.observed and not self.observation.model.background:
+                gibbs.choose_parents(state, self._offsets, self._uniforms(), 0.0)
             draws.append(self._draw())
-        self._begun, self._settled = True, False
-        return self._observation(draws)
+        self._begun = True
+        self._settled = False
+        return self._as_observation(draws)
 
     def redraw(self, params: Mapping[str, ArrayLike], count: int = 1) -> Observation:
-        """The next draws under the model at `params`, in a row; even ones if those are NaN."""
-        model, state = self.seen.model, self._state
+        """The next draws under the model at `params`, in a row; uniform ones if those are NaN."""
+        model = self.observation.model
+        state = self._state
         values = {name: float(np.ravel(value)[0]) for name, value in params.items()}
-        if math.isnan(values["beta"]):
+        if math.isnan(values[model.scale]):
             return self.spread(count)
         if not self._begun:
             self.spread()
-        law = recovery_table(model.unit_curve(values), 1e-4 * self.tick, float(self._ends.max()))
+        table = recovery_table(
+            model.unit_curve(values), _FINEST_AGE * self.resolution, float(self._ends.max())
+        )
         epidemic = gibbs.Epidemic(
-            beta=values["beta"],
+            beta=values[model.scale],
             inverse_size=1 / model.population(values),
             mu=model.background_rate(values),
             scores_first=self._scores_first,
-            law=law,
+            table=table,
         )
-        state[WEIGHT] = np.exp(model.mark_power(values) * self.seen.log_marks[self._source])
+        state[WEIGHT] = np.exp(model.mark_power(values) * self.observation.log_marks[self._source])
         if not self._settled and not self.observed:
             hazards = self._rng.standard_exponential(len(self._source))
-            state[RECOVERY] = state[TIME] + np.interp(hazards, law.hazards, law.ages)
-        draws, sweeps = [], _SWEEPS_SEEN if self.observed else _SWEEPS_UNSEEN
+            state[RECOVERY] = state[TIME] + np.interp(hazards, table.hazards, table.ages)
+        draws = []
+        sweeps = _SWEEPS_OBSERVED if self.observed else _SWEEPS_LATENT
         for _ in range(count):
-            for _ in range(sweeps if self._settled else sweeps * _SETTLING):
+            for _ in range(sweeps if self._settled else sweeps * _BURN_IN):
                 self._sweep(epidemic)
             self._settled = True
             draws.append(self._draw())
-        return self._observation(draws)
+        return self._as_observation(draws)
 
     def copy(self) -> "HiddenOutbreaks":
         """A chain that goes on from here, and leaves this one as it is."""
         twin = copy.copy(self)
-        twin._state, twin._rng = self._state.copy(), copy.deepcopy(self._rng)
+        twin._state = self._state.copy()
+        twin._rng = copy.deepcopy(self._rng)
         return twin
 
     def _widths(self) -> Floats:
         """Months, and days when the clocks change, are not all of one length."""
-        gaps = gaps_before(self.seen.cascades)
+        gaps = gaps_before(self.observation.cascades)
         opens = gaps > 0
         opens[self._offsets[:-1]] = True
         ahead = np.append(gaps[opens][1:], 0.0)[np.cumsum(opens) - 1]
-        return np.where((ahead > 0) & (ahead < 1.1 * self.tick), ahead, self.tick)
+        is_next_bin = (ahead > 0) & (ahead < LONGEST_BIN * self.resolution)
+        return np.where(is_next_bin, ahead, self.resolution)
 
-    def _dice(self) -> Floats:
-        return self._rng.random((gibbs.DICE, len(self._source)))
+    def _uniforms(self) -> Floats:
+        return self._rng.random((gibbs.UNIFORMS_A_CASE, len(self._source)))
 
     def _sweep(self, epidemic: gibbs.Epidemic) -> None:
-        state, offsets, ends, dice = self._state, self._offsets, self._ends, self._dice()
-        parents, pressures = gibbs.adopt(state, offsets, dice, gibbs.background_weight(epidemic))
-        gibbs.move(state, offsets, ends, parents, pressures, epidemic, dice)
+        state = self._state
+        offsets = self._offsets
+        ends = self._ends
+        uniforms = self._uniforms()
+        background = gibbs.background_weight(epidemic)
+        parents, pressures = gibbs.choose_parents(state, offsets, uniforms, background)
+        gibbs.move(state, offsets, ends, parents, pressures, epidemic, uniforms)
         self._sort()
-        if self.observed or self.seen.model.marked:
+        if self.observed or self.observation.model.marked:
             gibbs.swap_first_two(state, offsets, ends, epidemic, self._rng.random(len(ends)))
             self._sort()
 
     def _sort(self) -> None:
         order = np.lexsort((self._state[TIME], self._outbreak))
-        self._state[:], self._source = self._state[:, order], self._source[order]
+        self._state[:] = self._state[:, order]
+        self._source = self._source[order]
 
-    def _draw(self) -> tuple[Floats, Floats, Ints]:
-        return self._state[TIME].copy(), self._state[RECOVERY].copy(), self._source
+    def _draw(self) -> _Draw:
+        return _Draw(self._state[TIME].copy(), self._state[RECOVERY].copy(), self._source)
 
-    def _observation(self, draws: list[tuple[Floats, Floats, Ints]]) -> Observation:
+    def _as_observation(self, draws: list[_Draw]) -> Observation:
         """Each outbreak of each draw counts from its first case, unless that is scored too."""
-        seen, recorded = self.seen, self.seen.cascades
+        observation = self.observation
+        recorded = self.observation.cascades
         times, recoveries, source = map(np.concatenate, zip(*draws, strict=True))
         sizes = np.tile(recorded.sizes, len(draws))
         offsets = offsets_of(sizes)
@@ -153,5 +190,5 @@ class HiddenOutbreaks:
             origins=None,
             started=self._scores_first,
         )
-        ends = np.tile(seen.ends, len(draws)) - shifts
-        return Observation(seen.model, cascades, ends, seen.log_marks[source], shifts)
+        ends = np.tile(observation.ends, len(draws)) - shifts
+        return Observation(observation.model, cascades, ends, observation.log_marks[source], shifts)

@@ -1,1 +1,1 @@
-"""SIR from infections alone, for any recovery law: an approximate filter."""
+"""SIR from infections alone, for any distribution of recovery: an approximate filter."""

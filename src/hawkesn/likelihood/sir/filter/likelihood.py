@@ -1,4 +1,8 @@
-"""The filter's likelihood of infection times, and its search."""
+"""The filter's likelihood of infection times, and its search.
+
+Each evaluation tabulates the distribution of recovery, chooses where to cut the silences into
+steps, and runs the compiled `passes`. The search starts from HawkesN's estimates.
+"""
 
 import math
 from dataclasses import replace
@@ -9,7 +13,7 @@ from numpy.typing import NDArray
 from hawkesn.likelihood.base import MOST_EVENTS
 from hawkesn.likelihood.hawkes.likelihood import HawkesAsSIR
 from hawkesn.likelihood.observation import Observation, gaps_before
-from hawkesn.likelihood.sir.filter.cohorts import blank_cohorts, kinds_of, work_of
+from hawkesn.likelihood.sir.filter.cohorts import blank_cohorts, classes_of, work_of
 from hawkesn.likelihood.sir.filter.passes import Epidemic, filter_loglik, trace_filter
 from hawkesn.likelihood.sir.outbreak import ENDLESS_SPANS, OutbreakLikelihood, Trace
 from hawkesn.likelihood.sir.recovery_table import RecoveryTable, recovery_table
@@ -18,9 +22,22 @@ from hawkesn.numerics.arrays import Floats
 from hawkesn.parameters.optimiser import Optimum, by_differences, by_simplex
 from hawkesn.parameters.space import ParameterSpace
 
-# A step through a silence lets the hazard bend by the first, and the lag grow by the second.
-_BEND, _GROWTH = 0.15, 0.2
-_MOST_BENDS = 100
+# How long a step through a silence may be: the cube root of its error (see `_Recovery.steps`), and
+# the growth in the log of its lag. The first gives so many steps at most. All three are tuned.
+_ERROR_ROOT = 0.15
+_GROWTH = 0.2
+_MOST_STEPS = 100
+# The steps are chosen from every so many nodes of the recovery table.
+_THINNING = 4
+# A cube root would magnify rounding errors. So an error is raised by this, and a little more than
+# its root is then taken off, which makes the smallest count for nothing.
+_ERROR_FLOOR = 1e-9
+_ROOT_OF_FLOOR = 1.001e-3
+# An age's root error is weighted by the survival to it, to the power of one over this. Tuned.
+_SURVIVAL_ROOT = 1.5
+# The recovery table's finest age, as a share of the smallest gap, and at least of the span.
+_FINEST_OF_GAP = 0.01
+_FINEST_OF_SPAN = 1e-12
 # Updates of cohorts in one pass. A fit of this much work takes a few minutes.
 _MOST_WORK = 7e7
 
@@ -37,16 +54,17 @@ class FilterLikelihood(OutbreakLikelihood):
         gaps = gaps_before(self.outbreaks.cascades)
         span = float(self.outbreaks.cascades.durations.max()) or 1.0
         self.ends = np.where(np.isfinite(ends), ends, ENDLESS_SPANS * span)
-        self.finest = max(0.01 * float(gaps.min(where=gaps > 0, initial=span)), 1e-12 * span)
-        self.kinds = kinds_of(self.log_marks)
+        smallest_gap = float(gaps.min(where=gaps > 0, initial=span))
+        self.finest = max(_FINEST_OF_GAP * smallest_gap, _FINEST_OF_SPAN * span)
+        self.classes = classes_of(self.log_marks)
         self._cohorts = blank_cohorts(int(self.outbreaks.cascades.sizes.max()))
-        self._newest = np.zeros(self.kinds.max() + 1, np.int64)
+        self._newest = np.zeros(self.classes.max() + 1, np.int64)
         self._recoveries: dict[tuple[float, ...], _Recovery] = {}
 
     def _given_first_cases(self, params: Params) -> float:
         weights = np.exp(self.model.mark_power(params) * self.log_marks)
         epidemic = self._epidemic(params, weights, float(self.ends.max()))
-        cases = self.times, weights, self.kinds
+        cases = self.times, weights, self.classes
         value = filter_loglik(cases, self.offsets, self.ends, epidemic, self._cohorts, self._newest)
         return value if value < math.inf else -math.inf
 
@@ -56,11 +74,12 @@ class FilterLikelihood(OutbreakLikelihood):
         weights = np.exp(self.model.mark_power(params) * self.log_marks)
         epidemic = self._epidemic(params, weights, max(float(self.ends.max()), moments[-1]))
         own = slice(self.offsets[outbreak], self.offsets[outbreak + 1])
-        cases = self.times[own], weights[own], self.kinds[own]
+        cases = self.times[own], weights[own], self.classes[own]
         return Trace(*trace_filter(cases, moments, is_case, epidemic, self._cohorts, self._newest))
 
     def _epidemic(self, params: Params, weights: Floats, longest: float) -> Epidemic:
-        model, beta = self.model, float(params["beta"])
+        model = self.model
+        beta = float(params[self.model.scale])
         key = (longest, *(params[name] for name in model.shape))
         # The table is kept from the last call, as a search often moves only beta, rho or N.
         if key not in self._recoveries:
@@ -80,15 +99,15 @@ class FilterLikelihood(OutbreakLikelihood):
             # HawkesN's optimum is biased, but it is near, and cheap to search for widely.
             stand_in = HawkesAsSIR(self.observation.under(replace(self.model, method="hawkesn")))
             optimum = stand_in._search(replace(space, subcritical=False), None)
-            if math.isnan(optimum.params["beta"]):
+            if math.isnan(optimum.params[self.model.scale]):
                 return optimum
             start = optimum.params
         # beta trades off steeply against rho, so the search moves the rate of a typical mark.
-        typical = float(self.log_marks.mean()) if space.is_unbounded("beta") else 0.0
+        typical = float(self.log_marks.mean()) if space.is_unbounded(self.model.scale) else 0.0
 
         def rescaled(params: Params, way: int = -1) -> Params:
             factor = math.exp(way * typical * self.model.mark_power(params))
-            return params | {"beta": params["beta"] * factor}
+            return params | {self.model.scale: params[self.model.scale] * factor}
 
         found = by_differences(
             lambda params: self(rescaled(params)), space, rescaled(start, 1), len(self.times)
@@ -115,15 +134,18 @@ class FilterLikelihood(OutbreakLikelihood):
 
 class _Recovery:
     def __init__(self, table: RecoveryTable) -> None:
-        ages, hazards = table.ages[::4], table.hazards[::4]
+        ages = table.ages[::_THINNING]
+        hazards = table.hazards[::_THINNING]
         widths = ages[1:] - ages[:-1]
         rates = (hazards[1:] - hazards[:-1]) / widths
-        # The root would magnify rounding errors, so the smallest bends count for nothing.
-        bends = np.cbrt(np.abs(rates[1:] - rates[:-1]) * widths[1:] + 1e-9) - 1.001e-3
-        bends = np.maximum(bends, 0) / np.cbrt(widths[1:] ** 2) * np.exp(-hazards[2:] / 1.5)
-        # Older cases reach a later bend sooner.
-        self.bends = np.cumsum(np.maximum.accumulate(bends[::-1])[::-1] * widths[:-1])
-        self.table, self.ages = table, ages[1:-1]
+        # The steps that each unit of age needs go as the cube root of the hazard's derivative.
+        roots = np.cbrt(np.abs(rates[1:] - rates[:-1]) * widths[1:] + _ERROR_FLOOR) - _ROOT_OF_FLOOR
+        density = np.maximum(roots, 0) / np.cbrt(widths[1:] ** 2)
+        density *= np.exp(-hazards[2:] / _SURVIVAL_ROOT)
+        # Older cases reach a later age sooner, so each lag takes the highest density from it on.
+        self.needed = np.cumsum(np.maximum.accumulate(density[::-1])[::-1] * widths[:-1])
+        self.table = table
+        self.ages = ages[1:-1]
         self.median = float(np.interp(math.log(2), hazards, ages))
 
     def steps(self, rate: float) -> Floats:
@@ -132,6 +154,8 @@ class _Recovery:
         To hold the hazard h constant over a step d errs by rate h' d^3 / 12 infections. The lags
         move continuously with the parameters, or differences of the likelihood would be noise.
         """
-        counts = self.bends * min(np.cbrt(rate) / _BEND, _MOST_BENDS / (self.bends[-1] + 1e-300))
+        # A constant hazard needs no steps at all.
+        most = _MOST_STEPS / (self.needed[-1] + 1e-300)
+        counts = self.needed * min(np.cbrt(rate) / _ERROR_ROOT, most)
         counts += np.log1p(self.ages * min(rate, 1 / self.median)) / _GROWTH
         return np.append(np.interp(np.arange(1, counts[-1]), counts, self.ages), math.inf)

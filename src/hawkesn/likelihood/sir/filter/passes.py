@@ -1,9 +1,11 @@
 """The filter's compiled pass through the cases (assumed-density filtering).
 
-Each case has a chance `ill` of being still infectious and a chance `gone` of having recovered,
-and the cases are taken as independent. A silence keeps them so, and its update is exact: it
-discounts `ill` by the infections that did not come. An infection makes them dependent, as one of
-them must have caused it. The filter keeps each one's new chance and forgets the dependence.
+Each case has a chance of being still infectious and a chance of having recovered, and the cases are
+taken as independent. A silence keeps them so, and its update is exact: it discounts the first
+chance by the infections that did not come. An infection makes them dependent, as one of them must
+have caused it. The filter keeps each one's new chance and forgets the dependence.
+
+The `pressure` is the expected weight of those infectious, which beta S/N turns into a rate.
 """
 
 import math
@@ -18,12 +20,18 @@ from hawkesn.numerics import vector_math
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled, compiled_inner
 
-# A silence whose log chance may be below minus this is worked in logarithms.
+# A silence whose log chance may be below minus this is worked in logarithms. That is well short of
+# the -300 at which `vector_math.exp` gives zero.
 _LONG = 200.0
 # A smaller chance is zero, so that no product turns denormal.
 _LEAST = 1e-150
-# The cases that join between two poolings, besides an eighth as many as there are cohorts.
+# Added to a rate that may be zero, before dividing by it.
+_NOT_ZERO = 1e-100
+# Once its odds of being infectious are below this, a case's chance of having recovered is final.
+_DECIDED = 1e-13
+# Between two poolings this many cases join, and one more for so many cohorts. Both are tuned.
 _POOL_AFTER = 8
+_COHORTS_A_CASE = 8
 
 
 # The times of the infections, their weights m^rho, and the classes of their marks.
@@ -43,11 +51,11 @@ def filter_loglik(
     cases: Cases, offsets: Ints, ends: Floats, epidemic: Epidemic, cohorts: Cohorts, newest: Ints
 ) -> float:
     """The joint log-likelihood of the outbreaks that `offsets` cuts. `ends` are finite."""
-    times, weights, kinds = cases
+    times, weights, classes = cases
     total = 0.0
     for outbreak in range(len(ends)):
         own = slice(offsets[outbreak], offsets[outbreak + 1])
-        own_cases = times[own], weights[own], kinds[own]
+        own_cases = times[own], weights[own], classes[own]
         total += _follow(own_cases, ends[outbreak], epidemic, cohorts, newest)
     return total
 
@@ -56,7 +64,7 @@ def filter_loglik(
 def _follow(
     cases: Cases, until: float, epidemic: Epidemic, cohorts: Cohorts, newest: Ints
 ) -> float:
-    times, weights, kinds = cases
+    times, weights, classes = cases
     beta, inverse_size, mu, table, _ = epidemic
     total = pressure = heaviest = 0.0
     # A literal 0 would compile each callee a second time.
@@ -64,7 +72,7 @@ def _follow(
     while joined < len(times):
         now = times[joined]
         while joined < len(times) and times[joined] == now:
-            join(cohorts, used, now, weights[joined], kinds[joined])
+            join(cohorts, used, now, weights[joined], classes[joined])
             pressure += weights[joined]
             heaviest = max(heaviest, weights[joined])
             joined += 1
@@ -84,6 +92,7 @@ def _follow(
             scale = math.exp(log_scale) if log_scale else 1.0
             if mu > 0:
                 total += math.log(susceptible * (mu + beta * pressure * scale))
+            # A scale near -CERTAIN means that every case is past the end of its support.
             elif log_scale > -CERTAIN / 2 and pressure > 0:
                 total += math.log(beta * susceptible * pressure) + log_scale
             else:
@@ -104,18 +113,21 @@ def trace_filter(
     newest: Ints,
 ) -> tuple[Floats, Floats]:
     """At each moment: the integral of the intensity since the one before, and the intensity."""
-    times, weights, kinds = cases
-    increments, intensities = np.zeros(len(moments)), np.zeros(len(moments))
+    times, weights, classes = cases
+    increments = np.zeros(len(moments))
+    intensities = np.zeros(len(moments))
     infected = joined = used = pooled = slots = int(np.int64(0))
-    pressure, heaviest, scale = 0.0, 0.0, 1.0
+    pressure = 0.0
+    heaviest = 0.0
+    scale = 1.0
     for i in range(len(moments)):
         if i and moments[i] > moments[i - 1]:
             now = moments[i - 1]
             for j in range(slots):
-                cohorts.ill[j] *= scale
+                cohorts.infectious[j] *= scale
             pressure *= scale
             while joined < infected:
-                join(cohorts, used, times[joined], weights[joined], kinds[joined])
+                join(cohorts, used, times[joined], weights[joined], classes[joined])
                 pressure += weights[joined]
                 heaviest = max(heaviest, weights[joined])
                 joined += 1
@@ -140,7 +152,7 @@ def trace_filter(
 
 @compiled_inner
 def _is_time_to_pool(used: int, pooled: int) -> bool:
-    return used >= pooled + pooled // 8 + _POOL_AFTER
+    return used >= pooled + pooled // _COHORTS_A_CASE + _POOL_AFTER
 
 
 @compiled_inner
@@ -179,16 +191,27 @@ def _wait(
     steps: Floats,
     decided: float,
 ) -> None:
-    """Carry `ill` and `gone` through a silence, jointly with it. A step's hazard is constant.
+    """Carry both chances through a silence, jointly with it. A step's hazard is constant.
 
-    It stops early once every `ill` is below the share `decided` of its `gone`.
+    It stops early once the odds of being infectious are all below `decided`.
     """
-    _, times, weights, ill, gone, hazards, _, _, ahead, _, _, cells = cohorts
-    nodes, per_finest, inverse_support = table.hazards, table.per_finest, table.inverse_support
-    now, step = start, 0
+    times = cohorts.times
+    weights = cohorts.weights
+    infectious = cohorts.infectious
+    recovered = cohorts.recovered
+    hazards = cohorts.hazards
+    ahead = cohorts.scratch
+    cells = cohorts.cells
+    nodes = table.hazards
+    per_finest = table.per_finest
+    inverse_support = table.inverse_support
+    now = start
+    step = 0
     while now < end:
         until = min(start + steps[step], end)
-        contacts, now, step = rate * (until - now), until, step + 1
+        contacts = rate * (until - now)
+        now = until
+        step += 1
         # The look-up cannot be vectorised, so it has a loop to itself.
         for j in range(slots):
             cells[j], ahead[j] = locate(until - times[j], per_finest, inverse_support, len(nodes))
@@ -196,24 +219,27 @@ def _wait(
             cell = np.uint64(cells[j])
             ahead[j] = nodes[cell] + ahead[j] * (nodes[cell + np.uint64(1)] - nodes[cell])
         if inverse_support:
-            # The hazard soars at the end of a support, so it is the density that is held constant.
+            # The hazard is infinite at the end of a support, so the density is held constant.
             for j in range(slots):
-                kept = ill[j] * vector_math.exp(min(hazards[j] - ahead[j], 0.0))
-                risk = contacts * weights[j] + 1e-100
-                gone[j] -= (ill[j] - kept) * vector_math.expm1(-risk) / risk
+                kept = infectious[j] * vector_math.exp(min(hazards[j] - ahead[j], 0.0))
+                risk = contacts * weights[j] + _NOT_ZERO
+                recovered[j] -= (infectious[j] - kept) * vector_math.expm1(-risk) / risk
                 stays = kept * vector_math.exp(-risk)
-                ill[j], hazards[j] = stays if stays > _LEAST else 0.0, ahead[j]
+                infectious[j] = stays if stays > _LEAST else 0.0
+                hazards[j] = ahead[j]
         else:
             for j in range(slots):
                 rise = max(ahead[j] - hazards[j], 0.0)
-                fall = rise + contacts * weights[j] + 1e-100
-                stays = ill[j] * vector_math.exp(-fall)
-                gone[j] += (ill[j] - stays) * rise / fall
-                ill[j], hazards[j] = stays if stays > _LEAST else 0.0, ahead[j]
+                fall = rise + contacts * weights[j] + _NOT_ZERO
+                stays = infectious[j] * vector_math.exp(-fall)
+                recovered[j] += (infectious[j] - stays) * rise / fall
+                infectious[j] = stays if stays > _LEAST else 0.0
+                hazards[j] = ahead[j]
         if decided:
             undecided = 0
             for j in range(slots):
-                undecided += ill[j] > decided * gone[j]
+                if infectious[j] > decided * recovered[j]:
+                    undecided += 1
             if not undecided:
                 return
 
@@ -221,13 +247,17 @@ def _wait(
 @compiled_inner
 def _normalise(cohorts: Cohorts, slots: int) -> tuple[float, float]:
     """Condition on the silence. Gives its log chance, and the expected weight of the infectious."""
-    members, weights, ill, gone = cohorts.members, cohorts.weights, cohorts.ill, cohorts.gone
+    members = cohorts.members
+    weights = cohorts.weights
+    infectious = cohorts.infectious
+    recovered = cohorts.recovered
     silence = pressure = 0.0
     for j in range(slots):
-        silent = ill[j] + gone[j]
+        silent = infectious[j] + recovered[j]
         silence += members[j] * vector_math.log(silent)
-        share = ill[j] / silent
-        ill[j], gone[j] = share, 1 - share
+        share = infectious[j] / silent
+        infectious[j] = share
+        recovered[j] = 1 - share
         pressure += members[j] * weights[j] * share
     return silence, pressure
 
@@ -242,22 +272,34 @@ def _wait_long(
     table: RecoveryTable,
     steps: Floats,
 ) -> tuple[float, float, float]:
-    """`_wait` and `_normalise`, with `ill` left in units of the exponential of a third result."""
-    members, times, weights, ill, gone, hazards, _, _, _, logs, _, _ = cohorts
+    """`_wait` and `_normalise`, with `infectious` left in units of e to the third result."""
+    members = cohorts.members
+    times = cohorts.times
+    weights = cohorts.weights
+    infectious = cohorts.infectious
+    recovered = cohorts.recovered
+    hazards = cohorts.hazards
+    logs = cohorts.logs
     for j in range(slots):
         rise = hazard_by(table, end - times[j]) - hazards[j]
-        logs[j] = math.log(ill[j]) - rise - rate * weights[j] * (end - start)
-    _wait(cohorts, slots, start, end, rate, table, steps, 1e-13)
-    silence, log_scale, pressure = 0.0, -math.inf, 0.0
+        logs[j] = math.log(infectious[j]) - rise - rate * weights[j] * (end - start)
+    _wait(cohorts, slots, start, end, rate, table, steps, _DECIDED)
+    silence = 0.0
+    log_scale = -math.inf
+    pressure = 0.0
     for j in range(slots):
-        log_gone = math.log(gone[j])
-        silent = max(log_gone, logs[j]) + math.log1p(vector_math.exp(-abs(log_gone - logs[j])))
-        gone[j], logs[j] = vector_math.exp(log_gone - silent), logs[j] - silent
-        hazards[j], log_scale = hazard_by(table, end - times[j]), max(log_scale, logs[j])
+        log_recovered = math.log(recovered[j])
+        # The log of the sum of both chances.
+        silent = max(log_recovered, logs[j])
+        silent += math.log1p(vector_math.exp(-abs(log_recovered - logs[j])))
+        recovered[j] = vector_math.exp(log_recovered - silent)
+        logs[j] = logs[j] - silent
+        hazards[j] = hazard_by(table, end - times[j])
+        log_scale = max(log_scale, logs[j])
         silence += members[j] * silent
     for j in range(slots):
-        ill[j] = vector_math.exp(logs[j] - log_scale)
-        pressure += members[j] * weights[j] * ill[j]
+        infectious[j] = vector_math.exp(logs[j] - log_scale)
+        pressure += members[j] * weights[j] * infectious[j]
     return silence, pressure, log_scale
 
 
@@ -266,11 +308,16 @@ def _infect(
     cohorts: Cohorts, slots: int, pressure: float, scale: float, epidemic: Epidemic
 ) -> float:
     """Whoever caused an infection was infectious. Gives the new expected weight."""
-    members, weights, ill, gone = cohorts.members, cohorts.weights, cohorts.ill, cohorts.gone
+    members = cohorts.members
+    weights = cohorts.weights
+    infectious = cohorts.infectious
+    recovered = cohorts.recovered
     background = epidemic.mu / (epidemic.beta * scale) if epidemic.mu > 0 else 0.0
-    inverse, after = 1 / (pressure + background), 0.0
+    inverse = 1 / (pressure + background)
+    after = 0.0
     for j in range(slots):
-        blamed = gone[j] * min(ill[j] * weights[j] * inverse, 1.0)
-        ill[j], gone[j] = ill[j] * scale + blamed, gone[j] - blamed
-        after += members[j] * weights[j] * ill[j]
+        attributed = recovered[j] * min(infectious[j] * weights[j] * inverse, 1.0)
+        infectious[j] = infectious[j] * scale + attributed
+        recovered[j] = recovered[j] - attributed
+        after += members[j] * weights[j] * infectious[j]
     return after
