@@ -12,12 +12,12 @@ from scipy.optimize import minimize
 from scipy.special import hyp2f1
 
 import hawkesn
-from hawkesn.fitting.coordinates import Coordinates
-from hawkesn.fitting.space import Options, search_space
 from hawkesn.likelihood.hawkes.sums import ShapeSums
 from hawkesn.likelihood.observation import observe
+from hawkesn.likelihood.ranges import default_spaces
 from hawkesn.model import parse_model
 from hawkesn.numerics.arrays import Floats
+from hawkesn.parameters.constraints import Constraints
 
 Contender = Callable[[hawkesn.Cascade], float]
 
@@ -62,7 +62,8 @@ def hawkesbook_own_kernel(cascade: hawkesn.Cascade) -> float:
         return mu + kappa * (1 / (1 + ((t - past) / median) ** power)).sum()
 
     def area(t: float, past: Floats, values: Floats) -> float:
-        (mu, kappa, median, power), lags = values, t - past
+        (mu, kappa, median, power) = values
+        lags = t - past
         shares = hyp2f1(1, 1 / power, 1 + 1 / power, -((lags / median) ** power))
         return mu * t + kappa * lags @ shares
 
@@ -81,15 +82,18 @@ def direct_sum(model: str) -> Contender:
     """The package's own sum over pairs, with kappa and N solved for, under L-BFGS-B."""
 
     def fit(cascade: hawkesn.Cascade) -> float:
-        seen = observe(cascade, parse_model(model), None)
-        low, high = search_space(seen, np.array([0, 1]), Options()).of(0)
-        likelihood, axes = Likelihood(seen), Coordinates.of_shape(seen.model, low, high)
+        observation = observe(cascade, parse_model(model), None)
+        space = default_spaces(observation, observation.jointly, Constraints()).of(0)
+        sums = ShapeSums(observation)
+        names = space.free([*observation.model.shape, "rho"])
+        unit = {**space.low, observation.model.scale: 1.0}
 
         def cost(point: Floats) -> float:
-            likelihood.sum_directly({"kappa": 1.0, **axes.values(point)})
-            return -likelihood.best(low, high).loglik
+            sums.sum_directly(space.moved(unit, names, point))
+            return -sums.best(space.low, space.high).loglik
 
-        starts, box = np.linspace(axes.low, axes.high, 7)[2:5], np.c_[axes.low, axes.high]
+        box = space.box(names)
+        starts = np.linspace(box[:, 0], box[:, 1], 7)[2:5]
         return -min(minimize(cost, start, method="L-BFGS-B", bounds=box).fun for start in starts)
 
     return fit
@@ -119,7 +123,8 @@ def omi_hawkes(cascade: hawkesn.Cascade) -> float:
 def numpy_direct_sum(cascade: hawkesn.Cascade) -> float:
     """mPLN as one would first write it: all pairs in NumPy, under L-BFGS-B from ten starts."""
     assert cascade.marks is not None
-    size, marks = len(cascade), np.maximum(cascade.marks, 1)
+    size = len(cascade)
+    marks = np.maximum(cascade.marks, 1)
     later, earlier = np.tril_indices(size, -1)
     lags = cascade.times[later] - cascade.times[earlier]
 
@@ -134,5 +139,5 @@ def numpy_direct_sum(cascade: hawkesn.Cascade) -> float:
 
     box = np.array([*np.log([(1e-9, 1e9), (1e-3, 10), (0.1, 300), (size, 1e7)]), (0, 1)])
     likely = np.array([*np.log([(1e-3, 1), (0.1, 2), (1, 300), (size, 10 * size)]), (0, 1)])
-    starts = np.random.default_rng(0).uniform(*likely.T, size=(10, 5))
+    starts = np.random.default_rng(0).uniform(likely[:, 0], likely[:, 1], size=(10, 5))
     return -min(minimize(cost, start, method="L-BFGS-B", bounds=box).fun for start in starts)

@@ -10,32 +10,40 @@ import hawkesn
 from benchmarks import samples, shapes
 from benchmarks.timing import print_table
 from hawkesn.cascade import Cascades, as_cascades
-from hawkesn.likelihood.search.surface import Peak, Surface, Variant
-from hawkesn.fitting.space import Options, search_space
 from hawkesn.likelihood.observation import observe
-from hawkesn.likelihood.tree.table import EXACT, SKETCH
+from hawkesn.likelihood.ranges import default_spaces
+from hawkesn.likelihood.search.surface import LocalMaximum, Surface, Variant
+from hawkesn.likelihood.tree.table import COARSE, EXACT
 from hawkesn.model import parse_model
 from hawkesn.numerics.seeds import stream
+from hawkesn.parameters.constraints import Constraints
 
-_SETS, _SIZES = {"pheme": 150, "seismic-large": 50}, (30, 250)
-_TRIALS, _CLIMBS = 300, 30
+_SETS = {"pheme": 150, "seismic-large": 50}
+_SIZES = (30, 250)
+_TRIALS = 300
+_STARTS = 30
 
 
 def thorough(cascade: hawkesn.Cascade, model: str) -> float:
-    """Climb from the best of many random points in the whole range, and from as many others."""
-    seen = observe(cascade, parse_model(model), None)
-    surface = Surface(seen, *search_space(seen, np.array([0, 1]), Options()).of(0), False)
-    variant, rng = Variant(seen.model.marked, seen.model.finite), stream(0, "optimum", model)
-    points, heights = rng.uniform(surface.low, surface.high, (_TRIALS, len(surface.low))), []
+    """Local searches from the best of many random points in the range, and from as many others."""
+    observation = observe(cascade, parse_model(model), None)
+    space = default_spaces(observation, observation.jointly, Constraints()).of(0)
+    surface = Surface(observation, space)
+    variant = Variant(observation.model.marked, observation.model.finite)
+    rng = stream(0, "optimum", model)
+    points = rng.uniform(surface.low, surface.high, (_TRIALS, len(surface.low)))
+    logliks = []
     for point in points:
-        surface.visit(point, SKETCH)
-        heights.append(surface.height(variant))
-    order, half = np.argsort(heights)[::-1], _CLIMBS // 2
-    peaks: list[Peak] = []
+        surface.move_to(point, COARSE)
+        logliks.append(surface.loglik(variant))
+    order = np.argsort(logliks)[::-1]
+    half = _STARTS // 2
+    maxima: list[LocalMaximum] = []
     for start in points[[*order[:half], *rng.choice(order[half : _TRIALS // 2], half)]]:
-        peaks.append(surface.climb(start, variant, SKETCH, 3e-4, peaks))
-    peaks.sort(key=lambda peak: -peak.value)
-    return max(surface.climb(peak.point, variant, EXACT, 1e-6, []).value for peak in peaks[:4])
+        maxima.append(surface.maximise_locally(start, variant, COARSE, 3e-4, maxima))
+    maxima.sort(key=lambda maximum: -maximum.value)
+    refined = (surface.maximise_locally(one.point, variant, EXACT, 1e-6, []) for one in maxima[:4])
+    return max(maximum.value for maximum in refined)
 
 
 def _chosen(folder: Path) -> Cascades:

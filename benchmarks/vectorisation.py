@@ -26,14 +26,15 @@ def _row(loop: Any, arguments: tuple[object, ...]) -> dict[str, object]:
 
 
 def report(cascades: Cascades) -> None:
-    laid_out = Likelihood(observe(samples.prefixes(cascades, 50, 1), parse_model("mPLN"), None))
-    both, table = (laid_out.events, laid_out.sums), power_law.blank_mixture(50)
+    laid_out = ShapeSums(observe(samples.prefixes(cascades, 50, 1), parse_model("mPLN"), None))
+    both = (laid_out.events, laid_out.sums)
+    table = power_law.blank_mixture(50)
     loops = {
         events.weigh: (*both, 0.5),
         exponential.exponential_sums: (*both, 0.5, True),
         mixture.fill_weights: (table.rows, 0, 1.5, 0.5, 9.0, 40),
-        power_law._sweep: (*both, table, 0, 40, 40, True, True),
+        power_law._recur: (*both, table, 0, 40, 40, True, True),
         power_law._exposure_to_end: (*both, 1.5, 0.5),
-        profile._along: (*both, *[0.5] * 5),
+        profile._line_search: (*both, *[0.5] * 5),
     }
     print_table("Arithmetic instructions", (_row(*each) for each in loops.items()))

@@ -23,14 +23,13 @@ def retweets(seed, size=80):
 
 
 def best_on_grid(cascade, model, grid):
-    likelihood, heights = Likelihood(observe(cascade, parse_model(model), None)), []
+    sums = ShapeSums(observe(cascade, parse_model(model), None))
+    logliks = []
     low, high = (1, 1e7) if model.endswith("N") else (math.inf, math.inf)
     for values in grid:
-        likelihood.set_shape(values)
-        heights.append(
-            likelihood.best({"kappa": 0, "N": low}, {"kappa": math.inf, "N": high}).loglik
-        )
-    return max(heights)
+        sums.set_shape(values)
+        logliks.append(sums.best({"kappa": 0, "N": low}, {"kappa": math.inf, "N": high}).loglik)
+    return max(logliks)
 
 
 @pytest.mark.parametrize("kernel", ["EXP2", "WEIBULL", "LINEAR"])
@@ -50,7 +49,7 @@ def test_no_model_fits_worse_than_one_nested_in_it(kernel):
 
 
 @pytest.mark.parametrize("model", ["LINEAR", "LINEARN", "QUADN"])
-def test_a_jagged_likelihood_ends_on_its_highest_tooth(model):
+def test_a_kinked_likelihood_ends_on_its_highest_local_maximum(model):
     for seed in range(3):
         cascade = retweets(seed)
         ends = np.diff(cascade.times).max() * (1 + np.logspace(-4, 2, 200))
@@ -61,7 +60,8 @@ def test_a_jagged_likelihood_ends_on_its_highest_tooth(model):
 
 
 def test_a_kernel_that_must_end_too_soon_is_impossible_without_a_background():
-    cascade, bounds = retweets(0), {"theta": (0.1, 1)}
+    cascade = retweets(0)
+    bounds = {"theta": (0.1, 1)}
     assert hawkesn.fit_each(cascade, "LINEAR", bounds=bounds)["status"][0] == "impossible"
     assert hawkesn.fit(cascade, "LINEAR", bounds=bounds, background=True).converged
 
@@ -92,7 +92,8 @@ def test_a_power_law_given_by_its_shape_fits_as_the_built_in_one(ending, options
 
 @pytest.mark.parametrize("options", [{"fixed": {"N": 90}}, {"bounds": {"N": (None, 85)}}], ids=str)
 def test_a_small_population_gets_a_search_of_its_own(options):
-    cascade, held = retweets(1), {"fixed": {"stretch": 1} | options.get("fixed", {})}
+    cascade = retweets(1)
+    held = {"fixed": {"stretch": 1} | options.get("fixed", {})}
     own = hawkesn.fit(cascade, "mWEIBULLN", **options | held)
     assert own.loglik == pytest.approx(hawkesn.fit(cascade, "mEXPN", **options).loglik, abs=1e-3)
 

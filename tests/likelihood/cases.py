@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from hawkesn import Cascade
-from hawkesn.fitting.space import Options, search_space
 from hawkesn.likelihood.observation import observe
+from hawkesn.likelihood.ranges import default_spaces
 from hawkesn.model import parse_model
+from hawkesn.parameters.constraints import Constraints
 
 
 def bursty(rng, size):
@@ -23,15 +24,18 @@ def anywhere_in_range(model, seed, background, joint, largest=80):
     cascades = [bursty(rng, rng.integers(2, largest)) for _ in range(1 + 2 * joint)]
     last = max(cascade.times[-1] for cascade in cascades)
     until = [None, 3 * last, 3 * last if background else math.inf][rng.integers(3)]
-    seen = observe(cascades, parse_model(model), until)
-    low, high = search_space(seen, np.array([0, len(cascades)]), Options(background)).of(0)
+    observation = observe(cascades, parse_model(model, background), until)
+    space = default_spaces(observation, observation.jointly, Constraints()).of(0)
+    low = space.low
+    high = space.high
     params = {"kappa": 1.0, **({"mu": 1 / last} if background else {})}
-    floors = {name: parameter.above for name, parameter in seen.model.kernel.parameters.items()}
+    floors = {name: parameter.above for name, parameter in observation.model.shape.items()}
     for name in sorted(low.keys() - params.keys()):
         share = np.clip(rng.uniform(-0.2, 1.2), 0, 1)
         floor = {"rho": -1, "N": low[name] - 1, **floors}[name]
         params[name] = floor + (low[name] - floor) ** (1 - share) * (high[name] - floor) ** share
     # Near the optimum in kappa, where the two halves of the likelihood are of one size.
-    area = float(seen.model.curve(params).integral(last))
-    params["kappa"] = 1 / seen.model.weights(seen.cascades, params).mean() / (area or 1.0)
-    return seen, params
+    area = float(observation.model.curve(params).integral(last))
+    mean_weight = observation.model.weights(observation.cascades, params).mean()
+    params["kappa"] = 1 / mean_weight / (area or 1.0)
+    return observation, params

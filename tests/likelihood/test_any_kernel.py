@@ -10,13 +10,15 @@ from likelihood.cases import anywhere_in_range, bursty
 
 import hawkesn
 from hawkesn import Cascade, InputError
-from hawkesn.likelihood.search.surface import Surface, Variant
-from hawkesn.fitting.space import Options, search_space
-from hawkesn.likelihood import intensity as intensities
+from hawkesn.likelihood.hawkes import intensity
+from hawkesn.likelihood.loglik import intensity_at
 from hawkesn.likelihood.observation import observe
 from hawkesn.likelihood.plain_sum import Pairs, direct_loglik
+from hawkesn.likelihood.ranges import default_spaces
+from hawkesn.likelihood.search.surface import Surface, Variant
 from hawkesn.likelihood.tree.table import EXACT
 from hawkesn.model import parse_model
+from hawkesn.parameters.constraints import Constraints
 
 BUILT_IN = ["LINEAR", "QUAD", "GAUSS", "GAMMA", "LOGNORMAL", "WEIBULL"]
 
@@ -32,9 +34,11 @@ def test_the_tree_equals_the_direct_sum_over_the_search_range(kernel):
     finite = 0
     for seed, background in product(range(8), [False, True]):
         model = f"m{kernel}N" if seed % 4 else kernel
-        seen, params = anywhere_in_range(model, seed, background, joint=seed > 5, largest=150)
-        found = hawkesn.loglik(seen.cascades, model, params, seen.ends)
-        assert found == pytest.approx(direct_loglik(seen, params), rel=1e-6), seed
+        observation, params = anywhere_in_range(
+            model, seed, background, joint=seed > 5, largest=150
+        )
+        found = hawkesn.loglik(observation.cascades, model, params, observation.ends)
+        assert found == pytest.approx(direct_loglik(observation, params), rel=1e-6), seed
         finite += math.isfinite(found)
     assert finite >= 6
 
@@ -42,22 +46,22 @@ def test_the_tree_equals_the_direct_sum_over_the_search_range(kernel):
 @pytest.mark.parametrize("name", ["HEAVY", "RISING", "PLATEAU"])
 def test_a_deep_tree_gives_the_direct_sums_residuals_and_intensity(name, monkeypatch):
     shapes.register(name)
-    rng, model = np.random.default_rng(1), f"m{name}"
+    rng = np.random.default_rng(1)
+    model = f"m{name}"
     cascade = Cascade(np.round(rng.lognormal(5, 1.5, 700), 1), rng.integers(0, 5000, 700))
     params = {"kappa": 0.01, "s": 300, "a": 1.5, "rho": 0.5}
-    seen = observe(cascade, parse_model(model), None)
+    observation = observe(cascade, parse_model(model), None)
     assert hawkesn.loglik(cascade, model, params) == pytest.approx(
-        direct_loglik(seen, params), rel=1e-7
+        direct_loglik(observation, params), rel=1e-7
     )
-    curve, weights = seen.model.curve(params), seen.model.weights(cascade, params)
-    areas = Pairs.at_events(seen.cascades).area(curve, weights)[1:]
+    curve = observation.model.curve(params)
+    weights = observation.model.weights(cascade, params)
+    areas = Pairs.at_events(observation.cascades).area(curve, weights)[1:]
     assert hawkesn.residuals(cascade, model, params).cumsum() == pytest.approx(areas, rel=1e-6)
     moments = np.append(cascade.times[::7], rng.uniform(0, 3 * cascade.times[-1], 50))
-    direct = intensities.intensity(cascade, model, params, moments)
-    monkeypatch.setattr(intensities, "_FEW_PAIRS", 0)
-    assert intensities.intensity(cascade, model, params, moments) == pytest.approx(
-        direct, rel=1e-6, abs=0
-    )
+    direct = intensity_at(cascade, model, params, moments)
+    monkeypatch.setattr(intensity, "_FEW_PAIRS", 0)
+    assert intensity_at(cascade, model, params, moments) == pytest.approx(direct, rel=1e-6, abs=0)
 
 
 def test_a_long_silence_does_not_underflow():
@@ -66,16 +70,20 @@ def test_a_long_silence_does_not_underflow():
 
 
 @pytest.mark.parametrize(("model", "subcritical"), [("mEXP2N", False), ("mWEIBULL", True)])
-def test_the_gradient_is_the_slope_of_the_profile(model, subcritical):
+def test_the_gradient_is_that_of_the_profile(model, subcritical):
     shapes.register("EXP2")
     rng = np.random.default_rng(2)
-    seen = observe(Cascade(np.log(np.arange(1, 90)), bursty(rng, 89).marks), parse_model(model), 5)
-    surface = Surface(seen, *search_space(seen, np.array([0, 1]), Options()).of(0), subcritical)
-    variant, point = Variant(True, seen.model.finite), rng.uniform(0.1, 0.6, len(surface.low))
-    surface.climb(point, variant, EXACT, math.inf, [])
-    for step, slope in zip(1e-3 * np.eye(len(point)), surface._climb.gradient, strict=True):
-        up, down = (surface.best(point + side * step, variant).loglik for side in (1, -1))
-        assert slope == pytest.approx((up - down) / 2e-3, rel=1e-3, abs=1e-3)
+    observation = observe(
+        Cascade(np.log(np.arange(1, 90)), bursty(rng, 89).marks), parse_model(model), 5
+    )
+    spaces = default_spaces(observation, observation.jointly, Constraints(subcritical=subcritical))
+    surface = Surface(observation, spaces.of(0))
+    variant = Variant(True, observation.model.finite)
+    point = rng.uniform(0.1, 0.6, len(surface.low))
+    surface.maximise_locally(point, variant, EXACT, math.inf, [])
+    for step, derivative in zip(1e-3 * np.eye(len(point)), surface._search.gradient, strict=True):
+        up, down = (surface.exact_profile(point + side * step, variant).loglik for side in (1, -1))
+        assert derivative == pytest.approx((up - down) / 2e-3, rel=1e-3, abs=1e-3)
 
 
 def test_a_shape_that_no_table_follows_is_summed_directly_or_refused():
@@ -84,7 +92,8 @@ def test_a_shape_that_no_table_follows_is_summed_directly_or_refused():
 
     area = staticmethod(lambda t, s: -s * np.expm1(-t / s))
     shapes.register("CRACKLING", crackling, {"s": shapes.TIME}, integral=area)
-    params, few = {"kappa": 1, "s": 5}, Cascade([0, 1.5, 2, 7])
+    params = {"kappa": 1, "s": 5}
+    few = Cascade([0, 1.5, 2, 7])
     expected = direct_loglik(observe(few, parse_model("CRACKLING"), None), params)
     assert hawkesn.loglik(few, "CRACKLING", params) == pytest.approx(expected, rel=1e-6)
     with pytest.raises(InputError, match=r"too rough or noisy.*6,000 events"):

@@ -8,14 +8,14 @@ from scipy.integrate import quad
 
 import hawkesn
 from hawkesn import Cascade, InputError
-from hawkesn.likelihood.search.climb import blank_climb
-from hawkesn.likelihood.search.groups import LOGLIK, fit_groups
-from hawkesn.likelihood.search.points import shape_at
 from hawkesn.likelihood.fast.shapes import family_of, mixture_for
 from hawkesn.likelihood.fast.workspace import blank_workspace
-from hawkesn.likelihood.hawkes.intensity import intensity
+from hawkesn.likelihood.loglik import intensity_at
 from hawkesn.likelihood.observation import observe
 from hawkesn.likelihood.plain_sum import direct_loglik
+from hawkesn.likelihood.search.groups import ESTIMATE_COLUMNS, LOGLIK, fit_groups
+from hawkesn.likelihood.search.local import blank_search
+from hawkesn.likelihood.search.points import shape_at
 from hawkesn.model import known_models, parse_model
 
 FAST = [model.name for model in known_models() if model.kernel.form]
@@ -39,10 +39,11 @@ def test_ties_do_not_excite_each_other_but_use_up_the_population():
     assert found == pytest.approx(at_one + at_five - areas, rel=1e-13)
 
 
-def test_until_drops_later_events_and_keeps_the_whole_watch():
+def test_until_drops_later_events_and_keeps_the_whole_window():
     rate = 1e-3
     by_hand = math.log(rate) - 10 * rate + math.expm1(-3600 * rate) + math.expm1(-3590 * rate)
-    cascade, params = Cascade([0, 10, 5000]), {"kappa": 1, "theta": rate}
+    cascade = Cascade([0, 10, 5000])
+    params = {"kappa": 1, "theta": rate}
     assert hawkesn.loglik(cascade, "EXP", params, until=3600) == pytest.approx(by_hand, rel=1e-13)
     fit = hawkesn.fit(cascade, "EXP", until=3600)
     assert (fit.events, fit.until) == (2, 3600)
@@ -64,12 +65,13 @@ def test_a_mark_below_one_counts_as_one():
 
 @pytest.mark.parametrize("model", ["mPLN", "mGAUSSN", "mQUADN"])
 def test_the_likelihood_is_that_of_the_intensity(model):
-    cascade, ends = Cascade([0, 0.4, 1, 1.1, 2.5], [30, 0, 4, 9, 2]), [0, 0.4, 1, 1.1, 2.5, 3]
+    cascade = Cascade([0, 0.4, 1, 1.1, 2.5], [30, 0, 4, 9, 2])
+    ends = [0, 0.4, 1, 1.1, 2.5, 3]
     shape = parse_model(model).kernel.typical_values()
     params = {"kappa": 0.6, **shape, "rho": 0.4, "N": 7.5, "mu": 0.2}
 
     def rate(t):
-        return intensity(cascade, model, params, t)
+        return intensity_at(cascade, model, params, t)
 
     area = quad(rate, 0, 3, points=ends)[0]
     expected = np.log(rate(cascade.times[1:])).sum() - area
@@ -80,41 +82,43 @@ def test_the_likelihood_is_that_of_the_intensity(model):
 def test_the_fast_path_equals_the_direct_sum_over_the_search_range(model):
     # At 7437 a steep power law is nearly flat over the data, and the two halves nearly cancel.
     for seed, background, joint in product([7437, *range(30)], [False, True], [False, True]):
-        seen, params = anywhere_in_range(model, seed, background, joint)
-        found = hawkesn.loglik(seen.cascades, model, params, seen.ends)
-        assert found == pytest.approx(direct_loglik(seen, params), rel=1e-8), seed
+        observation, params = anywhere_in_range(model, seed, background, joint)
+        found = hawkesn.loglik(observation.cascades, model, params, observation.ends)
+        assert found == pytest.approx(direct_loglik(observation, params), rel=1e-8), seed
 
 
 @pytest.mark.parametrize("model", [name for name in FAST if "SI" not in name])
-def test_the_gradient_is_the_slope_of_the_profile(model):
+def test_the_gradient_is_that_of_the_profile(model):
     for seed, mu, subcritical in product(range(10), [0, math.inf], [False, True]):
         check_gradient(model, seed, mu, subcritical)
 
 
 def check_gradient(model, seed, mu, subcritical):
-    rng, spec = np.random.default_rng(seed), parse_model(model)
-    seen = observe([bursty(rng, 40), bursty(rng, 25)], spec, None)
-    family, span = family_of(spec, subcritical and not spec.finite), seen.cascades.durations.max()
+    rng = np.random.default_rng(seed)
+    spec = parse_model(model)
+    observation = observe([bursty(rng, 40), bursty(rng, 25)], spec, None)
+    family = family_of(spec, subcritical and not spec.finite)
+    span = observation.cascades.durations.max()
     least, most = (40.0, 1e7) if spec.finite else (math.inf, math.inf)
 
     def profile(point):
-        """A search that is held at one shape leaves the slopes there."""
-        shape, climb, found = (
-            shape_at.py_func(family, span, point),
-            blank_climb(np.ones(3)),
-            np.empty((1, 8)),
-        )
+        """A search that is held at one shape leaves the gradient there."""
+        shape = shape_at.py_func(family, span, point)
+        search = blank_search(np.ones(3))
+        found = np.empty((1, ESTIMATE_COLUMNS))
         box = np.array([[*shape, 0, least, 0]]), np.array([[*shape, math.inf, most, mu]])
-        data = *seen.arrays, False, np.array([0, 2])
-        room = blank_workspace(65), mixture_for(spec, 65)
-        fit_groups(*data, family, *room, *box, np.array([[shape]]), climb, np.empty((1, 4)), found)
-        return found[0, LOGLIK], climb.gradient
+        data = *observation.arrays, False, np.array([0, 2])
+        work = blank_workspace(65), mixture_for(spec, 65)
+        fit_groups(*data, family, *work, *box, np.array([[shape]]), search, np.empty((1, 4)), found)
+        return found[0, LOGLIK], search.gradient
 
     point = rng.uniform([0.1, 0, 0.1], [3, 6, 0.9]) - [0, math.log(span), 0]
     point[2] *= spec.marked
-    for step, slope in zip(1e-4 * np.diag([1, 1, spec.marked]), profile(point)[1], strict=True):
+    for step, derivative in zip(
+        1e-4 * np.diag([1, 1, spec.marked]), profile(point)[1], strict=True
+    ):
         up, down = (profile(point + side * step)[0] for side in (1, -1))
-        assert slope == pytest.approx((up - down) / 2e-4, rel=1e-3, abs=1e-3)
+        assert derivative == pytest.approx((up - down) / 2e-4, rel=1e-3, abs=1e-3)
 
 
 @pytest.mark.parametrize(

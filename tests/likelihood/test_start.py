@@ -1,4 +1,4 @@
-"""Cascades whose watch began before their first event."""
+"""Cascades whose observation window opens before their first event."""
 
 import math
 from dataclasses import replace
@@ -14,7 +14,7 @@ import hawkesn
 from hawkesn import Cascade, InputError
 from hawkesn.cascade import as_cascades
 from hawkesn.evaluation.residuals import residuals_each
-from hawkesn.likelihood.hawkes.intensity import intensity
+from hawkesn.likelihood.loglik import intensity_at
 from hawkesn.likelihood.observation import observe
 from hawkesn.likelihood.plain_sum import direct_loglik
 from hawkesn.model import parse_model
@@ -40,7 +40,8 @@ def some_params(model, **more):
 
 
 def test_a_background_rate_scores_the_first_event_by_hand():
-    late, params = delayed(Cascade([0, 1]), [2]), {"kappa": 0.5, "theta": 1, "mu": 0.3}
+    late = delayed(Cascade([0, 1]), [2])
+    params = {"kappa": 0.5, "theta": 1, "mu": 0.3}
     rates = math.log(0.3) + math.log(0.3 + 0.5 / math.e)
     areas = 0.3 * 4 + 0.5 * (2 - math.exp(-2) - math.exp(-1))
     assert hawkesn.loglik(late, "EXP", params, until=4) == pytest.approx(rates - areas, rel=1e-13)
@@ -50,7 +51,8 @@ def test_a_background_rate_scores_the_first_event_by_hand():
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("more", [{}, {"mu": 0.2}])
 def test_the_likelihood_is_the_plain_sum(model, more):
-    late, params = delayed(*three()), some_params(model, **more)
+    late = delayed(*three())
+    params = some_params(model, **more)
     expected = direct_loglik(observe(late, parse_model(model), 6), params)
     assert hawkesn.loglik(late, model, params, 6) == pytest.approx(expected, rel=1e-8)
 
@@ -67,11 +69,12 @@ def test_without_a_background_rate_the_wait_changes_nothing(model):
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("more", [{}, {"mu": 0.2}])
 def test_residuals_are_the_integrals_of_the_intensity(model, more):
-    late, params = delayed(three()[0][1:], [0.5, 1]), some_params(model, **more)
+    late = delayed(three()[0][1:], [0.5, 1])
+    params = some_params(model, **more)
     columns = {name: np.full(2, value) for name, value in params.items()}
-    found = residuals_each(observe(late, parse_model(model), None), columns)
+    found = residuals_each(observe(late, parse_model(model, "mu" in more), None), columns)
     expected = [
-        quad(lambda t, one=one: intensity(one, model, params, t), before, after)[0]
+        quad(lambda t, one=one: intensity_at(one, model, params, t), before, after)[0]
         for one in late
         for before, after in zip([0, *one.times], one.times, strict=False)
         if more or before
@@ -82,23 +85,23 @@ def test_residuals_are_the_integrals_of_the_intensity(model, more):
 
 @pytest.mark.parametrize("model", ["EXP", "EXPN", "GAUSSN"])
 @pytest.mark.parametrize("fixed", [{}, {"kappa": 0.01}, {"mu": 0.5}])
-def test_the_fit_with_a_background_rate_is_a_peak_of_the_plain_sum(model, fixed):
+def test_the_fit_with_a_background_rate_is_a_local_maximum_of_the_plain_sum(model, fixed):
     rng = np.random.default_rng(3)
     late = delayed([bursty(rng, 12) for _ in range(4)], rng.uniform(1, 20, 4))
     fit = hawkesn.fit(late, model, background=True, fixed=fixed)
-    seen = observe(late, parse_model(model), None)
+    observation = observe(late, parse_model(model), None)
     names = [name for name in fit.params if name not in (*fit.on_bound, *fixed)]
 
     def cost(logs):
         moved = {name: fit.params[name] * math.exp(x) for name, x in zip(names, logs, strict=True)}
-        return min(-direct_loglik(seen, fit.params | moved), 1e9)
+        return min(-direct_loglik(observation, fit.params | moved), 1e9)
 
     assert cost(np.zeros(len(names))) == pytest.approx(-fit.loglik, rel=1e-8)
     better = minimize(cost, np.zeros(len(names)), bounds=[(-0.1, 0.1)] * len(names))
     assert -better.fun < fit.loglik + 1e-5
 
 
-def test_a_watch_that_ends_before_the_first_event_is_refused():
+def test_a_window_that_ends_before_the_first_event_is_refused():
     with pytest.raises(InputError, match=r"cascade 1 has no event by 1.*counts from `start`"):
         hawkesn.fit(delayed(*three()), "EXP", until=1)
 
@@ -109,5 +112,5 @@ def test_a_watch_that_ends_before_the_first_event_is_refused():
 def test_until_counts_from_the_start_in_any_unit(until):
     days = ["2024-03-02", "2024-03-03", "2024-03-09"]
     cascade = Cascade(np.array(days, "datetime64[D]"), time_unit="d", start="2024-03-01")
-    seen = observe(cascade, parse_model("EXP"), until)
-    assert (seen.cascades.times.tolist(), seen.ends.tolist()) == ([1, 2], [2.5])
+    observation = observe(cascade, parse_model("EXP"), until)
+    assert (observation.cascades.times.tolist(), observation.ends.tolist()) == ([1, 2], [2.5])

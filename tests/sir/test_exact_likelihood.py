@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy.special import gammaln, logsumexp
 
 from hawkesn import Cascade, simulate_sir
+from hawkesn.likelihood.loglik import intensity_at
 from hawkesn.likelihood.sir.forward import latent_loglik
-from hawkesn.likelihood.sir.exact import expected_intensity
 
 
 def exact(times, until, beta, gamma, population):
@@ -46,14 +46,17 @@ def by_integration(times, until, beta, gamma, population):
 def by_thinning(times, until, beta, gamma, population):
     """Carry the log weight of each number infectious, at quadratic cost an event."""
     groups = [(time, len(list(tied))) for time, tied in groupby(times)]
-    logs, cases = np.zeros(1), 0
+    logs = np.zeros(1)
+    cases = 0
     for (time, count), (after, _) in pairwise([*groups, (until, 0)]):
         if time > 0:
             with np.errstate(divide="ignore"):
                 logs = logs + count * np.log(beta * np.arange(len(logs)))
             logs += np.log(1 - np.arange(cases, cases + count) / population).sum()
-        logs, cases = np.concatenate((np.full(count, -np.inf), logs)), cases + count
-        rate, gap = beta * (1 - cases / population) + gamma, min(after - time, 1e12)
+        logs = np.concatenate((np.full(count, -np.inf), logs))
+        cases = cases + count
+        rate = beta * (1 - cases / population) + gamma
+        gap = min(after - time, 1e12)
         if gap:
             k = np.arange(len(logs))
             gone = np.maximum(k - k[:, None], 0)
@@ -85,15 +88,15 @@ def test_equals_the_plain_recursion(gaps, tail, beta, gamma, spare):
 
 
 @given(gaps, st.sampled_from([0, 1.5, math.inf]), rates, rates)
-def test_slopes_equal_differences(gaps, tail, beta, gamma):
+def test_derivatives_equal_differences(gaps, tail, beta, gamma):
     times = np.cumsum([0.0, *np.minimum(gaps, 10)])
 
     def at(point):
         return exact(times, times[-1] + tail, math.exp(point[0]), math.exp(point[1]), 1 / point[2])
 
     point = np.array([math.log(beta), math.log(gamma), 0.5 / len(times)])
-    slopes = [(at(point + step)[0] - at(point - step)[0]) / 2e-7 for step in 1e-7 * np.eye(3)]
-    assert at(point)[1:] == pytest.approx(slopes, rel=1e-5, abs=1e-4)
+    differences = [(at(point + step)[0] - at(point - step)[0]) / 2e-7 for step in 1e-7 * np.eye(3)]
+    assert at(point)[1:] == pytest.approx(differences, rel=1e-5, abs=1e-4)
 
 
 @pytest.mark.parametrize(("beta", "gamma"), [(3, 1), (0.01, 50), (60, 1e-4)])
@@ -106,14 +109,15 @@ def test_a_large_outbreak_keeps_its_digits_far_from_the_truth(beta, gamma):
 
 def test_thousands_infectious_at_once_reduce_to_si():
     cases = 5000
-    times, infected = np.log(np.arange(1, cases + 1)), np.arange(1, cases)
+    times = np.log(np.arange(1, cases + 1))
+    infected = np.arange(1, cases)
     pressure = infected * (1 - infected / 6000)
     expected = np.log(pressure).sum() - pressure @ np.diff(times)
     assert exact(times, times[-1], 1.0, 1e-13, 6000)[0] == pytest.approx(expected, rel=1e-11)
 
 
 def test_silence_is_evidence_of_recovery():
-    (rate,) = expected_intensity(Cascade([0]), 1, 0.5, math.inf, [2])
+    (rate,) = intensity_at(Cascade([0]), "EXP", {"beta": 1, "gamma": 0.5}, [2])
     assert rate == pytest.approx(math.exp(-3) / (math.exp(-3) + (1 - math.exp(-3)) / 3))
     assert rate == pytest.approx(0.136, abs=5e-4)
 
@@ -121,5 +125,5 @@ def test_silence_is_evidence_of_recovery():
 def test_expected_intensity_is_the_rate_at_which_the_likelihood_falls():
     times = [0, 0.5, 0.6, 2]
     before, after = (by_thinning(times, 3 + step, 1.2, 0.7, 9) for step in (-1e-5, 1e-5))
-    rates = expected_intensity(Cascade([*times, 5]), 1.2, 0.7, 9, [0, 3])
+    rates = intensity_at(Cascade([*times, 5]), "EXPN", {"beta": 1.2, "gamma": 0.7, "N": 9}, [0, 3])
     assert rates == pytest.approx([0, (before - after) / 2e-5], rel=1e-7)

@@ -1,6 +1,7 @@
 """The filter: against its own definition, against exact answers, and on simulated outbreaks."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,34 +9,40 @@ import pytest
 from hawkesn import Cascade, InputError, fit_sir, loglik, simulate_sir
 from hawkesn.errors import FitWarning
 from hawkesn.likelihood.observation import observe
-from hawkesn.model import parse_model
-from hawkesn.sir import methods
+from hawkesn.likelihood.sir.filter import likelihood as filter_likelihood
 from hawkesn.likelihood.sir.filter.likelihood import FilterLikelihood
+from hawkesn.model import parse_model
 
 KERNELS = ["EXP", "PL", "QEXP", "LINEAR", "QUAD", "GAUSS", "GAMMA", "LOGNORMAL", "WEIBULL"]
 
 
 def filtered(outbreak, name, params, until=None):
-    return FilterLikelihood(observe(outbreak, parse_model(name), until))(params)
+    model = replace(parse_model(name, "mu" in params), method="filter")
+    values = {model.own_name(key): value for key, value in params.items()}
+    return FilterLikelihood(observe(outbreak, model, until))(values)
 
 
 def by_definition(outbreak, name, params, until):
     """Case by case, with no table and no cohorts, and each silence by Gauss's rule."""
     model = parse_model(name)
     survival = model.curve({"kappa": 1.0, **params}).survival
-    times, weights = outbreak.times, model.weights(outbreak, params)
+    times = outbreak.times
+    weights = model.weights(outbreak, params)
     nodes, spans = np.polynomial.legendre.leggauss(60)
-    ill, total = np.zeros(0), 0.0
+    infectious = np.zeros(0)
+    total = 0.0
     for count, (start, end) in enumerate(zip(times, [*times[1:], until], strict=True), start=1):
-        ill, ages = np.append(ill, 1.0), start - times[:count]
+        infectious = np.append(infectious, 1.0)
+        ages = start - times[:count]
         rates = params["beta"] * (1 - count / params["N"]) * weights[:count]
         lags = np.append((nodes + 1) / 2, 1)[:, None] * (end - start)
         stays = np.exp(-rates * lags) * survival(ages + lags) / np.maximum(survival(ages), 1e-300)
-        silent = 1 - ill * rates * (spans @ stays[:-1]) * (end - start) / 2
-        ill, total = ill * stays[-1] / silent, total + np.log(silent).sum()
+        silent = 1 - infectious * rates * (spans @ stays[:-1]) * (end - start) / 2
+        infectious = infectious * stays[-1] / silent
+        total = total + np.log(silent).sum()
         if count < len(times):
-            total += math.log(rates @ ill)
-            ill = ill + ill * (1 - ill) * rates / (rates @ ill)
+            total += math.log(rates @ infectious)
+            infectious = infectious + infectious * (1 - infectious) * rates / (rates @ infectious)
     return total
 
 
@@ -64,7 +71,8 @@ def test_the_filter_is_exact_where_nobody_recovers_even_with_ties_and_long_silen
 
 
 def test_a_long_silence_is_unlikely_and_one_past_the_support_is_impossible():
-    outbreak, params = Cascade([0, 2000]), {"beta": 2.0, "theta": 1.0}
+    outbreak = Cascade([0, 2000])
+    params = {"beta": 2.0, "theta": 1.0}
     assert filtered(outbreak, "EXP", params) == pytest.approx(math.log(2) - 3 * 2000)
     assert filtered(outbreak, "LINEAR", params) == -math.inf
 
@@ -89,9 +97,9 @@ def test_the_filter_is_the_default_for_marks_and_removes_most_of_the_bias():
 
 
 def test_past_its_limit_the_filter_refuses_or_gives_way_with_a_warning(monkeypatch):
-    monkeypatch.setattr(methods, "_MOST_FILTERED", 10)
+    monkeypatch.setattr(filter_likelihood, "_MOST_WORK", 10)
     outbreak = Cascade(np.sqrt(np.arange(20)))
-    with pytest.raises(InputError, match="20 cases are too many for the filter"):
+    with pytest.raises(InputError, match="20 events are too many for the filter"):
         fit_sir(outbreak, "PLN", method="filter")
     with pytest.warns(FitWarning, match="used the HawkesN likelihood"):
         assert fit_sir(outbreak, "PLN").method == "hawkesn"
