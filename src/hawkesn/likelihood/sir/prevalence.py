@@ -1,7 +1,7 @@
 """The distribution of the number infectious, given the infections so far, under classic SIR.
 
 With a = beta S/N, over a gap d each infectious person stays so with weight e = exp(-(a + gamma) d),
-or recovers unseen with weight q = gamma (1 - e)/(a + gamma). So the gap weights k people by
+or recovers unobserved with weight q = gamma (1 - e)/(a + gamma). So the gap weights k people by
 (e + q)^k, and thins them binomially. An infection weights them by k, and adds one.
 
 `forward.py` gets the likelihood faster, but looks ahead. Residuals and the intensity may not.
@@ -67,19 +67,24 @@ def _pass_gap(chances: Floats, weights: Floats, rate: float, gamma: float, gap: 
         chances[k] = 0.0
     total = 0.0
     odds = max(stays / (recovers + _LEAST_STAYING), _LEAST_STAYING)
+    # However long, no later silence favours one person fewer by more than this factor.
+    most_tilt = (rate + gamma) / gamma
     for k in range(len(chances)):
         if weights[k] > -math.inf:
             weight = math.exp(weights[k] - largest)
             total += weight
-            _add_binomial(chances, k, odds, weight)
+            _add_binomial(chances, k, odds, weight, most_tilt)
     for k in range(len(chances)):
         chances[k] /= total
     return largest + math.log(total)
 
 
 @compiled_in_order
-def _add_binomial(chances: Floats, trials: int, odds: float, weight: float) -> None:
-    """Add `weight` times a binomial distribution, from its mode outwards."""
+def _add_binomial(chances: Floats, trials: int, odds: float, weight: float, tilt: float) -> None:
+    """Add `weight` times a binomial distribution, from its mode outwards.
+
+    The lower tail is kept for as long as it could matter if each step down gained a factor `tilt`.
+    """
     mode = min(int((trials + 1) * odds / (1 + odds)), trials)
     log_ways = math.lgamma(trials + 1) - math.lgamma(mode + 1) - math.lgamma(trials - mode + 1)
     log_chance = -mode * math.log1p(1 / odds) - (trials - mode) * math.log1p(odds)
@@ -92,8 +97,10 @@ def _add_binomial(chances: Floats, trials: int, odds: float, weight: float) -> N
         if share < _NEGLIGIBLE_TERM:
             break
     share = 1.0
+    negligible = _NEGLIGIBLE_TERM
     for j in range(mode - 1, -1, -1):
         share *= (j + 1) / (odds * (trials - j))
+        negligible /= tilt
         chances[j] += at_mode * share
-        if share < _NEGLIGIBLE_TERM:
+        if share < max(negligible, _NEGLIGIBLE_CHANCE):
             break
