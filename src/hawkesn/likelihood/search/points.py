@@ -38,8 +38,7 @@ def to_point_gradient(family: Family, span: float, a: float, rate: float, gradie
     else:
         gradient[EXPONENT] *= a
         gradient[RATE] *= 1 + _FLOOR / (span * rate) if rate > 0 else 0.0
-    if not family.marked:
-        gradient[RHO] = 0.0
+    gradient[RHO] *= 1.0 if family.marked else 0.0
 
 
 @compiled_inner
