@@ -141,7 +141,8 @@ def _assess(fits: Fits) -> Rows:
 
 
 def _test(fits: Fits) -> dict[str, Floats]:
-    problem, options = fits.problem, fits.problem.options
+    problem = fits.problem
+    options = fits.problem.options
     scores = np.full((len(_TESTS) + 1, len(fits)), np.nan)
     if len(usable := fits.estimates.usable):
         tested = replace(problem, observation=fits.exact_times).take(usable)
@@ -150,7 +151,8 @@ def _test(fits: Fits) -> dict[str, Floats]:
         if fits.model.sir or len(problem) < len(problem.data):
             parts = []
             for row, group in enumerate(usable):
-                own, params = tested.observation.group(tested.groups, row), fits.params(group)
+                own = tested.observation.group(tested.groups, row)
+                params = fits.params(group)
                 own_widths = widths[tested.groups[row] : tested.groups[row + 1]]
                 spread = spread_for_tests(own, params, own_widths, options.seed)
                 parts.append(likelihood_of(spread).residuals(params))
@@ -158,6 +160,7 @@ def _test(fits: Fits) -> dict[str, Floats]:
         else:
             spread = spread_for_tests(tested.observation, {}, widths, options.seed)
             found = residuals_each(spread, fits.estimates.params_of(usable))
-        tests, width = run_tests(found), np.maximum(tested.largest(widths), problem.resolution)
+        tests = run_tests(found)
+        width = np.maximum(tested.largest(widths), problem.resolution)
         scores[:, usable] = tests.ks_distance, tests.ks_p(), tests.ed_p, tests.lb_p, width
     return dict(zip((*_TESTS, "test_resolution"), scores, strict=True))

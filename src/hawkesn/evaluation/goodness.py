@@ -39,10 +39,12 @@ def residuals(
     allowed for rounding needs none: it gives the residuals of times that it drew.
     """
     if isinstance(source, Fit) and model is None and params is None:
-        observation, values = fits_of(source).exact_times, source.estimated_params()
+        observation = fits_of(source).exact_times
+        values = source.estimated_params()
         resolution = 0.0 if source.resolution else resolution
     elif isinstance(model, Fit) and params is None and not isinstance(source, Fit):
-        observation, values = observed_under(model, cascades_of(source)), model.estimated_params()
+        observation = observed_under(model, cascades_of(source))
+        values = model.estimated_params()
         resolution = 0.0 if observation.shifts is not None else resolution
     elif isinstance(model, str) and params is not None and not isinstance(source, Fit):
         data = cascades_of(source)
@@ -99,7 +101,8 @@ def spread_for_tests(
     observation: Observation, params: Params, widths: Floats, seed: int
 ) -> Observation:
     """Rounded times would fail the tests by themselves. Only SIR's recoveries need `params`."""
-    model, cascades = observation.model, observation.cascades
+    model = observation.model
+    cascades = observation.cascades
     if not widths.any():
         return observation
     if model.scores_recoveries:

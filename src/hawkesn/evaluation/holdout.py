@@ -41,7 +41,8 @@ def holdout_scores(
     held_out[held_out == 0] = np.nan
     columns = {name: values[:, None] for name, values in params.items()}
     sums = _totals_with_background if background else totals
-    before, after = sums(start, columns), sums(whole, columns)
+    before = sums(start, columns)
+    after = sums(whole, columns)
     point = np.ones(1) if background else columns["kappa"], columns.get("N", np.array(math.inf))
     plugged = after.loglik(*point) - before.loglik(*point)
     averaged = after.log_evidence(start.model.finite) - before.log_evidence(start.model.finite)
@@ -50,7 +51,8 @@ def holdout_scores(
 
 def scores_of(fits: Fits, whole: Observation) -> tuple[Floats, Floats]:
     """`holdout_scores` for any fits, each made again on the start of `whole`, at exact times."""
-    problem, scores = fits.problem, np.full((2, len(fits)), np.nan)
+    problem = fits.problem
+    scores = np.full((2, len(fits)), np.nan)
     if not len(usable := fits.estimates.usable):
         return scores[0], scores[1]
     entire = replace(problem, observation=whole).take(usable)
@@ -60,7 +62,8 @@ def scores_of(fits: Fits, whole: Observation) -> tuple[Floats, Floats]:
     early = estimate(start.observation, start.groups, start.spaces, problem.options.fixed or {})
     if not len(kept := early.usable):
         return scores[0], scores[1]
-    model, params = fits.model, early.params_of(kept)
+    model = fits.model
+    params = early.params_of(kept)
     constrained = {model.scale, "N", "mu"} & set(problem.options.constraints.names)
     if model.has_recoveries or constrained or len(problem) < len(whole.ends):
         for row, group in enumerate(kept):
@@ -80,7 +83,8 @@ def _by_sampling(start: Problem, whole: Problem, params: Params) -> tuple[float,
     if not (held_out := int(whole.observation.scored.sum() - start.observation.scored.sum())):
         return math.nan, math.nan
     held = {name: value for name, value in params.items() if name not in (start.model.scale, "N")}
-    logliks, evidences = [], []
+    logliks = []
+    evidences = []
     for part in (start, whole):
         likelihood = likelihood_of(part.observation)
         space = replace(part.spaces.of(0).holding(held), subcritical=False)
@@ -96,7 +100,8 @@ def _totals_with_background(seen: Observation, columns: Mapping[str, Floats]) ->
     Doubling both adds log 2 for each event and takes the compensator off once more. The
     compensator is linear in 1/N, so two values of N give all of it.
     """
-    sizes, scored = seen.cascades.sizes.astype(float), seen.scored.astype(float)
+    sizes = seen.cascades.sizes.astype(float)
+    scored = seen.scored.astype(float)
     populations = np.outer(sizes, [1, 2] if seen.model.finite else [math.inf])
     logliks = np.empty((*populations.shape, 2))
     for cascade, row in enumerate(populations):
@@ -111,7 +116,8 @@ def _totals_with_background(seen: Observation, columns: Mapping[str, Floats]) ->
         areas = scored[:, None] * math.log(2) + logliks[..., 0] - logliks[..., 1]
     # Events that the fit makes impossible stay so at any area.
     areas[~np.isfinite(areas)] = 1.0
-    full, last = areas[:, :1], areas[:, -1:]
+    full = areas[:, :1]
+    last = areas[:, -1:]
     size = sizes[:, None]
     found = Totals(
         log_height=np.zeros_like(size),

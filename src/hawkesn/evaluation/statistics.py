@@ -69,7 +69,8 @@ def _critical_distance(count: int, significance: float) -> float:
 
 def _statistics(values: Floats, offsets: Ints) -> Floats:
     kept = values > 0
-    values, offsets = values[kept], np.append(0, np.cumsum(kept))[offsets]
+    values = values[kept]
+    offsets = np.append(0, np.cumsum(kept))[offsets]
     ordered = -np.expm1(-values)
     for start, stop in zip(offsets[:-1].tolist(), offsets[1:].tolist(), strict=True):
         ordered[start:stop].sort()
@@ -81,7 +82,8 @@ def _summarise(values: Floats, ordered_shares: Floats, offsets: Ints) -> Floats:
     """For each cascade: count, KS distance, mean, and the centred squares and lag-1 products."""
     rows = np.full((len(offsets) - 1, 5), np.nan)
     for cascade in range(len(rows)):
-        start, stop = offsets[cascade], offsets[cascade + 1]
+        start = offsets[cascade]
+        stop = offsets[cascade + 1]
         count = rows[cascade, 0] = stop - start
         if count < _FEWEST_RESIDUALS:
             continue
@@ -93,6 +95,8 @@ def _summarise(values: Floats, ordered_shares: Floats, offsets: Ints) -> Floats:
         for i in range(start, stop):
             squares += (values[i] - mean) ** 2
             products += (values[i] - mean) * (values[i - 1] - mean) if i > start else 0.0
-        rows[cascade, 1], rows[cascade, 2] = distance, mean
-        rows[cascade, 3], rows[cascade, 4] = squares, products
+        rows[cascade, 1] = distance
+        rows[cascade, 2] = mean
+        rows[cascade, 3] = squares
+        rows[cascade, 4] = products
     return rows

@@ -46,10 +46,12 @@ def observed_under(fit: Fit, data: Cascades) -> Observation:
 
     For cascades that the fit was made on, those are the very times that it drew.
     """
-    fits, data = fits_of(fit), in_unit(data, fit.unit)
+    fits = fits_of(fit)
+    data = in_unit(data, fit.unit)
     if (positions := _positions_in(fits.problem.data, data)) is not None:
         return fits.exact_times.take(positions)
-    options, model = fits.problem.options, model_for(fit, data)
+    options = fits.problem.options
+    model = model_for(fit, data)
     resolution = resolution_of(data, options.resolution)
     until = None if options.until is None else fit.until - resolution
     if model.scores_recoveries and until == np.inf:
@@ -62,7 +64,8 @@ def observed_under(fit: Fit, data: Cascades) -> Observation:
 
 
 def require_room(observation: Observation, params: dict[str, float]) -> None:
-    population, size = observation.model.population(params), observation.cascades.sizes.max()
+    population = observation.model.population(params)
+    size = observation.cascades.sizes.max()
     if size > population:
         raise InputError(f"N = {population:g} is below the {size} events of a cascade")
 

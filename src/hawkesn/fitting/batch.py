@@ -68,7 +68,8 @@ def run_batch(tasks: Sequence[tuple[Work, Problem]], cores: int | None) -> pd.Da
     outcomes = [part.outcome for parts in results for part in parts]
     if all(isinstance(outcome, Exception) for outcome in outcomes):
         raise outcomes[0]  # type: ignore[misc]
-    frames, found = [], []
+    frames = []
+    found = []
     for (_, problem), parts in zip(tasks, results, strict=True):
         for groups, outcome in parts:
             rows = _failed(problem, groups, outcome) if isinstance(outcome, Exception) else outcome
@@ -118,7 +119,8 @@ def _run(tasks: Sequence[tuple[Work, Problem]], cores: int) -> list[list[_Done]]
                 one: int(problem.events[part].sum()) for one, part in zip(own, parts, strict=True)
             }
             futures.append(own)
-        done, total = 0, sum(loads.values())
+        done = 0
+        total = sum(loads.values())
         for future in as_completed(loads):
             done += loads[future]
             if listener:
@@ -160,7 +162,8 @@ def _advice(problem: Problem, found: Sequence[tuple[Finding, Ints]]) -> dict[str
     advice = {}
     for code in dict.fromkeys(finding.code for finding, _ in found):
         own = [(finding.text, groups) for finding, groups in found if finding.code == code]
-        text, first = own[0][0], own[0][1][0]
+        text = own[0][0]
+        first = own[0][1][0]
         flagged = np.unique(np.concatenate([groups for _, groups in own]))
         if code in BY_CHANCE and 2 * problem.events[flagged].sum() < problem.events.sum():
             continue

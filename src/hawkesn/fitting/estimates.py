@@ -74,7 +74,8 @@ def estimate(
 
     Where each group holds several `copies` of its data, the results are those of one.
     """
-    model, likelihood = observation.model, likelihood_type(observation.model)
+    model = observation.model
+    likelihood = likelihood_type(observation.model)
     scored = np.add.reduceat(observation.scored, groups[:-1]) // copies
     too_large = np.add.reduceat(likelihood.load(observation), groups[:-1]) > 1
     optima = _maximise(observation, groups, spaces, starts, (scored > 0) & ~too_large)
@@ -82,9 +83,11 @@ def estimate(
 
     # A row for each parameter, since on a small cascade NumPy's calls cost more than the search.
     names = list(spaces.low)
-    low, high = np.array(list(spaces.low.values())), np.array(list(spaces.high.values()))
+    low = np.array(list(spaces.low.values()))
+    high = np.array(list(spaces.high.values()))
     values = np.where(impossible, np.nan, [optima.params[name] for name in names])
-    at_low, at_high = values <= low * (1 + _ROUNDING), values >= high * (1 - _ROUNDING)
+    at_low = values <= low * (1 + _ROUNDING)
+    at_high = values >= high * (1 - _ROUNDING)
     params = dict(zip(names, np.where(at_low, low, np.where(at_high, high, values)), strict=True))
     at_ends = zip(names, at_low | at_high, strict=True)
     on_bound = {name: flags for name, flags in at_ends if name not in fixed}
@@ -112,7 +115,8 @@ def estimate(
 
 def loglik_at(observation: Observation, groups: Ints, params: Columns) -> Floats:
     """Each group's log-likelihood at its own parameters; NaN where it has none."""
-    model, logliks = observation.model, np.full(len(groups) - 1, np.nan)
+    model = observation.model
+    logliks = np.full(len(groups) - 1, np.nan)
     if (known := ~np.isnan(params[model.scale])).any():
         own = {name: values[known] for name, values in params.items()}
         evaluate = likelihood_type(model).evaluate_each

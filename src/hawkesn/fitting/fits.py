@@ -52,13 +52,12 @@ class Fits:
     @cached_property
     def branching_observed(self) -> Floats:
         """Each group's branching factor under the marks of its own typical events."""
-        observation, estimates = self.observation, self.estimates
+        observation = self.observation
+        estimates = self.estimates
         if not self.model.marked:
             return estimates.branching_factor
-        firsts, typical = (
-            observation.cascades.offsets[self.problem.groups[:-1]],
-            observation.is_typical,
-        )
+        firsts = observation.cascades.offsets[self.problem.groups[:-1]]
+        typical = observation.is_typical
         rho = np.repeat(self.model.mark_power(estimates.params), self.problem.events)
         weights = np.add.reduceat(np.exp(rho * observation.log_marks) * typical, firsts)
         with np.errstate(divide="ignore", invalid="ignore"):

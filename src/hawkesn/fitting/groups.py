@@ -69,7 +69,8 @@ def _numbered(labels: Any, data: Cascades) -> tuple[np.ndarray, np.ndarray]:
 
 def _grouped(problem: Problem, numbers: np.ndarray, labels: np.ndarray) -> Problem:
     order = np.argsort(numbers, kind="stable")
-    data, observation = problem.data.take(order), problem.observation.take(order)
+    data = problem.data.take(order)
+    observation = problem.observation.take(order)
     groups = offsets_of(np.bincount(numbers))
     return replace(problem, data=data, observation=observation, groups=groups, labels=labels)
 
@@ -89,7 +90,8 @@ def _rows(problem: Problem, level: float, intervals: bool) -> Iterator[Rows]:
 
 def _jackknife(fits: Fits) -> dict[str, Floats]:
     """The estimates with each block of cascades left out in turn."""
-    problem, count = fits.problem, len(fits.observation.ends)
+    problem = fits.problem
+    count = len(fits.observation.ends)
     blocks = min(count, _BLOCKS) if count > 1 and fits.usable[0] else 0
     block_of = stream(problem.options.seed, "jackknife").permutation(count) % _BLOCKS
     replicates = {name: np.empty(blocks) for name in (*fits.params(), BRANCHING)}
@@ -98,7 +100,8 @@ def _jackknife(fits: Fits) -> dict[str, Floats]:
         rest = replace(
             problem, observation=problem.observation.take(kept), groups=np.array([0, len(kept)])
         )
-        events, fixed = fits.exact_times.take(kept), problem.options.fixed or {}
+        events = fits.exact_times.take(kept)
+        fixed = problem.options.fixed or {}
         found = estimate(events, rest.groups, rest.spaces, fixed, starts=fits.estimates.params)
         refit = Fits(rest, found)
         for name, value in (refit.params() | {BRANCHING: refit.branching_observed[0]}).items():

@@ -58,8 +58,10 @@ class Fit:
         )
         self._uncertainty = Uncertainty(fits)
         self._advice: dict[str, str] | None = None
-        self.model, self.method = seen.model.name, seen.model.method
-        self.cascades, self.unit = seen.cascades, seen.cascades.unit
+        self.model = seen.model.name
+        self.method = seen.model.method
+        self.cascades = seen.cascades
+        self.unit = seen.cascades.unit
         self.events = len(seen.cascades.times)
         self.until = float(seen.ends.max())
         self.resolution = fits.problem.resolution
@@ -158,7 +160,8 @@ class Fit:
         more = points > USUAL_POINTS
         posterior = posterior_of(self._fits, points) if more else self._uncertainty.posterior
         rng = stream(seed, "posterior draws")
-        values, order = posterior.draw(draws, rng), rng.permutation(draws)
+        values = posterior.draw(draws, rng)
+        order = rng.permutation(draws)
         return pd.DataFrame({name: values[name][order] for name in [*self.params, BRANCHING]})
 
     def kernel(self, lags: ArrayLike) -> Floats:
@@ -172,7 +175,8 @@ class Fit:
 
         If the fit allowed for rounding, it follows exact times that were drawn under the fit.
         """
-        params, position = self.estimated_params(), range(len(self.cascades))[cascade]
+        params = self.estimated_params()
+        position = range(len(self.cascades))[cascade]
         moments = checked_moments(self._as_numbers(times, position))
         observation = self._fits.exact_times.take([position])
         shift = 0.0 if observation.shifts is None else observation.shifts[0]
@@ -221,7 +225,8 @@ class Fit:
         """Durations and dates, on the clock of one cascade."""
         if np.asarray(times).dtype.kind in "iuf":
             return times
-        one, each = self.cascades.take([position]), [times] if np.ndim(times) == 0 else times
+        one = self.cascades.take([position])
+        each = [times] if np.ndim(times) == 0 else times
         numbers = [times_on(one, time, "times")[0] for time in each]  # type: ignore[union-attr]
         return np.reshape(numbers, np.shape(times))
 

@@ -160,7 +160,8 @@ def _require_same_shape(model: Model, saved: Mapping[str, Any]) -> None:
 
 
 def _options_section(problem: Problem) -> dict[str, Any]:
-    options, until = problem.options, None
+    options = problem.options
+    until = None
     if options.until is not None:
         ends = times_on(problem.data, options.until)
         until = float(ends[0]) if (ends == ends[0]).all() else ends.tolist()
@@ -201,7 +202,9 @@ def _estimates_section(fits: Fits) -> dict[str, Any]:
 
 
 def _rebuilt(content: Mapping[str, Any]) -> Fits:
-    data, named, given = cascades_from_json(content["data"]), content["model"], content["options"]
+    data = cascades_from_json(content["data"])
+    named = content["model"]
+    given = content["options"]
     model = parse_model(named["name"], bool(named["background"]))
     _require_same_shape(model, named["kernel"])
     if named["sir_method"] is not None:

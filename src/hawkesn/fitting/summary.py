@@ -27,7 +27,8 @@ class Row(NamedTuple):
 
 def parameter_rows(fits: Fits, uncertainty: Uncertainty, level: float) -> list[Row]:
     ends = uncertainty.intervals(level)
-    errors, medians = uncertainty.standard_errors(), uncertainty.medians()
+    errors = uncertainty.standard_errors()
+    medians = uncertainty.medians()
     return [
         Row(name, value, errors[name], *ends[name], _note(fits, name, ends[name][1]), medians[name])
         for name, value in fits.params().items()
@@ -35,7 +36,8 @@ def parameter_rows(fits: Fits, uncertainty: Uncertainty, level: float) -> list[R
 
 
 def summarise(fits: Fits, uncertainty: Uncertainty, level: float, advice: Sequence[str]) -> str:
-    estimates, unit = fits.estimates, fits.observation.cascades.unit
+    estimates = fits.estimates
+    unit = fits.observation.cascades.unit
     rows = parameter_rows(fits, uncertainty, level)
     method = f" ({fits.model.method})" if fits.model.sir else ""
     lines = [
@@ -71,7 +73,8 @@ def unit_of(model: Model, name: str, unit: str | None) -> str:
 
 
 def _heading(fits: Fits) -> str:
-    model, cascades = fits.model, fits.observation.cascades
+    model = fits.model
+    cascades = fits.observation.cascades
     name, events, whole = (
         (f"{model.name} as SIR", "cases", "outbreak")
         if model.sir
@@ -79,7 +82,8 @@ def _heading(fits: Fits) -> str:
     )
     source = f"{len(cascades):,} {whole}s" if len(cascades) > 1 else f"one {whole}"
     suffix = f" {cascades.unit}" if cascades.unit else ""
-    end, width = fits.observation.ends.max(), fits.problem.resolution
+    end = fits.observation.ends.max()
+    width = fits.problem.resolution
     until = f"{end:g}{suffix if end < math.inf else ''}"
     bins = f", in time bins of {width:g}{suffix}" if width else ""
     outcome = fits.estimates.status[0]

@@ -26,7 +26,9 @@ def fit_table(problems: Sequence[Problem], level: float | None, cores: int | Non
 
 
 def estimates_frame(fits: Fits) -> pd.DataFrame:
-    problem, model, estimates = fits.problem, fits.model, fits.estimates
+    problem = fits.problem
+    model = fits.model
+    estimates = fits.estimates
     on_bound = [Finding(name, flags, "") for name, flags in estimates.on_bound.items()]
     return pd.DataFrame(
         {

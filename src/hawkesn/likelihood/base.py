@@ -124,7 +124,9 @@ class Likelihood(ABC):
     def maximise_each(
         cls, observation: Observation, groups: Ints, spaces: Spaces, starts: Columns | None = None
     ) -> Optima:
-        model, optima, areas = observation.model, [], []
+        model = observation.model
+        optima = []
+        areas = []
         for group, likelihood in enumerate(cls._of_each(observation, groups)):
             start = None if starts is None else row_of(starts, group)
             if start is not None and math.isnan(start[model.scale]):

@@ -18,11 +18,14 @@ _FLOORS = {"rho": -1.0}
 
 def default_spaces(observation: Observation, groups: Ints, constraints: Constraints) -> Spaces:
     """The space of the cascades `groups[i]:groups[i + 1]`, for each i."""
-    model, count = observation.model, len(groups) - 1
+    model = observation.model
+    count = len(groups) - 1
     if model.background and np.isinf(observation.ends).any():
         raise InputError("a background rate needs a finite `until`")
     smallest_gap, span = _time_scales(observation, groups)
-    low, high, floors = {}, {}, {}
+    low = {}
+    high = {}
+    floors = {}
     for name in model.parameter_names():
         if parameter := model.shape.get(name):
             low[name], highest = parameter.search_range(smallest_gap, span)
@@ -30,7 +33,8 @@ def default_spaces(observation: Observation, groups: Ints, constraints: Constrai
             floors[name] = np.full(count, parameter.above)
         else:
             least, most = _RANGES.get(name, (0.0, math.inf))
-            low[name], high[name] = np.full(count, least), np.full(count, most)
+            low[name] = np.full(count, least)
+            high[name] = np.full(count, most)
             floors[name] = np.full(count, _FLOORS.get(name, 0.0))
     constraints.narrow(model, low, high)
     if model.finite:
@@ -44,7 +48,8 @@ def default_spaces(observation: Observation, groups: Ints, constraints: Constrai
 
 def _time_scales(observation: Observation, groups: Ints) -> tuple[Floats, Floats]:
     """Each group's smallest gap and longest window; both 1 if it has no gap."""
-    cascades, ends = observation.cascades, observation.ends
+    cascades = observation.cascades
+    ends = observation.ends
     gaps = np.zeros(len(cascades.times))
     np.subtract(cascades.times[1:], cascades.times[:-1], out=gaps[1:])
     smallest = np.minimum.reduceat(np.where(gaps > 0, gaps, np.inf), cascades.offsets[groups[:-1]])

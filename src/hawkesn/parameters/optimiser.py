@@ -75,7 +75,8 @@ def by_differences(
     """L-BFGS-B on finite differences, for a smooth objective and a start that is possible."""
     from scipy.optimize import minimize
 
-    names, first = space.free(start), objective(start)
+    names = space.free(start)
+    first = objective(start)
     if not names or not math.isfinite(first):
         return Optimum(start, first, math.isfinite(first))
     box, point = _box_and_point(space, names, start)
@@ -131,7 +132,8 @@ def on_boundary(
     """The maximum where `excess` is at most zero, by sequential quadratic programming."""
     from scipy.optimize import minimize
 
-    found, converged = start, True
+    found = start
+    converged = True
     if names := space.free(start):
         box, point = _box_and_point(space, names, start)
         cost = _bounded_cost(objective, space, names, start)
@@ -144,7 +146,8 @@ def on_boundary(
             constraints=[allowed],
             options={"ftol": 1e-10, "maxiter": 300},
         )
-        found, converged = _params_at(space, names, start, end.x), bool(end.success)
+        found = _params_at(space, names, start, end.x)
+        converged = bool(end.success)
     # SLSQP meets a constraint only to within about its tolerance.
     feasible = excess(found) < 1e-6
     return Optimum(found, objective(found) if feasible else -math.inf, converged)

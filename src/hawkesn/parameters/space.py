@@ -90,7 +90,8 @@ class Spaces:
             name: (Depletion if name == "N" else Logarithmic)(float(floors[group]))
             for name, floors in self.floors.items()
         }
-        low, high = row_of(self.low, group), row_of(self.high, group)
+        low = row_of(self.low, group)
+        high = row_of(self.high, group)
         return ParameterSpace(low, high, scales, self.subcritical)
 
 

@@ -46,13 +46,15 @@ UNCHECKED = "unchecked"
 
 
 def diagnose(fits: Fits) -> list[Finding]:
-    findings, failure = [], None
+    findings = []
+    failure = None
     for code, diagnostic in DIAGNOSTICS.items():
         try:
             sign = diagnostic(fits)
         except Exception as error:
             # A check that fails must not lose the results.
-            failure, sign = f"{code}: {type(error).__name__}: {error}", None
+            failure = f"{code}: {type(error).__name__}: {error}"
+            sign = None
         if sign is not None and np.count_nonzero(sign.flags):
             findings.append(Finding(code, np.full(len(fits), sign.flags), sign.text))
     if failure:

@@ -65,9 +65,11 @@ def codes_of_each(findings: Sequence[Finding], count: int) -> NDArray[Any]:
 
 def warn(advice: dict[str, str]) -> None:
     """Give each text as a warning from the user's own line of code."""
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     for code, text in () if is_quiet() else advice.items():
         warning = FitWarning(text)
         warning.code = code

@@ -98,12 +98,11 @@ def _showing(
 
     Only outbreaks with at least `least_mean` cases to a time bin are looked at.
     """
-    flags, first_counts = np.zeros(len(fits), dtype=bool), None
-    cascades, groups, width = (
-        fits.observation.cascades,
-        fits.problem.groups,
-        fits.problem.resolution,
-    )
+    flags = np.zeros(len(fits), dtype=bool)
+    first_counts = None
+    cascades = fits.observation.cascades
+    groups = fits.problem.groups
+    width = fits.problem.resolution
     bins = (cascades.durations - fits.observation.firsts) / width + 1
     crowded = (cascades.sizes >= least_mean * bins) & (bins > 2.5)
     for group in np.flatnonzero(fits.usable):

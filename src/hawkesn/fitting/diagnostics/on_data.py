@@ -18,7 +18,8 @@ def filled_marks(fits: Fits) -> Sign | None:
 
 
 def until_in_seconds(fits: Fits) -> Sign | None:
-    data, until = fits.problem.source, fits.problem.options.until
+    data = fits.problem.source
+    until = fits.problem.options.until
     if until is None or not data.reading.became_seconds:
         return None
     text = data.reading.note_on_seconds(float(data.durations.max()), until)
@@ -45,7 +46,8 @@ def rates_in_seconds(fits: Fits) -> Sign | None:
 
 
 def no_until(fits: Fits) -> Sign | None:
-    problem, model = fits.problem, fits.model
+    problem = fits.problem
+    model = fits.model
     if problem.options.until is not None or len(problem) == len(problem.data):
         return None
     if model.scores_recoveries:

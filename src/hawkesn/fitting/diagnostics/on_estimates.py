@@ -21,7 +21,8 @@ _ENOUGH_FOR_TWO = 200
 
 def shape_is_inferred(fits: Fits) -> bool:
     """Whether the infections alone must tell how long a case stays infectious."""
-    model, constrained = fits.model, fits.problem.options.constraints.names
+    model = fits.model
+    constrained = fits.problem.options.constraints.names
     free = bool(model.shape) and not any(name in constrained for name in model.shape)
     return free and not model.scores_recoveries
 
@@ -47,7 +48,8 @@ def nobody_left(fits: Fits) -> Sign | None:
 
 def extrapolated(fits: Fits) -> Sign | None:
     """The observed events have about one child each, so such a fit has a large branching factor."""
-    model, observation = fits.model, fits.observation
+    model = fits.model
+    observation = fits.observation
     if not np.count_nonzero(flags := fits.branching_observed > 3):
         return None
     if not any(name in fits.problem.free for name in model.shape):
@@ -84,7 +86,8 @@ def weak_branching_factor(fits: Fits) -> Sign | None:
 
 def undetermined_shape(fits: Fits) -> Sign | None:
     """A kernel with several parameters may have more of them than the events can set."""
-    model, estimates = fits.model, fits.estimates
+    model = fits.model
+    estimates = fits.estimates
     # A power law that the events leave open runs to a bound, and its status says so.
     if model.kernel.form:
         return None
@@ -106,7 +109,8 @@ def undetermined_shape(fits: Fits) -> Sign | None:
 
 def restates_size(fits: Fits) -> Sign | None:
     """Each of a finished cascade's n events but the first has a parent: n - 1 children in all."""
-    problem, model = fits.problem, fits.model
+    problem = fits.problem
+    model = fits.model
     if model.finite or model.background or problem.options.until is None:
         return None
     if model.scale not in problem.free or model.scores_recoveries:
@@ -125,10 +129,12 @@ def restates_size(fits: Fits) -> Sign | None:
 
 def unfinished(fits: Fits) -> Sign | None:
     """Until an outbreak is over, only the bend of its curve tells N."""
-    problem, observation = fits.problem, fits.observation
+    problem = fits.problem
+    observation = fits.observation
     if "N" not in problem.free or fits.model.background or not fits.model.shape:
         return None
-    cascades, ends = observation.cascades, observation.ends
+    cascades = observation.cascades
+    ends = observation.ends
     if np.isinf(ends).all() or not (fits.model.sir or problem.options.until is not None):
         return None
     last_tenth = np.repeat(0.9 * ends + 0.1 * observation.firsts, cascades.sizes)

@@ -38,7 +38,8 @@ def rounded_times(fits: Fits) -> Sign | None:
         flags = _moved_with_recoveries(fits)
         stamps = problem.likelihood.timeline(fits.observation).cascades
     else:
-        flags, stamps = _moved_by_ties(fits), problem.source
+        flags = _moved_by_ties(fits)
+        stamps = problem.source
     if not np.count_nonzero(flags):
         return None
     width = as_argument(guess_resolution(stamps), problem.source.unit)
@@ -51,7 +52,8 @@ def rounded_times(fits: Fits) -> Sign | None:
 
 
 def wrong_resolution(fits: Fits) -> Sign | None:
-    problem, data = fits.problem, fits.problem.source
+    problem = fits.problem
+    data = fits.problem.source
     if not (resolution := problem.resolution):
         return None
     given = as_argument(resolution, data.unit)
@@ -133,7 +135,8 @@ def _as_hawkes(fits: Fits) -> tuple[Problem, Columns]:
 
 
 def _loss_on_spread_times(problem: Problem, params: Columns, width: float) -> Floats:
-    observation, groups = problem.observation, problem.groups
+    observation = problem.observation
+    groups = problem.groups
     joint = len(problem) < len(observation.ends)
     binned = observe_rounded(
         observation.cascades, problem.model, observation.ends, width, joint=joint

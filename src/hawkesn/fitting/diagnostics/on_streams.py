@@ -49,7 +49,8 @@ def steady_stream(fits: Fits) -> Sign | None:
 
 def silent_end(fits: Fits) -> Sign | None:
     """The last silence is three times the longest gap, in most of a fit's cascades."""
-    problem, observation = fits.problem, fits.observation
+    problem = fits.problem
+    observation = fits.observation
     if not fits.model.background or problem.options.until is None or fits.model.finite:
         return None
     cascades = observation.cascades
@@ -78,7 +79,8 @@ def _spread_evenly(times: Floats, offsets: Ints) -> Flags:
     even = np.zeros(len(offsets) - 1, np.bool_)
     for cascade in range(len(even)):
         own = times[offsets[cascade] : offsets[cascade + 1]]
-        size, span = len(own), own[-1] - own[0]
+        size = len(own)
+        span = own[-1] - own[0]
         even[cascade] = size >= _FEWEST_EVENTS and span > 0
         start = 0
         for fifth in range(1, 6 if even[cascade] else 0):
@@ -102,7 +104,9 @@ def _gain_from_background(fits: Fits, steady: Flags, groups: Ints) -> Flags:
 
     SIR is judged by its Hawkes twin, left free.
     """
-    problem, model, sizes = fits.problem, fits.model.hawkes, fits.observation.cascades.sizes
+    problem = fits.problem
+    model = fits.model.hawkes
+    sizes = fits.observation.cascades.sizes
     tried = []
     for first, stop in zip(problem.groups[groups], problem.groups[groups + 1], strict=True):
         own = first + np.flatnonzero(steady[first:stop])

@@ -55,7 +55,8 @@ def risk_of_ties(fits: Fits, survey: Survey, params: Columns) -> Risk:
     one_bin, two_bins, whole = fits.model.hawkes.tabulate("integral", lags, params).T
     with np.errstate(divide="ignore", invalid="ignore"):
         # The kernel's rate for each time bin, as its area shows it and as its start does.
-        by_area, by_start = one_bin / whole, 2 - two_bins / one_bin
+        by_area = one_bin / whole
+        by_start = 2 - two_bins / one_bin
     light_tail = ~(by_start > 1.05 * by_area) & (not fits.model.background)
     rates = np.fmax(by_area, by_start)
     tail_rates = np.where(light_tail, by_area, 0.0)
@@ -86,13 +87,16 @@ def _risk(
 ) -> tuple[Floats, Floats]:
     shifts, doubts = np.zeros((2, len(groups) - 1))
     for group in range(len(shifts)):
-        width, rate = widths[group], rates[group]
+        width = widths[group]
+        rate = rates[group]
         events = ties = tied_with_first = after_silence = information = excess = variance = 0.0
         for cascade in range(groups[group], groups[group + 1]):
             own = times[offsets[cascade] : offsets[cascade + 1]]
             events += len(own) - 1
             # The events in this time bin and in the one before it, and the bins since the last.
-            held, neighbour, silence = 1.0, 0.0, 0.0
+            held = 1.0
+            neighbour = 0.0
+            silence = 0.0
             for i in range(1, len(own) + 1):
                 gap = (own[i] - own[i - 1]) / width if i < len(own) else math.inf
                 if gap == 0:

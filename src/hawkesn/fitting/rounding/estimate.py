@@ -68,7 +68,9 @@ def fit_rounded(batch: Problem) -> tuple[Estimates, Rounded]:
     if batch.model.scores_recoveries:
         # Draws would mend a case that nobody can have infected, so the record itself must pass.
         batch.likelihood(batch.observation)
-    groups, fixed, sampler = batch.groups, batch.options.fixed or {}, _sampler(batch)
+    groups = batch.groups
+    fixed = batch.options.fixed or {}
+    sampler = _sampler(batch)
     # The spaces follow the recorded times, so that no fit chases two draws that fall close.
     found = estimate(sampler.spread(), groups, batch.spaces, fixed)
     path = []

@@ -54,10 +54,16 @@ class HiddenOutbreaks:
     settling_rounds = 3
 
     def __init__(self, observation: Observation, resolution: float, seed: int) -> None:
-        self.observation = observation
         self.resolution = resolution
         self.observed = observation.model.scores_recoveries
         self._scores_first = observation.model.background and observation.cascades.started
+        # Unless the first case is scored, the time before it plays no part.
+        self._skipped = (
+            np.zeros(len(observation.ends)) if self._scores_first else observation.firsts
+        )
+        if not self._scores_first:
+            observation = observation.from_first_events()
+        self.observation = observation
         self._rng = stream(seed, "rounding", "sir")
         stamps, _, self._offsets, ends = observation.arrays
         self._outbreak = np.repeat(np.arange(len(ends)), observation.cascades.sizes)
@@ -191,4 +197,10 @@ class HiddenOutbreaks:
             started=self._scores_first,
         )
         ends = np.tile(observation.ends, len(draws)) - shifts
-        return Observation(observation.model, cascades, ends, observation.log_marks[source], shifts)
+        return Observation(
+            observation.model,
+            cascades,
+            ends,
+            observation.log_marks[source],
+            shifts + np.tile(self._skipped, len(draws)),
+        )

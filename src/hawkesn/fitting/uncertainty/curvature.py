@@ -27,8 +27,10 @@ class Curvature:
     """
 
     def __init__(self, fits: Fits, group: int = 0, *, rounding: bool = True) -> None:
-        self._fits, self._model = fits, fits.model
-        self.params, self.space = fits.params(group), fits.problem.spaces.of(group)
+        self._fits = fits
+        self._model = fits.model
+        self.params = fits.params(group)
+        self.space = fits.problem.spaces.of(group)
         on_bound = fits.on_bound(group)
         estimated = self.space.free() if fits.estimates.status[group] in status.CONVERGED else []
         self.inside = [name for name in estimated if name not in on_bound]
@@ -89,10 +91,8 @@ class Curvature:
 
         Else its steep trade against the shape would spoil the differences.
         """
-        model, params = (
-            self._model,
-            self.space.moved(self.params, self._moved, self._centre + shift),
-        )
+        model = self._model
+        params = self.space.moved(self.params, self._moved, self._centre + shift)
         if model.scale not in self.inside:
             return params
         if self._critical:
@@ -129,7 +129,8 @@ def normal_quantile(level: float) -> float:
 
 def _second_differences(function: Callable[[Floats], float], steps: Floats) -> Floats:
     """The Hessian, in units of the steps."""
-    matrix, centre = np.zeros(steps.shape), function(np.zeros(len(steps)))
+    matrix = np.zeros(steps.shape)
+    centre = function(np.zeros(len(steps)))
     for i, a in enumerate(steps):
         for j, b in enumerate(steps[: i + 1]):
             inner = 2 * centre if i == j else function(a - b) + function(b - a)

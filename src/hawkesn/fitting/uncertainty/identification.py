@@ -29,7 +29,9 @@ def is_weak(fits: Fits, curvature: Curvature, group: int = 0) -> bool:
 
 def weakly_identified(fits: Fits) -> NDArray[np.bool_]:
     """For each group. Most are settled at a glance, as a curvature costs about as much as a fit."""
-    problem, model, branching = fits.problem, fits.model, fits.branching_observed
+    problem = fits.problem
+    model = fits.model
+    branching = fits.branching_observed
     if not model.shape or not can_vary(fits):
         return np.zeros(len(fits), dtype=bool)
     doubted = branching >= 0

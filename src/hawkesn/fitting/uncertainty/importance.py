@@ -59,13 +59,16 @@ def importance_sample(
     surveyed = per_round if survey else 0
     fresh = [low + (high - low) * ranks.take(surveyed)]
     log_survey = np.log(surveyed) - np.log(high - low).sum() if survey else -np.inf
-    points, log_densities, log_proposal = np.empty((0, len(box))), np.empty(0), np.empty(0)
+    points = np.empty((0, len(box)))
+    log_densities = np.empty(0)
+    log_proposal = np.empty(0)
     used: list[Cloud] = []
     counts: list[int] = []
     for done in range(1, _MOST_ROUNDS + 1):
         each = -(-per_round // len(clouds))
         fresh += [centre + _logistic(ranks.take(each)) @ root.T for centre, root in clouds]
-        new, fresh = np.vstack(fresh), []
+        new = np.vstack(fresh)
+        fresh = []
         new = new[((low <= new) & (new <= high)).all(axis=1)]
         used += clouds
         counts += [each] * len(clouds)
@@ -101,7 +104,8 @@ def clouds_over(points: Floats, log_weights: Floats, least: Floats) -> list[Clou
     weights = np.exp(log_weights - log_weights.max())
     middle, whole = _moments(points, weights)
     order = np.argsort(points @ np.linalg.eigh(whole)[1][:, -1], kind="stable")
-    points, weights = points[order], weights[order]
+    points = points[order]
+    weights = weights[order]
     places = (np.cumsum(weights) - weights / 2) / weights.sum() * _CLOUDS
     clouds = [Cloud(middle, _root(3 * whole + least))]
     for place in np.linspace(0.1, _CLOUDS - 0.1, _CLOUDS):
@@ -112,7 +116,8 @@ def clouds_over(points: Floats, log_weights: Floats, least: Floats) -> list[Clou
 
 def _gathered(points: Floats, log_weights: Floats, before: Sequence[Cloud]) -> list[Cloud]:
     """Tempering the weights keeps a few heavy points from narrowing the next clouds too far."""
-    wanted, power = _POINTS_TO_ADAPT * points.shape[1], 0.9
+    wanted = _POINTS_TO_ADAPT * points.shape[1]
+    power = 0.9
     while power > 1e-6 and effective_size(power * log_weights) < wanted:
         power *= 0.7
     narrowest = np.min([np.square(root).sum(axis=1) for _, root in before], axis=0)

@@ -42,7 +42,9 @@ class Integrand(ABC):
     flat = False
 
     def __init__(self, likelihood: Likelihood, space: ParameterSpace) -> None:
-        self.likelihood, self.model, self.space = likelihood, likelihood.model, space
+        self.likelihood = likelihood
+        self.model = likelihood.model
+        self.space = space
         self.size = float(likelihood.observation.cascades.sizes.max())
         floors = {"rho": -1.0, "N": self.size - 1}
         floors |= {name: parameter.above for name, parameter in self.model.shape.items()}
@@ -105,7 +107,9 @@ class Collapsed(Integrand):
         return _LOG_ODDS if name == "mu" else super()._ends(name)
 
     def particles(self, points: Floats, rng: np.random.Generator) -> Particles:
-        model, form, count = self.model, self.form, len(points)
+        model = self.model
+        form = self.form
+        count = len(points)
         shapes = self._values(points)
         terms = form.terms(shapes, np.full(count, model.background_rate(shapes)))
         populations, log_masses = self._populations(terms, rng)
@@ -122,7 +126,8 @@ class Collapsed(Integrand):
 
     def _populations(self, terms: Terms, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """For each shape: values of N, and the likelihood at each with the scale integrated out."""
-        form, count = self.form, len(terms.whole)
+        form = self.form
+        count = len(terms.whole)
 
         def log_marginal(positions: Floats) -> Floats:
             exposure = form.exposure(terms, self.scales["N"].values(positions))
@@ -160,7 +165,8 @@ class Direct(Integrand):
         return super()._ends(name)
 
     def particles(self, points: Floats, rng: np.random.Generator) -> Particles:
-        values, scale = self._values(points), self.model.scale
+        values = self._values(points)
+        scale = self.model.scale
         logliks = np.empty(len(points))
         for row in range(len(points)):
             params = self._rescaled(row_of(values, row), -1)
@@ -172,13 +178,15 @@ class Direct(Integrand):
         return Particles({name: values[name][:, None] for name in values}, log_masses[:, None])
 
     def _rescaled(self, params: Mapping[str, float], way: int) -> Params:
-        rescaled, scale = dict(params), self.model.scale
+        rescaled = dict(params)
+        scale = self.model.scale
         if scale in self.names:
             rescaled[scale] *= float(np.exp(way * self.likelihood.log_exposure(rescaled)))
         return rescaled
 
     def _loglik(self, params: Params) -> float:
-        model, space = self.model, self.space
+        model = self.model
+        space = self.space
         scale = params[model.scale]
         if not (space.low[model.scale] <= scale <= space.high[model.scale] and scale < math.inf):
             return -math.inf

@@ -37,7 +37,8 @@ class Uncertainty:
     """Of the one group in `fits`. Each part is worked out when first asked for, and then kept."""
 
     def __init__(self, fits: Fits) -> None:
-        self._fits, self._params = fits, fits.params()
+        self._fits = fits
+        self._params = fits.params()
         self._kept: dict[Any, Any] = {}
 
     @property
@@ -114,12 +115,14 @@ class Uncertainty:
             # All large N fit alike, so their mass is set by where the range happens to end. It must
             # not push up the lower end, which is taken under a prior that needs no end.
             falling = self.posterior.reweighted(self.posterior.values[name] ** -0.5)
-            lower, upper = falling.quantiles(name, ranks)[0], math.inf
+            lower = falling.quantiles(name, ranks)[0]
+            upper = math.inf
         # People come whole, and an outbreak may have reached every one.
         return max(float(math.floor(lower)), space.low[name]), upper
 
     def _from_likelihood(self, name: str, level: float) -> Interval:
-        curvature, z = self.curvature, normal_quantile(level)
+        curvature = self.curvature
+        z = normal_quantile(level)
         spreads = curvature.spreads
         if name in spreads and all(spread < _SHARP for spread in spreads.values()):
             return curvature.wald_interval(name, level)
@@ -127,7 +130,8 @@ class Uncertainty:
         drop = self._fits.copies * inflation * z**2 / 2
         spread = spreads.get(name, math.nan)
         step = 1.1 * z * spread if spread < 0.5 else 1.0
-        start, space = self._params, curvature.space
+        start = self._params
+        space = curvature.space
         if name == "mu" and start[name] == 0:
             # Zero has no logarithm, so the search starts from a thousandth of an event.
             start = start | {name: 1e-3 / self._fits.observation.ends.sum()}
@@ -135,7 +139,8 @@ class Uncertainty:
 
     def _of_branching(self, ends: dict[str, Interval], level: float) -> Interval:
         """By the delta method, in logarithms, unless it is a multiple of the kernel's scale."""
-        fits, scale = self._fits, self._fits.model.scale
+        fits = self._fits
+        scale = self._fits.model.scale
         value = float(fits.branching_observed[0])
         if not can_vary(fits) or math.isinf(value):
             return value, value

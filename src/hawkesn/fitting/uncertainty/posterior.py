@@ -83,7 +83,8 @@ class NoMass(InputError):
 
 def posterior_of(fits: Fits, points: int = USUAL_POINTS) -> Posterior:
     """Of the one group in `fits`, from particles worth about `points` independent ones."""
-    space, params = fits.problem.spaces.of(0), fits.params()
+    space = fits.problem.spaces.of(0)
+    params = fits.params()
     # One stream for all seeds, so that an interval or a forecast does not move with them.
     rng = stream(0, "posterior")
     if fits.rounded is None:
@@ -96,7 +97,8 @@ def _over_imputations(
 ) -> Iterator[Posterior]:
     """Data augmentation: draw parameters given the exact times, and the times given those."""
     assert fits.rounded is not None
-    sampler, params = fits.rounded.sampler.copy(), fits.params()
+    sampler = fits.rounded.sampler.copy()
+    params = fits.params()
     each = math.ceil(2 * points / _IMPUTATIONS)
     # The first times come from the maximum, which may be far from the mass, so they only lead off.
     posterior, clouds = sample_posterior(likelihood_of(fits.exact_times), space, params, each, rng)
@@ -162,7 +164,8 @@ def _sample(
         first = clouds or _first_clouds(integrand, params, rng)
         sample = importance_sample(log_density, integrand.box(), first, points, rng, survey=survey)
         with np.errstate(invalid="ignore"):
-            log_factors, clouds = sample.log_weights - sample.log_densities, sample.clouds
+            log_factors = sample.log_weights - sample.log_densities
+            clouds = sample.clouds
     else:
         log_factors = np.full(len(log_density(np.empty((points, 0)))), -math.log(points))
     if not rounds:
@@ -208,11 +211,13 @@ def _pilot_clouds(
     integrand: Integrand, params: Params, widths: Floats, rng: np.random.Generator
 ) -> list[Cloud]:
     """Along the ridge of HawkesN with its rates left free, which can be surveyed cheaply."""
-    model, space = integrand.model, integrand.space
+    model = integrand.model
+    space = integrand.space
     stand_in = replace(model, method="hawkesn") if model.sir else model
     likelihood = likelihood_of(integrand.likelihood.observation.under(stand_in))
     rates = [name for name in (model.scale, "mu") if name in space.low]
-    low, high = dict.fromkeys(rates, 0.0), dict.fromkeys(rates, math.inf)
+    low = dict.fromkeys(rates, 0.0)
+    high = dict.fromkeys(rates, math.inf)
     free = ParameterSpace({**space.low, **low}, {**space.high, **high}, space.scales)
     pilot, _ = sample_posterior(likelihood, free, params, _PILOT_POINTS, rng)
     draws = pilot.draw(_PILOT_POINTS, rng)

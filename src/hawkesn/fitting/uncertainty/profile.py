@@ -28,11 +28,13 @@ def profile_interval(
     """
     from scipy.optimize import brentq
 
-    scale, best = space.scales[name], likelihood(params)
+    scale = space.scales[name]
+    best = likelihood(params)
     centre = scale.position(params[name])
 
     def end(bound: float) -> float:
-        start, limit = params, min(scale.position(bound), space.ends(name)[1])
+        start = params
+        limit = min(scale.position(bound), space.ends(name)[1])
         excesses = {centre: -1.0}
 
         def excess(position: float) -> float:
@@ -46,12 +48,14 @@ def profile_interval(
                 excesses[position] = math.sqrt(min(max(loss, 0) / drop, _LARGEST_LOSS)) - 1
             return excesses[position]
 
-        near, reach = centre, step
+        near = centre
+        reach = step
         while near != limit and reach <= _FARTHEST * step:
             far = min(centre + reach, limit) if limit > centre else max(centre - reach, limit)
             if excess(far) > 0:
                 return scale.value(brentq(excess, near, far, xtol=_PRECISION * abs(far - near)))
-            near, reach = far, 2 * reach
+            near = far
+            reach = 2 * reach
         return bound
 
     return end(space.low[name]), end(space.high[name])

@@ -33,7 +33,8 @@ class Terms(NamedTuple):
 
 class LinearForm:
     def __init__(self, model: Model, sums: ShapeSums) -> None:
-        self._model, self._sums = model, sums
+        self._model = model
+        self._sums = sums
         events = sums.events
         self.size = float(events.size)
         self.scored = float(events.scored + (events.openers if model.background else 0))
@@ -44,7 +45,9 @@ class LinearForm:
 
     def terms(self, shapes: Columns, odds: Floats) -> Terms:
         """`odds` is the background's exposure over the kernel's, for each of the model's shapes."""
-        model, sums, events = self._model, self._sums, self._sums.events
+        model = self._model
+        sums = self._sums
+        events = self._sums.events
         unit = {**shapes, model.scale: np.ones(len(odds))}
         renamed = {name: unit[model.own_name(name)] for name in model.kernel.parameters}
         renamed |= {"kappa": np.ones(len(odds)), "rho": np.full(len(odds), model.mark_power(unit))}
@@ -54,7 +57,8 @@ class LinearForm:
         with np.errstate(all="ignore"):
             for row in sums.set_each_shape(renamed):
                 logs = sums.sums.log_excitation[excited]
-                whole[row], spare[row] = sums.sums.whole[VALUE], sums.sums.spare[VALUE]
+                whole[row] = sums.sums.whole[VALUE]
+                spare[row] = sums.sums.spare[VALUE]
                 log_heights[row] = sums.log_height
                 if model.background:
                     ratio[row] = odds[row] * whole[row] / events.background_whole

@@ -42,7 +42,9 @@ class Totals:
     scored: Floats
 
     def exposure(self, population: Floats) -> Floats:
-        return (1 - self.size / population) * self.whole + self.spare / population
+        left = 1 - self.size / population
+        # With nobody left, an endless window adds nothing, even if `whole` is infinite.
+        return left * np.where(left == 0, 0.0, self.whole) + self.spare / population
 
     def log_depletion(self, population: Floats) -> Floats:
         """The sum of log(1 - l/N) over the scored events, where event l + 1 follows l others."""

@@ -37,12 +37,13 @@ class ExactLikelihood(OutbreakLikelihood):
         self.times, _, self.offsets, self.ends = self.outbreaks.arrays
 
     def _given_first_cases(self, params: Params) -> float:
-        return float(self._with_gradient(params)[0])
+        rates = self._rates(params)
+        return float(latent_loglik(self.times, self.offsets, self.ends, *rates, False)[0])
 
     def _with_gradient(self, params: Params) -> tuple[float, Params]:
         beta, gamma, inverse_size = self._rates(params)
         value, by_log_beta, by_log_gamma, by_inverse_size = latent_loglik(
-            self.times, self.offsets, self.ends, beta, gamma, inverse_size
+            self.times, self.offsets, self.ends, beta, gamma, inverse_size, True
         )
         return value, {
             "beta": by_log_beta / beta if beta else math.inf,
@@ -70,7 +71,8 @@ class ExactLikelihood(OutbreakLikelihood):
     def _starts(self, space: ParameterSpace) -> list[Params]:
         """Slow to fast recovery, each with the beta that roughly explains the number of cases."""
         cascades = self.outbreaks.cascades
-        sizes, gaps = cascades.sizes, np.diff(self.times)
+        sizes = cascades.sizes
+        gaps = np.diff(self.times)
         size = {"N": space.clip("N", 1.1 * sizes.max())} if self.model.finite else {}
         ranks = np.arange(len(self.times)) - np.repeat(self.offsets[:-1], sizes)
         susceptible = 1 - ranks / self.model.population(size)

@@ -41,9 +41,18 @@ _MOST_FACTOR = 1e50
 
 @compiled
 def latent_loglik(
-    times: Floats, offsets: Ints, ends: Floats, beta: float, gamma: float, inverse_size: float
+    times: Floats,
+    offsets: Ints,
+    ends: Floats,
+    beta: float,
+    gamma: float,
+    inverse_size: float,
+    gradient: bool = True,
 ) -> Floats:
-    """The joint log-likelihood, then its derivatives in log beta, log gamma and 1/N."""
+    """The joint log-likelihood, then its derivatives in log beta, log gamma and 1/N.
+
+    Those take over half of the time, and without `gradient` they are NaN.
+    """
     longest = 0
     for outbreak in range(len(ends)):
         longest = max(longest, offsets[outbreak + 1] - offsets[outbreak])
@@ -60,7 +69,9 @@ def latent_loglik(
     for outbreak in range(len(ends)):
         cases = times[offsets[outbreak] : offsets[outbreak + 1]]
         _backward_pass(cases, ends[outbreak], beta, gamma, inverse_size, points, shrinks)
-        _forward_pass(cases, beta, inverse_size, points, shrinks, states, scratch, total)
+        _forward_pass(cases, beta, inverse_size, points, shrinks, states, scratch, total, gradient)
+    for entry in range(_ENTRIES if gradient else _BY_BETA, _ENTRIES):
+        total[entry] = math.nan
     return total
 
 
@@ -122,6 +133,7 @@ def _forward_pass(
     states: Floats,
     scratch: Floats,
     total: Floats,
+    gradient: bool,
 ) -> None:
     """Add one outbreak to `total`.
 
@@ -183,7 +195,7 @@ def _forward_pass(
         heights[order + 1] = 0.0
 
         silence = joined == differentiated < size
-        for entry in range(_BY_BETA, _ENTRIES):
+        for entry in range(_BY_BETA, _ENTRIES if gradient else _BY_BETA):
             shift = shrinks[joined - 1, entry] if silence else 0.0
             for j in range(order + 1):
                 own = old[entry, j + 1]

@@ -56,13 +56,15 @@ class ObservedLikelihood(OutbreakLikelihood):
         scored = cascades.times > 0
         if not self.model.background:
             self._refuse_orphans(scored & (infectious[before] == 0))
-        self.before, self.scored_ranks = before[scored], self.rank[scored]
+        self.before = before[scored]
+        self.scored_ranks = self.rank[scored]
 
     def _given_first_cases(self, params: Params) -> float:
         return self._infections(params)[0] + self._recoveries(params)
 
     def _search(self, space: ParameterSpace, start: Params | None) -> Optimum:
-        model, cascades = self.model, self.outbreaks.cascades
+        model = self.model
+        cascades = self.outbreaks.cascades
         guesses = {"rho": 0.3, "N": 1.5 * float(cascades.sizes.max()), **model.typical_shape()}
         if model.background:
             # Half of the cases from each source.
@@ -93,8 +95,10 @@ class ObservedLikelihood(OutbreakLikelihood):
         self, params: Params, limits: tuple[float, float] | None = None
     ) -> tuple[float, float]:
         """The infections' part, and its beta: the best within `limits`, if those are given."""
-        model, beta = self.model, params["beta"]
-        population, mu = model.population(params), model.background_rate(params)
+        model = self.model
+        beta = params["beta"]
+        population = model.population(params)
+        mu = model.background_rate(params)
         weights = np.exp(model.mark_power(params) * self.outbreaks.log_marks)
         # What rounding leaves of a heavy spreader must not outweigh a light one.
         pressure = np.cumsum(self.signs * weights[self.case], dtype=np.longdouble).astype(float)
@@ -106,7 +110,8 @@ class ObservedLikelihood(OutbreakLikelihood):
         with np.errstate(divide="ignore"):
             loglik = float(np.log(rates * (1 - self.scored_ranks / population)).sum())
         if mu:
-            ends, times = self.outbreaks.ends, self.outbreaks.cascades.times
+            ends = self.outbreaks.ends
+            times = self.outbreaks.cascades.times
             loglik -= mu * float(ends.sum() - (ends[self.outbreak] - times).sum() / population)
         return loglik - beta * exposure, beta
 
@@ -121,7 +126,8 @@ class ObservedLikelihood(OutbreakLikelihood):
     def _trace(
         self, params: Params, outbreak: int, moments: Floats, is_case: NDArray[np.bool_]
     ) -> Trace:
-        model, cascade = self.model, self.outbreaks.cascades[outbreak]
+        model = self.model
+        cascade = self.outbreaks.cascades[outbreak]
         assert cascade.recoveries is not None
         weights = model.weights(cascade, params)
         by_exit = np.argsort(cascade.recoveries)
@@ -159,7 +165,8 @@ class ObservedLikelihood(OutbreakLikelihood):
     def _refuse(self, bad: NDArray[np.bool_], cause: str) -> None:
         if not bad.any():
             return
-        cascades, case = self.outbreaks.cascades, int(bad.argmax())
+        cascades = self.outbreaks.cascades
+        case = int(bad.argmax())
         who = f"number {self.rank[case] + 1}" if cascades.users is None else cascades.users[case]
         where = f" of outbreak {cascades.names[self.outbreak[case]]}" if len(cascades) > 1 else ""
         others = f" (one of {bad.sum():,} such cases)" if bad.sum() > 1 else ""
@@ -168,7 +175,8 @@ class ObservedLikelihood(OutbreakLikelihood):
 
     @classmethod
     def timeline(cls, observation: Observation) -> Observation:
-        cascades, exits = observation.cascades, _exits(observation)
+        cascades = observation.cascades
+        exits = _exits(observation)
         stamps = np.concatenate((cascades.times, np.where(exits < np.inf, exits, cascades.times)))
         outbreaks = np.tile(np.repeat(np.arange(len(cascades)), cascades.sizes), 2)
         stamps = stamps[np.lexsort((stamps, outbreaks))]
@@ -181,12 +189,14 @@ class ObservedLikelihood(OutbreakLikelihood):
         spaces = super().spaces(observation, groups, constraints)
         wider = default_spaces(cls.timeline(observation), groups, constraints)
         for name in observation.model.shape:
-            spaces.low[name], spaces.high[name] = wider.low[name], wider.high[name]
+            spaces.low[name] = wider.low[name]
+            spaces.high[name] = wider.high[name]
         return spaces
 
     @classmethod
     def count_data(cls, observation: Observation) -> Ints:
-        cascades, exits = observation.cascades, _exits(observation)
+        cascades = observation.cascades
+        exits = _exits(observation)
         recovered = (cascades.recoveries == exits) & (exits < np.inf)
         recoveries = np.add.reduceat(recovered, cascades.offsets[:-1], dtype=np.int64)
         return observation.scored + recoveries

@@ -80,7 +80,8 @@ class OutbreakLikelihood(Likelihood):
         observation = self.observation
         if not (self.model.background and observation.cascades.started):
             return 0.0
-        mu, cascades = params["mu"], observation.cascades
+        mu = params["mu"]
+        cascades = observation.cascades
         if mu == 0:
             return -math.inf
         ranks = np.arange(len(cascades.times)) - np.repeat(cascades.offsets[:-1], cascades.sizes)

@@ -28,8 +28,10 @@ def trace_prevalence(
     moments: Floats, is_case: NDArray[np.bool_], beta: float, gamma: float, inverse_size: float
 ) -> tuple[Floats, Floats]:
     """At each moment: the integral of the intensity since the one before, and the intensity."""
-    increments, intensities = np.zeros(len(moments)), np.zeros(len(moments))
-    chances, scratch = np.zeros(len(moments) + 2), np.zeros(len(moments) + 2)
+    increments = np.zeros(len(moments))
+    intensities = np.zeros(len(moments))
+    chances = np.zeros(len(moments) + 2)
+    scratch = np.zeros(len(moments) + 2)
     chances[0] = 1.0
     # Cases with one time stamp cannot infect each other, so they wait to join the infectious.
     infected = waiting = 0
