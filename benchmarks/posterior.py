@@ -77,10 +77,11 @@ def trial(case: tuple[str, int, int], seed: int) -> list[dict[str, object]]:
 
 
 def accuracy(trials: pd.DataFrame, view: str) -> Iterator[dict[str, str]]:
+    groups = trials.groupby(["model", "setting", "view"])
     for setting, (truth, population) in enumerate(SETTINGS):
         row = {"R, N": f"{truth:g}, {population:,}"}
         for model in MODELS:
-            own = trials.query("model == @model and setting == @setting and view == @view")
+            own = groups.get_group((model, setting, view))
             median, maximum = own["the package's"].median(), own["maximum"].median()
             covered = ", ".join(f"{own[name].mean():.0%}" for name in ("covers R", "covers N"))
             row[model] = f"{median:.2f} ({figure(maximum)}); {covered}"

@@ -128,7 +128,7 @@ def test_it_is_saved_and_sent_whole(fit, tmp_path):
 
 def test_it_is_simulated_in_its_own_unit(fit):
     runs = hawkesn.simulate(fit, count=20, seed=1, until="30d" if fit.unit else 30, max_events=500)
-    assert runs.unit == fit.unit and 1 < runs.sizes.max() and runs.times.max() <= 30
+    assert runs.unit == fit.unit and runs.sizes.max() > 1 and runs.times.max() <= 30
     assert (runs.recoveries is not None) == (fit.method not in (None, "hawkesn"))
     history = max(fit.cascades.until(10), key=len)
     onward = hawkesn.simulate(fit, count=5, seed=1, history=history, until=20, max_events=500)

@@ -102,6 +102,11 @@ def test_cascades_that_last_by_chance_are_no_stream(seed):
     assert hawkesn.fit(runs, "EXP", 40).advice == ()
 
 
+def test_growth_that_is_seen_late_is_no_stream():
+    days = np.repeat(np.arange(9), np.rint([45, *(28 * 1.45 ** np.arange(8))]).astype(int))
+    assert "steady_stream" not in codes(hawkesn.fit, Cascade(days), "EXPN", resolution=1)
+
+
 def test_an_outbreak_is_no_stream():
     runs = hawkesn.simulate("EXPN", {"kappa": 2, "theta": 1, "N": 200}, count=12, seed=1)
     with quietly():

@@ -1,4 +1,4 @@
-"""Groups of cascades, fitted jointly and compared. All data are simulated, but for the last test."""
+"""Groups of cascades, fitted jointly and compared. All but the last test simulate them."""
 
 import math
 
@@ -73,6 +73,28 @@ def test_a_lone_cascade_says_nothing_of_its_group(two_kinds):
     cascades = two_kinds[0][two_kinds[0].sizes > 3][:6]
     row = hawkesn.fit_each(cascades, "EXP", math.inf, by=[0] * 5 + [1]).iloc[1]
     assert row["difference_lower"] < 0 and row["difference_upper"] == math.inf
+
+
+def test_a_misspelt_name_is_refused_and_not_matched_by_position(two_kinds):
+    cascades, labels = two_kinds
+    with pytest.raises(InputError, match="no label for cascade 7 "):
+        hawkesn.fit_each(cascades, "EXP", by=pd.Series(labels, cascades.names).rename({"7": "T"}))
+
+
+def test_an_estimate_on_its_bound_keeps_an_interval_within_the_bound():
+    runs = hawkesn.simulate("EXP", {"kappa": 1.3, "theta": 1}, count=60, seed=1, until=6)
+    table = hawkesn.fit_each(runs, "EXP", 6, by=np.arange(60) % 2, subcritical=True)
+    assert (
+        table[BRANCHING].tolist() == table[f"{BRANCHING}_upper"].tolist() == pytest.approx([1, 1])
+    )
+    assert (table[f"{BRANCHING}_lower"] < 0.99).all()
+
+
+def test_cascades_that_their_first_posts_make_large_are_not_called_selected():
+    params, post = {"kappa": 0.05, "theta": 1, "rho": 0.5}, Cascade([0], [100_000])
+    runs = hawkesn.simulate("mEXP", params, count=150, seed=1, history=post, marks=[10, 130])
+    assert runs.sizes.min() > 5 and hawkesn.fit(runs, "mEXP", math.inf).advice == ()
+    assert "only_large_cascades" in hawkesn.fit(runs, "EXP", math.inf).advice_codes
 
 
 def test_selection_is_warned_of(two_kinds):

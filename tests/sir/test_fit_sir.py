@@ -10,8 +10,8 @@ from scipy.optimize import minimize
 
 from hawkesn import Cascade, InputError, Kernel, Parameter, fit, fit_sir, simulate_sir
 from hawkesn.kernels import registry
-from hawkesn.model import parse_model
 from hawkesn.likelihood.sir.forward import latent_loglik
+from hawkesn.model import parse_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.errors.FitWarning")
 

@@ -39,7 +39,7 @@ def test_editing_a_kernel_refits(rerun_after_editing):
 
 
 def test_editing_the_search_refits_but_reads_no_data_again(rerun_after_editing):
-    rules = rerun_after_editing("fitting/searches/groups.py")
+    rules = rerun_after_editing("likelihood/search/groups.py")
     assert {"fit_shard", "merge_shards", "holdout_table"} <= rules
     assert "prepare" not in rules
 

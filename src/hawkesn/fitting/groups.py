@@ -2,7 +2,7 @@
 
 Real cascades vary more than any of the models allows, so the likelihood's own intervals are too
 narrow. These take the cascade as the unit, by the jackknife: the sandwich estimate in a form that
-needs no derivatives, and so bears estimates that rest on a bound.
+needs no derivatives, and so serves any likelihood.
 """
 
 import math
@@ -23,7 +23,7 @@ from hawkesn.fitting.fits import Fits, solve_one
 from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.table import estimates_frame, in_order
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
-from hawkesn.fitting.uncertainty.intervals import check_level
+from hawkesn.fitting.uncertainty.intervals import Uncertainty, check_level
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.seeds import stream
 
@@ -46,11 +46,7 @@ def group_table(
 
 def _numbered(labels: Any, data: Cascades) -> tuple[np.ndarray, np.ndarray]:
     """Each cascade's group, and the labels: in a category's order, or as they first come."""
-    by_name = isinstance(labels, Mapping) or (
-        isinstance(labels, pd.Series) and not isinstance(labels.index, pd.RangeIndex)
-        and pd.Index(data.names).isin(labels.index.astype(str)).all()
-    )  # fmt: skip
-    if by_name:
+    if _are_by_name(labels, data):
         named = pd.Series(labels).rename(index=str)
         if named.index.has_duplicates:
             raise InputError(f"`by` names cascade {named.index[named.index.duplicated()][0]} twice")
@@ -67,6 +63,17 @@ def _numbered(labels: Any, data: Cascades) -> tuple[np.ndarray, np.ndarray]:
     return numbers, np.array(list(names), dtype=object)
 
 
+def _are_by_name(labels: Any, data: Cascades) -> bool:
+    """An index of whole numbers may only count rows, unless it holds every cascade's name."""
+    if not isinstance(labels, pd.Series):
+        return isinstance(labels, Mapping)
+    if not pd.api.types.is_integer_dtype(labels.index):
+        return True
+    if isinstance(labels.index, pd.RangeIndex) and len(labels) != len(data):
+        return False
+    return bool(pd.Index(data.names).isin(labels.index.astype(str)).all())
+
+
 def _grouped(problem: Problem, numbers: np.ndarray, labels: np.ndarray) -> Problem:
     order = np.argsort(numbers, kind="stable")
     data = problem.data.take(order)
@@ -81,11 +88,30 @@ def _rows(problem: Problem, level: float, intervals: bool) -> Iterator[Rows]:
         row: dict[str, Any] = {"cascades": len(fits.observation.ends)}
         whole = fits.params() | {BRANCHING: float(fits.branching_observed[0])}
         replicates = _jackknife(fits)
+        uncertainty = Uncertainty(fits)
         for name in [*problem.free, BRANCHING] if intervals else [BRANCHING]:
             error, lower, upper = _interval(whole[name], replicates[name], level)
+            if _rests_on_bound(fits, name):
+                # Every replicate may stay on the bound, and then their spread says nothing.
+                least, most = uncertainty.intervals(level)[name]
+                lower = float(np.fmin(lower, least))
+                upper = float(np.fmax(upper, most))
+            lower, upper = np.clip((lower, upper), *_allowed(fits, name))
             row |= {f"{name}_se": error} if name != BRANCHING else {}
             row |= {f"{name}_lower": lower, f"{name}_upper": upper}
         yield Rows.of(estimates_frame(fits).assign(**row), fits)
+
+
+def _rests_on_bound(fits: Fits, name: str) -> bool:
+    held_by = (fits.model.scale, "branching_factor") if name == BRANCHING else (name,)
+    return any(bounded in held_by for bounded in fits.on_bound())
+
+
+def _allowed(fits: Fits, name: str) -> tuple[float, float]:
+    space = fits.problem.spaces.of(0)
+    if name != BRANCHING:
+        return space.low[name], space.high[name]
+    return 0.0, 1.0 if space.subcritical and not fits.model.marked else math.inf
 
 
 def _jackknife(fits: Fits) -> dict[str, Floats]:

@@ -29,6 +29,7 @@ from hawkesn.numerics.seeds import stream
 from hawkesn.simulation.expected_size import expected_size
 from hawkesn.simulation.source import Source
 from hawkesn.time_axis import times_on
+from hawkesn.units import duration
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -166,7 +167,10 @@ class Fit:
 
     def kernel(self, lags: ArrayLike) -> Floats:
         """phi at `lags`: the rate of offspring so long after an event with a mark of 1."""
-        times = np.asarray(lags, dtype=float)
+        times = np.asarray(lags)
+        if times.dtype.kind not in "iuf":
+            numbers = [duration(lag, self.unit, "lags") for lag in times.flat]
+            times = np.reshape(numbers, times.shape)
         curve = self._fits.model.curve(self.estimated_params())
         return np.where(times < 0, 0.0, curve.phi(np.maximum(times, 0.0)))
 

@@ -10,6 +10,10 @@ from hawkesn.likelihood.choice import anyone_recovers
 _FEWEST_MARKS, _MOST_MARKS = 20, 500
 # A set whose smallest cascade has this many events has hardly kept those that died at once.
 _LARGE = 5
+# Selection itself raises the branching factor, so no more than this much of it is believed.
+_MOST_BELIEVED = 3.0
+# Where so many are expected, none comes by chance once in twenty times.
+_SURELY_MISSING = 3
 
 
 def filled_marks(fits: Fits) -> Sign | None:
@@ -66,20 +70,32 @@ def no_until(fits: Fits) -> Sign | None:
 
 
 def only_large_cascades(fits: Fits) -> Sign | None:
-    """Under a branching factor R, about exp(-R) of all cascades die at once."""
+    """The fit expects several cascades below the smallest, from first events with few children."""
     problem = fits.problem
     if len(problem) == len(problem.data) or fits.model.background or not fits.model.shape:
         return None
     smallest = np.minimum.reduceat(problem.data.sizes, problem.groups[:-1])
-    # Selection itself raises the estimate, so no more than this much of it is believed.
-    branching = np.fmin(fits.branching_observed, 3.0)
-    missing = problem.members * np.exp(-branching)
-    flags = (smallest >= _LARGE) & (missing >= 3)
+    if not np.count_nonzero(smallest >= _LARGE):
+        return None
+    from scipy.special import pdtr
+
+    observation, branching = fits.observation, fits.branching_observed
+    rho = np.repeat(
+        np.full(len(fits), fits.model.mark_power(fits.estimates.params)), problem.members
+    )
+    weights = np.exp(rho * observation.log_marks[observation.cascades.offsets[:-1]])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        believed = fits.estimates.unmarked_branching * np.minimum(_MOST_BELIEVED / branching, 1)
+    children = weights * np.repeat(np.nan_to_num(believed, nan=_MOST_BELIEVED), problem.members)
+    # A child brings 1 / (1 - R) events, so this many of them leave a cascade below the smallest.
+    too_few = np.floor((smallest - 2) * np.maximum(1 - branching, 0))
+    missing = problem.total(pdtr(np.repeat(too_few, problem.members), children))
+    flags = (smallest >= _LARGE) & (missing >= _SURELY_MISSING)
     return Sign(
         flags,
-        f"no cascade has under {smallest[flags.argmax()]:,} events{WHERE}, though under any "
-        "such model many die at once. If only large ones were kept, that selection makes the "
-        "branching factor too high, and blurs the differences between groups. Add the small ones",
+        f"no cascade has under {smallest[flags.argmax()]:,} events{WHERE}, though the model "
+        "expects smaller ones. If only large ones were kept, that selection makes the branching "
+        "factor too high, and blurs the differences between groups. Add the small ones",
     )
 
 

@@ -75,14 +75,17 @@ def _are_steady(cascades: Cascades) -> Flags:
 
 @compiled
 def _spread_evenly(times: Floats, offsets: Ints) -> Flags:
-    """Whether each fifth of the span holds a twentieth of the events, and neither end half."""
+    """Whether each fifth of the span holds a twentieth of the events, and neither end half.
+
+    Nor may the last two fifths hold three times as many as the first two, which is growth.
+    """
     even = np.zeros(len(offsets) - 1, np.bool_)
     for cascade in range(len(even)):
         own = times[offsets[cascade] : offsets[cascade + 1]]
         size = len(own)
         span = own[-1] - own[0]
         even[cascade] = size >= _FEWEST_EVENTS and span > 0
-        start = 0
+        start = early = late = 0
         for fifth in range(1, 6 if even[cascade] else 0):
             stop = start
             limit = own[0] + span * fifth / 5 if fifth < 5 else np.inf
@@ -90,7 +93,10 @@ def _spread_evenly(times: Floats, offsets: Ints) -> Flags:
                 stop += 1
             held = stop - start
             even[cascade] &= 20 * held >= size and (1 < fifth < 5 or 2 * held < size)
+            early += held if fifth < 3 else 0
+            late += held if fifth > 3 else 0
             start = stop
+        even[cascade] &= late < 3 * early
     return even
 
 

@@ -6,6 +6,7 @@ Otherwise they are Wald's if the fit is sharp, and else from the profile likelih
 
 import math
 from collections.abc import Callable
+from numbers import Real
 from typing import Any, TypeVar
 
 from hawkesn.errors import InputError
@@ -29,7 +30,7 @@ _SHARP = 0.1
 
 
 def check_level(level: float) -> None:
-    if not 0 < level < 1:
+    if not isinstance(level, Real) or not 0 < float(level) < 1:
         raise InputError(f"`level` must lie between 0 and 1, such as 0.95, not {level!r}")
 
 
