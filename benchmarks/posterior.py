@@ -21,6 +21,7 @@ from benchmarks import rounding_sir as sir
 from benchmarks.timing import duration, figure, print_table, timed
 from hawkesn.fitting.diagnostics import quietly
 from hawkesn.fitting.result import uncertainty_of
+from hawkesn.fitting.uncertainty.prior import log_prior_of_branching
 
 BRANCHING = "branching_factor_seen"
 MODELS = ("EXPN", "PLN", "SIR")
@@ -28,13 +29,21 @@ VIEWS = ("exact", "daily", "cut at half")
 # The true branching factor and N.
 SETTINGS = ((1.2, 100), (1.2, 1000), (1.5, 300), (2, 100), (2, 2000), (3, 200), (5, 100), (5, 1000))
 _FEWEST_CASES, _MEAN_DELAY = 40, 4.0
+
+
+def _falling(power: float) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    return lambda r, n: (
+        np.maximum(r, 1) ** -power / np.exp(log_prior_of_branching(np.maximum(r, 1)))
+    )
+
+
 # Each other prior, as a factor on the package's: from the branching factor and N.
 PRIORS: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
     "the package's": lambda r, n: np.ones_like(r),
-    "R^-1/2 above 1": lambda r, n: np.maximum(r, 1) ** 0.5,
-    "R^-2 above 1": lambda r, n: 1 / np.maximum(r, 1),
-    "flat in log R": lambda r, n: np.maximum(r, 1),
-    "N^-1/2": lambda r, n: n**-0.5,
+    "1/R² above 1": _falling(2),
+    "1/R above 1": _falling(1),
+    "1/√R above 1": _falling(0.5),
+    "the package's, times 1/√N": lambda r, n: n**-0.5,
 }
 
 

@@ -22,7 +22,8 @@ def outbreak():
 
 
 def prior_of(branching):
-    return np.minimum(np.minimum(np.sqrt(branching / 0.1), 1), 1 / branching)
+    knots, heights = [1e-9, 0.1, 1, 3, 10, 1e9], [1e-4, 1, 1, 1 / 3, 1 / 3, 1e-16 / 3]
+    return np.exp(np.interp(np.log(branching), np.log(knots), np.log(heights)))
 
 
 def midpoints(low, high, count):

@@ -1,7 +1,8 @@
 """The prior of the posterior. Within a fit's ranges, it is
 
 - flat in the logarithms of N and of the kernel's shape parameters, and flat in rho;
-- flat in the logarithm of the branching factor R from 0.1 to 1, and falling as 1/R above;
+- in the logarithm of the branching factor R: flat from 0.1 to 1, falling as 1/R to 3, flat again
+  to 10, and falling as 1/R^2 beyond;
 - as Jeffreys's for a Poisson rate, the root of the value in its logarithm, for mu and for R below
   0.1, since the likelihood alone may allow either to be zero.
 
@@ -17,6 +18,10 @@ from hawkesn.model import Columns
 from hawkesn.numerics.arrays import Floats
 
 _FLAT_FROM = 0.1
+# An outbreak that reaches nearly everyone fits any R above about 3 alike, so there the prior sets
+# the median. Falling all the way as 1/R, it put a true 5 at 3.3. The two ends were chosen on
+# simulated outbreaks; few diseases are known to pass the second.
+_SHELF = (3.0, 10.0)
 # A kernel of infinite area has no finite R, so its offspring count up to this many spans instead.
 _HORIZON_SPANS = 1000
 _DEGREE = 40
@@ -59,7 +64,9 @@ def _log_mean_weight(log_marks: Floats) -> Callable[[Floats], Floats]:
 def log_prior_of_branching(branching: Floats) -> Floats:
     """The log density of log R, up to a constant."""
     logs = np.log(branching)
-    return np.minimum(np.minimum((logs - np.log(_FLAT_FROM)) / 2, 0), -logs)
+    start, end = np.log(_SHELF)
+    rise = np.minimum(logs - np.log(_FLAT_FROM), 0) / 2
+    return rise - np.clip(logs, 0, start) - 2 * np.maximum(logs - end, 0)
 
 
 def log_prior_of_others(params: Columns, size: float) -> Floats | float:
