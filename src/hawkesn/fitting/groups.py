@@ -143,13 +143,26 @@ def _interval(value: float, replicates: Floats, level: float) -> tuple[float, fl
     if not blocks or not np.isfinite([value, *replicates]).all():
         # A lone cascade shows nothing of how cascades vary, and nor does an infinite estimate.
         return math.inf, 0.0, math.inf
-    quantile = float(stdtrit(blocks - 1, (1 + level) / 2))
     error = math.sqrt((blocks - 1) * replicates.var())
     if min(value, replicates.min()) <= 0:
-        return error, max(value - quantile * error, 0.0), value + quantile * error
+        reach = _reach(replicates, level)
+        return error, max(value - reach, 0.0), value + reach
     with np.errstate(over="ignore"):
-        factor = float(np.exp(quantile * math.sqrt((blocks - 1) * np.log(replicates).var())))
+        factor = float(np.exp(_reach(np.log(replicates), level)))
     return error, value / factor, value * factor
+
+
+def _reach(replicates: Floats, level: float) -> float:
+    """Half of Student's interval, with Satterthwaite's degrees of freedom.
+
+    Where a few cascades move the estimate most, as the largest does N, its variance rests on those
+    few alone.
+    """
+    blocks = len(replicates)
+    squares = np.square(replicates - replicates.mean())
+    unevenness = blocks * squares.var()
+    freedom = min(2 * squares.sum() ** 2 / unevenness, blocks - 1) if unevenness else blocks - 1
+    return float(stdtrit(freedom, (1 + level) / 2)) * math.sqrt((blocks - 1) * squares.mean())
 
 
 def _differences(table: pd.DataFrame, models: int) -> dict[str, Floats]:

@@ -74,6 +74,9 @@ class Surface:
         # The most kappa that the subcritical bound allows, and the gradient of its logarithm.
         self._critical = math.inf
         self._critical_gradient = np.zeros(len(self.low))
+        self._unit_limits = {
+            finite: self._limits_at_unit_height(finite) for finite in (False, True)
+        }
 
     def shape_at(self, point: Floats) -> Params:
         positions = zip(self.axes, point.tolist(), strict=False)
@@ -182,15 +185,20 @@ class Surface:
 
     def _limits(self, variant: Variant) -> Limits:
         """Those at the point last moved to."""
+        limits = self._unit_limits[variant.finite]
+        height = math.exp(min(max(self.sums.log_height, -_MOST_LOG), _MOST_LOG))
+        most = min(limits.beta_high, self._critical)
+        return Limits(limits.beta_low * height, most * height, *limits[2:])
+
+    def _limits_at_unit_height(self, finite: bool) -> Limits:
         model = self.model
         low = self.space.low
         high = self.space.high
-        height = math.exp(min(max(self.sums.log_height, -_MOST_LOG), _MOST_LOG))
         return Limits(
-            beta_low=low[model.scale] * height,
-            beta_high=min(high[model.scale], self._critical) * height,
-            population_low=model.population(low) if variant.finite else math.inf,
-            population_high=model.population(high) if variant.finite else math.inf,
+            beta_low=low[model.scale],
+            beta_high=high[model.scale],
+            population_low=model.population(low) if finite else math.inf,
+            population_high=model.population(high) if finite else math.inf,
             mu_low=model.background_rate(low),
             mu_high=model.background_rate(high),
         )
