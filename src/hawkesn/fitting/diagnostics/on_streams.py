@@ -12,7 +12,7 @@ from hawkesn.fitting.rounding.hidden import HiddenTimes
 from hawkesn.likelihood.observation import gaps_before
 from hawkesn.likelihood.ranges import default_spaces
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.numerics.compiled import compiled
+from hawkesn.numerics.compiled import compiled_borrowing
 
 # Fewer events than this cannot look steady.
 _FEWEST_EVENTS = 20
@@ -70,16 +70,17 @@ def silent_end(fits: Fits) -> Sign | None:
 
 def _are_steady(cascades: Cascades) -> Flags:
     times = np.require(cascades.times, np.float64, ["C", "W"])
-    return _spread_evenly(times, np.require(cascades.offsets, np.int64, ["C", "W"]))
+    even = np.zeros(len(cascades), dtype=bool)
+    _spread_evenly(times, np.require(cascades.offsets, np.int64, ["C", "W"]), even)
+    return even
 
 
-@compiled
-def _spread_evenly(times: Floats, offsets: Ints) -> Flags:
+@compiled_borrowing
+def _spread_evenly(times: Floats, offsets: Ints, even: Flags) -> None:
     """Whether each fifth of the span holds a twentieth of the events, and neither end half.
 
     Nor may the last two fifths hold three times as many as the first two, which is growth.
     """
-    even = np.zeros(len(offsets) - 1, np.bool_)
     for cascade in range(len(even)):
         own = times[offsets[cascade] : offsets[cascade + 1]]
         size = len(own)
@@ -97,7 +98,6 @@ def _spread_evenly(times: Floats, offsets: Ints) -> Flags:
             late += held if fifth > 3 else 0
             start = stop
         even[cascade] &= late < 3 * early
-    return even
 
 
 def _used_up(population: Floats, sizes: Ints) -> Flags:

@@ -19,7 +19,7 @@ import numpy as np
 from hawkesn.fitting.fits import Fits
 from hawkesn.model import Columns
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.numerics.compiled import compiled
+from hawkesn.numerics.compiled import compiled, compiled_borrowing
 
 # A forecast shift below this many standard errors stays under 1 even if it is off by a half.
 _HARMLESS = 0.6
@@ -44,7 +44,10 @@ class Risk(NamedTuple):
 
 def survey_ties(fits: Fits) -> Survey:
     times, _, offsets, _ = fits.observation.arrays
-    return Survey(*_survey(times, offsets, fits.problem.groups))
+    # Arrays that Python makes spare the first fit their compilation.
+    survey = Survey(np.zeros(len(fits)), np.zeros(len(fits)), np.zeros(len(fits)))
+    _survey(times, offsets, fits.problem.groups, survey)
+    return survey
 
 
 def risk_of_ties(fits: Fits, survey: Survey, params: Columns) -> Risk:
@@ -63,9 +66,9 @@ def risk_of_ties(fits: Fits, survey: Survey, params: Columns) -> Risk:
     return Risk(*_risk(times, offsets, fits.problem.groups, widths, rates, tail_rates))
 
 
-@compiled
-def _survey(times: Floats, offsets: Ints, groups: Ints) -> tuple[Floats, Floats, Floats]:
-    ties, smallest, span = np.zeros((3, len(groups) - 1))
+@compiled_borrowing
+def _survey(times: Floats, offsets: Ints, groups: Ints, survey: Survey) -> None:
+    ties, smallest, span = survey
     for group in range(len(ties)):
         least = math.inf
         for cascade in range(groups[group], groups[group + 1]):
@@ -78,7 +81,6 @@ def _survey(times: Floats, offsets: Ints, groups: Ints) -> tuple[Floats, Floats,
             ties[group] += tied
             span[group] = max(span[group], own[-1] - own[0])
         smallest[group] = least
-    return ties, smallest, span
 
 
 @compiled
