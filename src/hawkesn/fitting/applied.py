@@ -38,7 +38,7 @@ def options_for(fit: Fit, data: Cascades, until: Until = None) -> Options:
     options = own.options
     if until is None and (np.size(options.until) == 1 or len(data) == len(own.data)):  # type: ignore[arg-type]
         until = options.until
-    return replace(options, until=until, sir=own.model.sir, method=options.method)
+    return replace(options, until=until, sir=own.model.sir)
 
 
 def observed_under(fit: Fit, data: Cascades) -> Observation:

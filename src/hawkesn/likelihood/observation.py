@@ -15,6 +15,9 @@ from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.time_axis import Until, times_on
 
+# Bins of the calendar differ by up to this share, as February does from a mean month.
+UNEVEN_BINS = 0.1
+
 
 @dataclass(frozen=True)
 class Observation:
@@ -152,6 +155,13 @@ def gaps_before(cascades: Cascades) -> Floats:
     np.subtract(cascades.times[1:], cascades.times[:-1], out=gaps[1:])
     gaps[cascades.offsets[:-1]] = 0
     return gaps
+
+
+def finer_than(cascades: Cascades, resolution: float) -> NDArray[np.bool_]:
+    """Which cascades have times less than a bin apart, and so were not rounded to it."""
+    gaps = gaps_before(cascades)
+    close = (gaps > 0) & (gaps < (1 - UNEVEN_BINS) * resolution)
+    return np.logical_or.reduceat(close, cascades.offsets[:-1])
 
 
 def last_stamps(cascades: Cascades) -> Floats:

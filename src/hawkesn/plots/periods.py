@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hawkesn.cascade import Cascades
-from hawkesn.fitting.rounding.bins import finer_than
+from hawkesn.likelihood.observation import finer_than
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.time_axis import dates_at, times_on
 from hawkesn.units import find_unit, seconds_in, unit_word

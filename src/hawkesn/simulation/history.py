@@ -6,11 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkesn.cascade import Cascade, Cascades
-from hawkesn.likelihood.observation import gaps_before, last_stamps
+from hawkesn.likelihood.observation import finer_than, last_stamps
 from hawkesn.simulation.source import Source
-
-# Time bins of the calendar differ by up to this share, as February does from a mean month.
-_UNEVEN = 0.1
 
 
 class History(NamedTuple):
@@ -48,6 +45,4 @@ def _width(history: Cascades, source: Source) -> float:
     """That of the history's time bins: its own, or the fit's unless the history is finer."""
     if history.resolution:
         return max(history.resolution, source.resolution)
-    gaps = gaps_before(history)
-    finer = ((gaps > 0) & (gaps < (1 - _UNEVEN) * source.resolution)).any()
-    return 0.0 if finer else source.resolution
+    return 0.0 if finer_than(history, source.resolution).any() else source.resolution

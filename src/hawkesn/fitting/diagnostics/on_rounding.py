@@ -12,10 +12,10 @@ from hawkesn.fitting.diagnostics.ties import risk_of_ties, survey_ties
 from hawkesn.fitting.estimates import estimate, loglik_at
 from hawkesn.fitting.fits import Fits, solve_one
 from hawkesn.fitting.problem import Problem
-from hawkesn.fitting.rounding.bins import finer_than, guess_resolution, observe_rounded
+from hawkesn.fitting.rounding.bins import guess_resolution, observe_rounded
 from hawkesn.fitting.rounding.hidden import HiddenTimes
 from hawkesn.fitting.uncertainty.curvature import Curvature
-from hawkesn.likelihood.observation import gaps_before
+from hawkesn.likelihood.observation import finer_than, gaps_before
 from hawkesn.model import Columns
 from hawkesn.numerics.arrays import Floats
 

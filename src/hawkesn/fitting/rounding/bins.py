@@ -9,20 +9,24 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
-from hawkesn.likelihood.observation import Observation, gaps_before, last_stamps, observe
+from hawkesn.likelihood.observation import (
+    UNEVEN_BINS,
+    Observation,
+    finer_than,
+    gaps_before,
+    last_stamps,
+    observe,
+)
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats
 from hawkesn.time_axis import Until
 from hawkesn.units import Duration, duration
 
-# Bins of the calendar differ by up to this share, as February does from a mean month.
-_UNEVEN = 0.1
-# So a gap of under this many resolutions is one bin, and ends where the next begins.
-LONGEST_BIN = 1 + _UNEVEN
+# A gap of under this many resolutions is one bin, and ends where the next begins.
+LONGEST_BIN = 1 + UNEVEN_BINS
 # Periods of whole months are off whole mean months by less than this share of one.
 _UNEVEN_PERIOD = 0.15
 # A time this many bins below the start of a bin is at that start, but for floating point.
@@ -102,13 +106,6 @@ def guess_resolution(cascades: Cascades) -> float:
         if np.abs(short * parts - np.rint(short * parts)).max() < _MISS:
             return smallest / parts
     return smallest
-
-
-def finer_than(cascades: Cascades, resolution: float) -> NDArray[np.bool_]:
-    """Which cascades have times less than a bin apart, and so were not rounded to it."""
-    gaps = gaps_before(cascades)
-    close = (gaps > 0) & (gaps < (1 - _UNEVEN) * resolution)
-    return np.logical_or.reduceat(close, cascades.offsets[:-1])
 
 
 def rounded_down(cascades: Cascades, resolution: float) -> Cascades:
