@@ -10,10 +10,10 @@ import pytest
 import hawkesn
 
 PACKAGE = Path(hawkesn.__file__).parent
-BASE = ["errors", "numerics", "units", "clock", "time_axis", "cascade", "kernels", "model"]
+BASE = ["errors", "numerics", "units", "clock", "time_axis", "cascade", "kernels"]
 NUMERICAL = ["parameters", "likelihood", "simulation", "fitting", "evaluation", "forecasting"]
 # A part may import those before it.
-ORDER = [*BASE, "io", *NUMERICAL, "plots", "cli", "study"]
+ORDER = [*BASE, "variation", "model", "io", *NUMERICAL, "plots", "cli", "study"]
 MAY_IMPORT = {layer: ORDER[:place] for place, layer in enumerate(ORDER)}
 
 

@@ -110,6 +110,27 @@ def moved_origins(clock: _Clock, origins: Dates, times: Floats) -> Dates:
     return to_utc(dates_after(to_local(origins, clock.zone), microseconds), clock.zone)
 
 
+def times_between(clock: _Clock, origins: Dates, moments: Dates) -> Floats:
+    """What clocks that have these origins read at these moments in UTC. The two broadcast."""
+    if _counts_days(clock):
+        moments = to_local(moments, clock.zone)
+        origins = to_local(origins.ravel(), clock.zone).reshape(origins.shape)
+    return (moments - origins) / np.timedelta64(1, "s") / seconds_in(clock.unit or "s")
+
+
+def moments_of(cascades: _Cascades, dates: Any, argument: str) -> Dates:
+    """Dates as a user gives them, in UTC. One with no zone is in that of the cascades."""
+    each = np.asarray(dates) if _is_temporal(dates) else np.asarray(dates, dtype=object)
+    if cascades.origins is None:
+        instead = "a number" if cascades.unit is None else "a number, or a duration such as 10d,"
+        since = "`start`" if cascades.started else "each cascade's first event"
+        raise InputError(
+            f"`{argument}` is a date, {each[0]}, but the cascades have no calendar, as they "
+            f"were not all made from dates. Give {instead} counted from {since}"
+        )
+    return _in_utc(each, cascades.zone, argument)
+
+
 def in_unit(cascades: _Many, unit: str | None) -> _Many:
     """The cascades with their times in `unit`. Numbers of no known unit are taken to be in it."""
     if (unit := checked_unit(unit)) is None:
@@ -150,26 +171,15 @@ def _times_of_dates(
     cascades: _Cascades, each: NDArray[Any], dated: NDArray[np.bool_], argument: str
 ) -> Floats:
     """NaN where a time is not `dated`."""
-    origins, zone = cascades.origins, cascades.zone
-    if origins is None:
-        instead = "a number" if cascades.unit is None else "a number, or a duration such as 10d,"
-        since = "`start`" if cascades.started else "each cascade's first event"
-        raise InputError(
-            f"`{argument}` is a date, {each[dated][0]}, but the cascades have no calendar, as they "
-            f"were not all made from dates. Give {instead} counted from {since}"
-        )
     moments = np.full(len(each), "NaT", "M8[us]")
-    moments[dated] = _in_utc(each[dated], zone, argument)
-    if _counts_days(cascades):
-        elapsed = to_local(moments, zone) - to_local(origins, zone)
-    else:
-        elapsed = moments - origins
-    length = seconds_in(cascades.unit or "s")
-    times = elapsed / np.timedelta64(1, "s") / length
+    moments[dated] = moments_of(cascades, each[dated], argument)
+    origins = cascades.origins
+    assert origins is not None
+    times = times_between(cascades, origins, moments)
     if cascades.started and len(times) and (times < 0).all():
-        start = to_local(origins[:1], zone)[0].item()
+        start = to_local(origins[:1], cascades.zone)[0].item()
         raise InputError(f"`{argument}`, {each[0]}, is not after `start`, {start}")
-    return _onto_events(cascades, times, _SAME_MOMENT / length)
+    return _onto_events(cascades, times, _SAME_MOMENT / seconds_in(cascades.unit or "s"))
 
 
 def _in_utc(dates: NDArray[Any], zone: str | None, argument: str) -> Dates:

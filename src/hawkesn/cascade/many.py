@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hawkesn.cascade.choosing import position_of, positions_of
-from hawkesn.cascade.one import OPTIONAL, SHARED, Cascade
+from hawkesn.cascade.one import FLAGS, OPTIONAL, SHARED, Cascade
 from hawkesn.clock import Reading
 from hawkesn.clock.zones import Dates, common_zone
 from hawkesn.errors import InputError
@@ -27,9 +27,10 @@ class Cascades(Sequence[Cascade]):
     """Many cascades: number `i` holds the events `offsets[i]:offsets[i + 1]`.
 
     The constructor trusts its arguments: no cascade is empty, and each is sorted. Each starts at
-    0, unless `started` says that times count from a given start. `unit` is None for plain
-    numbers. `resolution` is the time bin that the data bring, as dates and counts do, in that
-    unit. Cascades of dates have `origins`, each one's time 0 in UTC, and the `zone` of the dates.
+    0, unless `started` says that times count from a given start; earlier events then have negative
+    times. `unit` is None for plain numbers. `resolution` is the time bin that the data bring, as
+    dates and counts do, in that unit. Cascades of dates have `origins`, each one's time 0 in UTC,
+    and the `zone` of the dates.
 
     A position or a name in brackets gives one `Cascade`. A slice, a mask, or a list of positions
     or of names gives `Cascades`.
@@ -48,6 +49,8 @@ class Cascades(Sequence[Cascade]):
     reading: Reading = _NOT_READ
     origins: Dates | None = None
     zone: str | None = None
+    imported: NDArray[np.bool_] | None = None
+    initial: NDArray[np.bool_] | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -151,7 +154,7 @@ def numbered_names(count: int) -> NDArray[Any]:
 
 
 def as_cascades(data: Cascade | Iterable[Cascade]) -> Cascades:
-    """One cascade or many, as `Cascades`. A column that some of them lack is left out."""
+    """One cascade or many, as `Cascades`. A column that some lack is left out, but for flags."""
     if isinstance(data, Cascades):
         return data
     if isinstance(data, Cascade):
@@ -168,6 +171,9 @@ def as_cascades(data: Cascade | Iterable[Cascade]) -> Cascades:
     columns: dict[str, Any] = {}
     for field in ("times", *OPTIONAL):
         parts = [getattr(cascade, field) for cascade in many]
+        if field in FLAGS and any(part is not None for part in parts):
+            pairs = zip(parts, many, strict=True)
+            parts = [np.zeros(len(one), bool) if part is None else part for part, one in pairs]
         columns[field] = None if any(part is None for part in parts) else np.concatenate(parts)
     names = [str(i) if item.name is None else item.name for i, item in enumerate(many, start=1)]
     return Cascades(

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # What a cascade may hold for each event, besides its time.
-OPTIONAL = ("marks", "recoveries", "users")
+FLAGS = ("imported", "initial")
+OPTIONAL = ("marks", "recoveries", "users", *FLAGS)
 # What the cascades of one collection have in common.
 SHARED = ("unit", "resolution", "started", "reading", "zone")
 
@@ -30,6 +31,11 @@ class Cascade:
     same clock as `times`; infinity or a gap means "not recovered". `capped` says that a
     simulation was stopped at its size cap.
 
+    Some events are given: they excite later ones, but no model has to explain them. Those are the
+    events before `start`, whose times are negative; the ones flagged as `imported`, which come from
+    outside the population; and the cases that a reader marked as `initial`, which an outbreak
+    starts with.
+
     A cascade of date-times keeps its calendar: `origin` is its time 0 in UTC, and `zone` is the
     name or offset of their time zone, if they have one. Other cascades have None for both.
     """
@@ -40,6 +46,8 @@ class Cascade:
     marks: Floats | None
     recoveries: Floats | None
     users: NDArray[Any] | None
+    imported: NDArray[np.bool_] | None
+    initial: NDArray[np.bool_] | None
     name: str | None
     capped: bool
     unit: str | None
@@ -59,6 +67,7 @@ class Cascade:
         users: ArrayLike | None = None,
         time_unit: str | None = None,
         start: Moment | None = None,
+        imported: ArrayLike | None = None,
     ) -> None:
         clock = on_one_clock(times, recoveries, time_unit, start)
         stamps = clock.times
@@ -67,9 +76,10 @@ class Cascade:
         _refuse(~np.isfinite(stamps), stamps, "time", "is not a finite number")
         order = np.argsort(stamps, kind="stable")
         zero = stamps[order[0]] if clock.start is None else clock.start
-        _refuse(stamps < zero, stamps, "time", "comes before `start`")
+        if stamps[order[-1]] < zero:
+            raise InputError("every event comes before `start`, so there is none to observe")
         self.times = stamps[order] - zero
-        self.marks = self.recoveries = self.users = None
+        self.marks = self.recoveries = self.users = self.imported = self.initial = None
         self.name = None if name is None else str(name)
         self.capped = False
         self.unit, self.resolution, self.started = clock.unit, clock.resolution, start is not None
@@ -89,6 +99,10 @@ class Cascade:
             self.recoveries = np.where(np.isnan(ends), np.inf, ends)[order] - zero
         if users is not None:
             self.users = _one_each(np.asarray(users, dtype=object), stamps, "users")[order]
+        if imported is not None:
+            flags = _one_each(flat_numbers(imported, "imported"), stamps, "flags in `imported`")
+            _refuse((flags != 0) & (flags != 1), flags, "flag `imported`", "is not true or false")
+            self.imported = flags[order] == 1
 
     def __len__(self) -> int:
         return len(self.times)

@@ -1,10 +1,12 @@
 """Cascades as a model takes them: cut at the end of the observation window, with their log marks.
 
-An `Observation` also says which events are scored, and which are given.
+An `Observation` also says which events are scored, and which are given: those before the window
+opens, imported ones, and those that a cascade starts with. A given event only excites.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +16,7 @@ from hawkesn.errors import InputError
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.time_axis import Until, times_on
+from hawkesn.variation.basis import Grid, Windows
 
 # Bins of the calendar differ by up to this share, as February does from a mean month.
 UNEVEN_BINS = 0.1
@@ -23,7 +26,8 @@ UNEVEN_BINS = 0.1
 class Observation:
     """Each cascade is observed from time 0 to its one of `ends`.
 
-    For drawn times, `shifts` says how far each cascade's time 0 lies after the recorded one.
+    For drawn times, `shifts` says how far each cascade's time 0 lies after the recorded one. The
+    cascades' origins and the model's varying rates stay on the recorded clock.
     """
 
     model: Model
@@ -51,7 +55,7 @@ class Observation:
 
     @property
     def firsts(self) -> Floats:
-        """The time of each cascade's first event: 0, unless the window opens before it."""
+        """The time of each cascade's first event: 0, unless the window has a start of its own."""
         return self.cascades.times[self.cascades.offsets[:-1]]
 
     @property
@@ -66,10 +70,76 @@ class Observation:
     def is_scored(self) -> NDArray[np.bool_]:
         """Which events the likelihood scores. Only a background rate can explain the first."""
         if not self.model.background:
-            return self.is_excited
-        if self.cascades.started:
-            return np.ones(len(self.cascades.times), dtype=bool)
-        return self.cascades.times > 0
+            scored = self.is_excited
+        elif self.cascades.started:
+            scored = np.ones(len(self.cascades.times), dtype=bool)
+        else:
+            scored = self.cascades.times > 0
+        return scored if self.is_declared is None else scored & ~self.is_declared
+
+    @cached_property
+    def is_declared(self) -> NDArray[np.bool_] | None:
+        """Which events are given by a flag, or by coming before the start; None if none are."""
+        cascades = self.cascades
+        flags = [own for own in (cascades.imported, cascades.initial) if own is not None]
+        if cascades.started:
+            flags.append(cascades.times < 0)
+        declared = np.logical_or.reduce(flags) if flags else None
+        return declared if declared is not None and declared.any() else None
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether the rates are constant, and only the events that open a cascade are given.
+
+        The compiled search takes only such an observation.
+        """
+        model = self.model
+        if model.varies or model.on_magnitudes:
+            return False
+        if self.is_declared is None:
+            return True
+        if self.cascades.started and (model.background or self.firsts.min() < 0):
+            return False
+        return bool(self.is_local.all() and not (self.is_declared & self.is_excited).any())
+
+    @property
+    def is_local(self) -> NDArray[np.bool_]:
+        """Which events use up a member of the population: all but the imported."""
+        imported = self.cascades.imported
+        return np.ones(len(self.cascades.times), dtype=bool) if imported is None else ~imported
+
+    @property
+    def local_sizes(self) -> Ints:
+        """For each cascade, the least population that can hold it."""
+        if self.cascades.imported is None:
+            return self.cascades.sizes
+        return np.add.reduceat(self.is_local, self.cascades.offsets[:-1], dtype=np.int64)
+
+    @property
+    def opens(self) -> Floats:
+        """When each cascade's window opens: at 0, or at a later first event that is given."""
+        if self.model.background:
+            return np.zeros(len(self.ends))
+        return np.maximum(self.firsts, 0.0)
+
+    def grids(self) -> tuple[Grid | None, Grid | None]:
+        """Where the kernel's scale changes within the windows, and the background rate."""
+        shifts = np.zeros(len(self.ends)) if self.shifts is None else self.shifts
+        cascades = self.cascades
+        lasts = cascades.durations + shifts
+        windows = Windows(self.opens + shifts, self.ends + shifts, lasts, cascades.origins)
+
+        def moved(grid: Grid) -> Grid:
+            # Floating point must not leave an edge outside its window.
+            owners = grid.owners
+            edges = np.clip(grid.edges - shifts[owners], self.opens[owners], self.ends[owners])
+            return grid._replace(edges=edges)
+
+        scale, background = self.model.scale_basis, self.model.background_basis
+        return (
+            None if scale is None else moved(scale.grid(windows)),
+            None if background is None else moved(background.grid(windows)),
+        )
 
     @property
     def scored(self) -> Ints:
@@ -102,6 +172,8 @@ class Observation:
 
     def under(self, model: Model) -> "Observation":
         """The same events for another model with the same marks."""
+        if model.least_magnitude != self.model.least_magnitude:
+            return replace(self, model=model, log_marks=model.log_marks(self.cascades))
         return self if model is self.model else replace(self, model=model)
 
     def from_first_events(self) -> "Observation":
@@ -125,9 +197,12 @@ def observe(data: Cascade | Iterable[Cascade], model: Model, until: Until) -> Ob
     cascades = as_cascades(data)
     if not len(cascades):
         raise InputError("no cascades were given")
+    model = model.for_marks(cascades.marks)
     if until is None:
         # A recovery counts as the last event only for the likelihood that scores it.
         ends = last_stamps(cascades) if model.scores_recoveries else cascades.durations
+        # A cascade may have only history.
+        ends = np.maximum(ends, 0.0) if cascades.started else ends
     else:
         ends = _ends(cascades, until)
         cascades = cascades.until(ends)

@@ -11,9 +11,10 @@ from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.parameters.constraints import Constraints
 from hawkesn.parameters.space import Spaces
 
-_RANGES = {"rho": (0.0, 1.0), "N": (1.0, LARGEST_POPULATION)}
-# rho is often zero, so its scale is log(1 + rho).
-_FLOORS = {"rho": -1.0}
+# Catalogues of earthquakes give an alpha of up to about 3.
+_RANGES = {"rho": (0.0, 1.0), "alpha": (0.0, 10.0), "N": (1.0, LARGEST_POPULATION)}
+# The power of the marks is often zero, so its scale is log(1 + rho).
+_FLOORS = {"rho": -1.0, "alpha": -1.0}
 
 
 def default_spaces(observation: Observation, groups: Ints, constraints: Constraints) -> Spaces:
@@ -38,7 +39,7 @@ def default_spaces(observation: Observation, groups: Ints, constraints: Constrai
             floors[name] = np.full(count, _FLOORS.get(name, 0.0))
     constraints.narrow(model, low, high)
     if model.finite:
-        largest = np.maximum.reduceat(observation.cascades.sizes, groups[:-1])
+        largest = np.maximum.reduceat(observation.local_sizes, groups[:-1])
         low["N"] = np.maximum(low["N"], largest)
         # The last event needs someone left to infect. A lone one must not bring the floor to zero.
         floors["N"] = np.maximum(largest - 1.0, 0.5)

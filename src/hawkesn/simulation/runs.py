@@ -71,9 +71,9 @@ def make_setting(
 def run_numbers(params: Mapping[str, Any], rows: int = 1) -> Floats:
     """rho, N and mu, as the engine takes them, and a factor of 1 on the clock's rate."""
     numbers = np.ones((rows, 4))
-    numbers[:, 0] = Model.mark_power(params)
+    numbers[:, 0] = params.get("rho", 0.0)
     numbers[:, 1] = Model.population(params)
-    numbers[:, 2] = Model.background_rate(params)
+    numbers[:, 2] = params.get("mu", 0.0)
     return numbers
 
 

@@ -8,12 +8,13 @@ import numpy as np
 from hawkesn.fitting.diagnostics.findings import WHERE, Flags, Sign, as_argument
 from hawkesn.fitting.diagnostics.on_estimates import shape_is_inferred
 from hawkesn.fitting.fits import Fits
+from hawkesn.fitting.rounding.seeds import first_leap
 from hawkesn.numerics.arrays import Floats
 
 # Of a joint fit, only so many of the largest outbreaks are looked at.
 _MOST_TRIED = 20
-# Fewer time bins than the first show no pattern, and fewer cases than the second are no burst.
-_FEWEST_BINS, _FEWEST_IN_BURST = 12, 12
+# Fewer time bins than this show no pattern.
+_FEWEST_BINS = 12
 # In standard deviations of a Poisson count: a larger jump counts as this much, so that one stray
 # day neither makes nor hides the case.
 _LARGEST_JUMP = 5.0
@@ -27,7 +28,7 @@ _HOLD = "If the mean time from one case to the next is known, hold the recovery 
 def late_record(fits: Fits) -> Sign | None:
     if not _applies(fits):
         return None
-    flags, counts = _showing(fits, lambda counts: _first_leap(counts) == 0, least_mean=0.1)
+    flags, counts = _showing(fits, lambda counts: first_leap(counts) == 0, least_mean=0.1)
     if counts is None:
         return None
     return Sign(
@@ -41,10 +42,10 @@ def late_record(fits: Fits) -> Sign | None:
 def burst(fits: Fits) -> Sign | None:
     if not _applies(fits):
         return None
-    flags, counts = _showing(fits, lambda counts: _first_leap(counts) > 0, least_mean=0.1)
+    flags, counts = _showing(fits, lambda counts: first_leap(counts) > 0, least_mean=0.1)
     if counts is None:
         return None
-    leap = _first_leap(counts)
+    leap = first_leap(counts)
     later = as_argument(leap * fits.problem.resolution, fits.observation.cascades.unit)
     return Sign(
         flags,
@@ -77,7 +78,7 @@ def near_threshold(fits: Fits) -> Sign | None:
     near = np.abs(fits.branching_observed - 1) < _NEAR_ONE
     near &= (fits.problem.largest(fits.observation.cascades.sizes) >= _LARGE) & fits.usable
     # The other signs have much the same remedy, and say more.
-    clearer, _ = _showing(fits, lambda counts: _first_leap(counts) >= 0, least_mean=0.1)
+    clearer, _ = _showing(fits, lambda counts: first_leap(counts) >= 0, least_mean=0.1)
     clearer |= _showing(fits, _is_noisy, least_mean=2.0)[0]
     return Sign(
         near & ~clearer,
@@ -116,24 +117,9 @@ def _showing(
     return flags, first_counts
 
 
-def _first_leap(counts: Floats) -> int:
-    """The first bin that infection cannot have filled, or -1.
-
-    A leap that infection made would go on in the next bins, unless nobody was left.
-    """
-    now = counts[:-2]
-    before = np.convolve(counts, [0, 1, 1, 1])[: len(now)]
-    after = np.maximum(counts[1:-1], counts[2:])
-    left = counts.sum() - counts.cumsum()[1:-1]
-    # A record that begins late may well begin while the outbreak grows.
-    after[0] /= 2
-    leaps = (now >= np.maximum(_FEWEST_IN_BURST, 5 * before)) & (after < now) & (left >= now)
-    return int(leaps.argmax()) if leaps.any() else -1
-
-
 def _is_noisy(counts: Floats) -> bool:
     """Infection makes a rise last. A rise that the next bin undoes is noise in the reports."""
-    return _first_leap(counts) < 0 and (_zigzags(counts) or _weekly(counts))
+    return first_leap(counts) < 0 and (_zigzags(counts) or _weekly(counts))
 
 
 def _zigzags(counts: Floats) -> bool:

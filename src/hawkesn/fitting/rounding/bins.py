@@ -12,6 +12,7 @@ import numpy as np
 
 from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
+from hawkesn.fitting.rounding.seeds import with_seeds
 from hawkesn.likelihood.observation import (
     UNEVEN_BINS,
     Observation,
@@ -72,8 +73,16 @@ def observe_rounded(
     """
     if not resolution:
         return observe(data, model, until)
+    recorded = as_cascades(data)
+    observation = _on_whole_bins(recorded, model, until, resolution, joint)
+    return with_seeds(observation, recorded, resolution)
+
+
+def _on_whole_bins(
+    recorded: Cascades, model: Model, until: Until, resolution: float, joint: bool
+) -> Observation:
     rounded = _with_recoveries_rounded_down if model.scores_recoveries else rounded_down
-    cascades = rounded(as_cascades(data), resolution)
+    cascades = rounded(recorded, resolution)
     observation = observe(cascades, model, until)
     if until is None:
         return replace(observation, ends=observation.ends + resolution)
@@ -83,7 +92,7 @@ def observe_rounded(
     kept = cascades.until(observation.ends + SLACK * resolution)
     bins = np.floor((observation.ends - kept.durations) / resolution + SLACK) + 1
     ends = np.where(reached, kept.durations + bins * resolution, observation.ends)
-    return Observation(model, kept, ends, model.log_marks(kept))
+    return Observation(observation.model, kept, ends, observation.model.log_marks(kept))
 
 
 def guess_resolution(cascades: Cascades) -> float:

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hawkesn.cascade.one import FLAGS
 from hawkesn.fitting.rounding.chain import Chain, Draws, spread, start_chain
 from hawkesn.fitting.rounding.gibbs import Models, blank_work, redraw
 from hawkesn.fitting.rounding.kernel_table import table_lags
@@ -115,15 +116,21 @@ class HiddenTimes:
     def _as_observation(self, draws: Draws) -> Observation:
         observation = self.observation
         recorded = self.observation.cascades
+        flags = {
+            name: own[draws.source]
+            for name in FLAGS
+            if (own := getattr(recorded, name)) is not None
+        }
         cascades = replace(
             recorded,
+            **flags,
             times=draws.times,
             offsets=draws.offsets,
             names=recorded.names[draws.copied],
             marks=None if recorded.marks is None else recorded.marks[draws.source],
             recoveries=None,
             users=None,
-            origins=None,
+            origins=None if recorded.origins is None else recorded.origins[draws.copied],
             capped=None,
             resolution=None,
         )

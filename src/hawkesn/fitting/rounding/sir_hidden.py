@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.cascade import offsets_of
+from hawkesn.cascade.one import FLAGS
 from hawkesn.fitting.rounding import sir_gibbs as gibbs
 from hawkesn.fitting.rounding.bins import LONGEST_BIN, SLACK
 from hawkesn.fitting.rounding.sir_gibbs import (
@@ -183,8 +184,12 @@ class HiddenOutbreaks:
         sizes = np.tile(recorded.sizes, len(draws))
         offsets = offsets_of(sizes)
         shifts = np.zeros(len(sizes)) if self._scores_first else times[offsets[:-1]]
+        flags = {
+            name: own[source] for name in FLAGS if (own := getattr(recorded, name)) is not None
+        }
         cascades = replace(
             recorded,
+            **flags,
             times=times - np.repeat(shifts, sizes),
             offsets=offsets,
             names=np.tile(recorded.names, len(draws)),

@@ -1,0 +1,1 @@
+"""Rates that vary in time, each as a weighted sum of basis functions."""
