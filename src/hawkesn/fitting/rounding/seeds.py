@@ -39,24 +39,6 @@ def with_seeds(observation: Observation, recorded: Cascades, resolution: float) 
     return replace(observation, cascades=replace(cascades, initial=initial))
 
 
-def pinned_times(observation: Observation, resolution: float) -> Floats:
-    """The exact time of each initial event, which is not drawn; NaN for the others.
-
-    If a bin holds no other event, the model takes over where it ends. Otherwise they open it.
-    """
-    cascades = observation.cascades
-    pinned = np.full(len(cascades.times), np.nan)
-    if cascades.initial is None:
-        return pinned
-    starts = cascades.offsets[:-1]
-    others = np.where(cascades.initial, np.inf, cascades.times)
-    following = np.minimum(np.minimum.reduceat(others, starts), observation.ends)
-    # Recoveries that were observed may lie in the same bin.
-    width = 0.0 if observation.model.scores_recoveries else resolution
-    latest = np.maximum(np.repeat(following, cascades.sizes), cascades.times)
-    return np.where(cascades.initial, np.minimum(cascades.times + width, latest), pinned)
-
-
 def first_leap(counts: Floats) -> int:
     """The first bin that infection cannot have filled, or -1.
 
