@@ -49,14 +49,16 @@ class Timeline:
     background_cells: Ints
 
     @staticmethod
-    def of(observation: Observation, extras: Floats = _NO_TIMES) -> "Timeline":
-        """`extras` are further moments of the first cascade, which must lie before its end."""
+    def of(
+        observation: Observation, extras: Floats = _NO_TIMES, whose: Ints | int = 0
+    ) -> "Timeline":
+        """`extras` are further moments of the cascades `whose`, and must lie before their ends."""
         cascades = observation.cascades
         count = len(cascades)
         everyone = np.arange(count)
         grids = observation.grids()
         cuts = [
-            sort_keys(np.zeros(len(extras), np.int64), extras),
+            sort_keys(np.full(len(extras), whose), extras),
             sort_keys(everyone, observation.opens),
             *(sort_keys(grid.owners, grid.edges) for grid in grids if grid),
         ]
