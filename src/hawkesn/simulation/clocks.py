@@ -33,6 +33,13 @@ def constant_clock(rate: float) -> Floats:
     return np.array([EXPONENTIAL, rate, 0.0, 0.0, math.inf])
 
 
+def stepped_clock(edges: Floats, rates: Floats, end: float) -> Floats:
+    """The integral up to `end` of a rate that is `rates[i]` from `edges[i]` on. The first is 0."""
+    knots = np.append(edges, end)
+    areas = np.append(0.0, np.cumsum(rates * np.diff(knots)))
+    return _table(knots, areas, np.ones(len(knots)), 0.0)
+
+
 def closed_form_clocks(kernel: Kernel, draws: Mapping[str, Floats]) -> Floats:
     """The integral of phi, a row for each draw of parameters, for a kernel with a `form`."""
     form = kernel.form
@@ -144,6 +151,11 @@ def lag_at(clock: Floats, area: float) -> float:
     if decay != 0:
         lag = -math.log1p(-lag * decay) / decay
     return min(clock[SCALE] * math.expm1(lag) if power else lag, LATEST)
+
+
+@compiled
+def just_after(time: float) -> float:
+    return time * (1 + 2.3e-16) + 1e-300
 
 
 @compiled

@@ -2,7 +2,8 @@
 
 Every event is a source of contacts, and a heap holds each source's next one. A contact is drawn
 at the susceptible share of its day; the share only falls, so thinning by the ratio of the two is
-exact. In SIR a source's rate is constant, and it falls silent at its recovery.
+exact. In SIR a source's rate is constant, and it falls silent at its recovery. Rates that
+vary are thinned too, from their peaks; where none does, that is not even compiled.
 """
 
 import math
@@ -13,11 +14,14 @@ import numpy as np
 from hawkesn.model import MARK_ALPHA
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled
-from hawkesn.simulation.clocks import LATEST, area_at, lag_at
+from hawkesn.simulation.clocks import LATEST, area_at, just_after, lag_at
+from hawkesn.simulation.thinning import Varying, next_contact
 from hawkesn.simulation.unseen import LATER_SWEEPS, resample_recoveries
 
 # The rows of an array of events.
 TIME, MARK, RECOVERY = range(3)
+# The columns of a run's numbers. FACTOR is on the clock's rate, and LEVELS is a schedule's row.
+MARK_POWER, POPULATION, MU, FACTOR, LEVELS = range(5)
 # What is known of each source, in the columns of the work array.
 _WEIGHT, _SPENT, _SHARE = range(3)
 _BACKGROUND = -1
@@ -28,16 +32,21 @@ class Setting(NamedTuple):
 
     # The events given, in rows. A NaN mark is drawn; an infinite recovery is still to come.
     history: Floats
+    # How many of them use up nobody in the population.
+    imported: int
     since: float
     until: float
     cap: int
     # The marks to resample; if there are none, the paper's law.
     pool: Floats
     marked: bool
+    # What magnitudes count from; NaN if the marks are followers.
+    least_magnitude: float
     # The recovery clock of SIR; empty for Hawkes and HawkesN.
     recovery: Floats
-    # Each given case's contact rate, if the history's recoveries are unseen; else empty.
+    # The rows and the clock that `resample_recoveries` takes, if it is needed; else empty.
     unseen: Floats
+    exposure: Floats
     # The marks of those who start a cascade, if they differ from `pool`.
     first_pool: Floats
     # The sweeps over unseen recoveries before the first run.
@@ -48,6 +57,7 @@ class Setting(NamedTuple):
 def run_many(
     rng: np.random.Generator,
     setting: Setting,
+    varying: Varying | None,
     clocks: Floats,
     numbers: Floats,
     events: Floats,
@@ -57,8 +67,8 @@ def run_many(
 ) -> int:
     """Fill `sizes` and `capped`, and return how many runs there was room for in `events`.
 
-    `clocks` and `numbers` (rho, N, mu, and a factor on the clock's rate) each have one row, or a
-    row a run. Unless `keep`, each run overwrites the last.
+    `clocks` and `numbers` each have one row, or a row a run. Unless `keep`, each run overwrites the
+    last.
     """
     sources = np.empty((setting.cap + 1, 3))
     due = np.empty(setting.cap + 1)
@@ -71,12 +81,12 @@ def run_many(
         if len(setting.unseen):
             times, ends = setting.history[TIME], setting.history[RECOVERY]
             law, sweeps = setting.recovery, LATER_SWEEPS if run else setting.burn_in
-            population, mu = numbers[row, 1], numbers[row, 2]
+            cases, population = setting.unseen, numbers[row, POPULATION]
             resample_recoveries(
-                rng, times, ends, setting.unseen, setting.since, law, population, mu, sweeps
+                rng, times, ends, cases, setting.exposure, setting.since, law, population, sweeps
             )
         sizes[run], capped[run] = _run(
-            rng, setting, clock, numbers[row], events, start, sources, due, owners
+            rng, setting, varying, clock, numbers[row], events, start, sources, due, owners
         )
         start += sizes[run] if keep else 0
     return len(sizes)
@@ -86,6 +96,7 @@ def run_many(
 def _run(
     rng: np.random.Generator,
     setting: Setting,
+    varying: Varying | None,
     clock: Floats,
     numbers: Floats,
     events: Floats,
@@ -94,8 +105,9 @@ def _run(
     due: Floats,
     owners: Ints,
 ) -> tuple[int, int]:
-    history, now, until, cap, pool, marked, recovery, _, first_pool, _ = setting
-    rho, population, mu, factor = numbers[0], numbers[1], numbers[2], numbers[3]
+    history, imported, now, until, cap, pool, marked, least, recovery, _, _, first_pool, _ = setting
+    rho, population = numbers[MARK_POWER], numbers[POPULATION]
+    mu, factor, levels = numbers[MU], numbers[FACTOR], int(numbers[LEVELS])
     times, marks, ends = events[TIME, start:], events[MARK, start:], events[RECOVERY, start:]
     given = size = history.shape[1]
     for event in range(given):
@@ -104,7 +116,7 @@ def _run(
     # The source whose next contact is to be drawn, ahead of the events that have no contact yet.
     source, waiting = _BACKGROUND, mu > 0
     while True:
-        share = 1 - size / population
+        share = 1 - (size - imported) / population
         while waiting or ready < size:
             if not waiting:
                 source, ready = ready, ready + 1
@@ -113,31 +125,42 @@ def _run(
                 if marked:
                     own_pool = first_pool if source < given and len(first_pool) else pool
                     marks[source] = _draw_mark(rng, own_pool) if math.isnan(mark) else mark
-                weight = max(marks[source], 1.0) ** rho if marked else 1.0
+                weight = mark_weight(marks[source], rho, least) if marked else 1.0
                 sources[source, _WEIGHT] = factor * weight
                 sources[source, _SPENT] = area_at(clock, age) if age > 0 else 0.0
                 if len(recovery):
                     ends[source] = history[RECOVERY, source] if source < given else math.inf
                     if ends[source] == math.inf:
                         depth = area_at(recovery, age) + rng.standard_exponential()
-                        ends[source] = max(times[source] + lag_at(recovery, depth), _after(now))
+                        ends[source] = max(times[source] + lag_at(recovery, depth), just_after(now))
             waiting = False
             sources[source, _SHARE] = share
-            wait = rng.standard_exponential() / share
-            if source == _BACKGROUND:
-                contact = now + min(wait / mu, LATEST)
+            if varying is None:
+                wait = rng.standard_exponential() / share
+                if source == _BACKGROUND:
+                    contact = now + min(wait / mu, LATEST)
+                else:
+                    sources[source, _SPENT] += wait / sources[source, _WEIGHT]
+                    contact = times[source] + lag_at(clock, sources[source, _SPENT])
+            elif source == _BACKGROUND:
+                contact, _ = next_contact(
+                    rng, varying.background, levels, varying.steady, now, mu * share, 0.0, until
+                )
             else:
-                sources[source, _SPENT] += wait / sources[source, _WEIGHT]
-                contact = times[source] + lag_at(clock, sources[source, _SPENT])
-                if len(recovery) and contact >= ends[source]:
-                    continue
+                weight, spent = sources[source, _WEIGHT] * share, sources[source, _SPENT]
+                last = min(until, ends[source]) if len(recovery) else until
+                contact, sources[source, _SPENT] = next_contact(
+                    rng, varying.scale, levels, clock, times[source], weight, spent, last
+                )
+            if len(recovery) and source != _BACKGROUND and contact >= ends[source]:
+                continue
             if contact <= until and contact < math.inf:
                 _push(due, owners, queued, contact, source)
                 queued += 1
-        if queued == 0 or size + 1 > population:
+        if queued == 0 or size - imported + 1 > population:
             break
         # Rounding must not tie an event with its cause.
-        now, source, waiting = max(due[0], _after(now)), owners[0], True
+        now, source, waiting = max(due[0], just_after(now)), owners[0], True
         queued -= 1
         _pop(due, owners, queued)
         if now > until:
@@ -155,8 +178,10 @@ def _run(
 
 
 @compiled
-def _after(time: float) -> float:
-    return time * (1 + 2.3e-16) + 1e-300
+def mark_weight(mark: float, power: float, least_magnitude: float) -> float:
+    if math.isnan(least_magnitude):
+        return max(mark, 1.0) ** power
+    return math.exp(power * (mark - least_magnitude))
 
 
 @compiled

@@ -15,7 +15,15 @@ from hawkesn.model import MARK_ALPHA, parse_model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled
 from hawkesn.simulation.clocks import FAMILY, TABLE, TOTAL, area_at, lag_at, recovery_clock
-from hawkesn.simulation.engine import MARK, TIME, Setting
+from hawkesn.simulation.engine import (
+    FACTOR,
+    MARK,
+    MARK_POWER,
+    POPULATION,
+    TIME,
+    Setting,
+    mark_weight,
+)
 
 
 def final_sizes(
@@ -55,7 +63,7 @@ def _sizes(rng: np.random.Generator, recovery: Floats, resistances: Floats, runs
 def last_sizes(
     setting: Setting, clocks: Floats, numbers: Floats, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
-    """Like `run_sizes` with no end of time, for runs that share one clock and one rho."""
+    """Like `run_sizes` with no end of time and constant rates, for one clock and one rho."""
     sizes, capped = np.zeros((2, len(numbers)), dtype=np.int64)
     _walk(rng, setting, clocks[0], numbers, sizes, capped)
     return sizes, capped
@@ -70,29 +78,34 @@ def _walk(
     sizes: Ints,
     capped: Ints,
 ) -> None:
-    history, rho = setting.history, numbers[0, 0]
+    history, imported = setting.history, setting.imported
+    rho, least = numbers[0, MARK_POWER], setting.least_magnitude
     whole = area_at(clock, math.inf)
     if clock[FAMILY] == TABLE:
         whole = max(whole, clock[TOTAL])
     unspent = 0.0
     for event in range(history.shape[1]):
-        weight = max(history[MARK, event], 1.0) ** rho if setting.marked else 1.0
+        weight = mark_weight(history[MARK, event], rho, least) if setting.marked else 1.0
         unspent += weight * max(whole - area_at(clock, setting.since - history[TIME, event]), 0.0)
-    weights = np.maximum(setting.pool, 1.0) ** rho
+    weights = np.empty(len(setting.pool))
+    for entry, mark in enumerate(setting.pool):
+        weights[entry] = mark_weight(mark, rho, least)
+    # The walk counts only those of the population.
+    cap = setting.cap - imported
     for run in range(len(sizes)):
-        population, factor = numbers[run, 1], numbers[run, 3]
-        size, surplus = history.shape[1], factor * unspent
+        population, factor = numbers[run, POPULATION], numbers[run, FACTOR]
+        size, surplus = history.shape[1] - imported, factor * unspent
         # With this much in hand, the chance of dying before the last size is below 1e-13.
-        last = math.floor(min(setting.cap + 1.0, population))
+        last = math.floor(min(cap + 1.0, population))
         plenty = (last - size + 8 * math.sqrt(last - size) + 30) / (1 - (last - 1) / population)
         while size + 1 <= population:
             if surplus > plenty:
-                size, capped[run] = min(last, setting.cap), last > setting.cap
+                size, capped[run] = min(last, cap), last > cap
                 break
             surplus -= rng.standard_exponential() / (1 - size / population)
             if not surplus > 0:
                 break
-            if size == setting.cap:
+            if size == cap:
                 capped[run] = 1
                 break
             weight = 1.0
@@ -101,4 +114,4 @@ def _walk(
             elif setting.marked:
                 weight = math.exp(rho * rng.standard_exponential() / (MARK_ALPHA - 1))
             size, surplus = size + 1, surplus + factor * whole * weight
-        sizes[run] = size
+        sizes[run] = size + imported

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkesn.cascade import Cascade, Cascades
-from hawkesn.likelihood.observation import finer_than, last_stamps
+from hawkesn.likelihood.observation import Observation, finer_than, last_stamps, pinned_times
 from hawkesn.simulation.source import Source
 
 
@@ -29,10 +29,13 @@ def resumed(
         return History(history[0], since, until)
     last = float(history.durations[0]) if since is None else since
     kept = history.until(last)
-    stamps = np.fmin(last_stamps(kept), last)
-    start = max(last, float(stamps[0]) + width)
-    # Within its bin each event is anywhere, in the recorded order.
-    times = np.sort(kept.times + width * rng.random(len(kept.times)))
+    stamp = min(float(last_stamps(kept)[0]), last)
+    start = max(last, stamp + width if stamp >= 0 else 0.0)
+    # Within its bin each event is anywhere, in the recorded order, but none crosses time 0.
+    widths = np.where(kept.times < 0, np.minimum(width, -kept.times), width)
+    times = kept.times + widths * rng.random(len(kept.times))
+    pinned = pinned_times(Observation(model, kept, np.array([start]), np.zeros(0)), width)
+    times = np.sort(np.where(np.isnan(pinned), times, pinned))
     recoveries = kept.recoveries
     if recoveries is not None:
         within = np.maximum(recoveries + width * rng.random(len(times)), times)

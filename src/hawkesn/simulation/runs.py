@@ -12,7 +12,19 @@ from hawkesn.cascade import Cascade, Cascades, numbered_names, offsets_of
 from hawkesn.errors import InputError
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.simulation.engine import MARK, RECOVERY, TIME, Setting, run_many
+from hawkesn.simulation.engine import (
+    FACTOR,
+    LEVELS,
+    MARK,
+    MARK_POWER,
+    MU,
+    POPULATION,
+    RECOVERY,
+    TIME,
+    Setting,
+    run_many,
+)
+from hawkesn.simulation.thinning import Varying
 from hawkesn.simulation.unseen import FIRST_SWEEPS
 
 DEFAULT_CAP = 100_000
@@ -40,57 +52,77 @@ def make_setting(
         if since is not None:
             raise InputError("since is the time until which a history was observed: give a history")
         given, start = np.array([[0.0], [math.nan], [math.inf]]), 0.0
+        imported = 0
     elif isinstance(history, Cascade):
-        start = _time(history.times[-1] if since is None else since, "since")
+        start = _time(max(history.times[-1], 0) if since is None else since, "since")
         if math.isinf(start):
             raise InputError("since must be finite")
         given = _history_rows(model, history, start)
+        imported = 0 if history.imported is None else int(history.imported[: given.shape[1]].sum())
     else:
         raise InputError(f"history must be one Cascade, not {type(history).__name__}")
     end = _time(math.inf if until is None else until, "until")
     if end < start:
         raise InputError(f"until, {end:g}, comes before the end of the history, {start:g}")
     # A run always holds its history, and never needs more room than its population.
-    cap = max(int(min(cap, population)), given.shape[1])
-    resampled = pool(marks) if model.marked and marks is not None else np.empty(0)
-    first = np.empty(0) if first_marks is None else first_marks
+    cap = max(int(min(cap, population + imported)), given.shape[1])
     return Setting(
-        given,
-        start,
-        end,
-        cap,
-        resampled,
-        model.marked,
-        np.empty(0),
-        np.empty(0),
-        first,
-        FIRST_SWEEPS,
+        history=given,
+        imported=imported,
+        since=start,
+        until=end,
+        cap=cap,
+        pool=pool(marks, model) if model.marked and marks is not None else np.empty(0),
+        marked=model.marked,
+        least_magnitude=math.nan if model.least_magnitude is None else model.least_magnitude,
+        recovery=np.empty(0),
+        unseen=np.empty((0, 0)),
+        exposure=np.empty(0),
+        first_pool=np.empty(0) if first_marks is None else first_marks,
+        burn_in=FIRST_SWEEPS,
     )
 
 
-def run_numbers(params: Mapping[str, Any], rows: int = 1) -> Floats:
-    """rho, N and mu, as the engine takes them, and a factor of 1 on the clock's rate."""
-    numbers = np.ones((rows, 4))
-    numbers[:, 0] = params.get("rho", 0.0)
-    numbers[:, 1] = Model.population(params)
-    numbers[:, 2] = params.get("mu", 0.0)
+def local_size(setting: Setting) -> int:
+    """How many of the population the history has used up."""
+    return setting.history.shape[1] - setting.imported
+
+
+def run_numbers(
+    model: Model, params: Mapping[str, Any], count: int = 1, levels: Ints | int = 0
+) -> Floats:
+    """The numbers of `count` runs of a constant model, as the engine takes them."""
+    numbers = np.empty((count, 5))
+    numbers[:, MARK_POWER] = model.mark_power(params)
+    numbers[:, POPULATION] = model.population(params)
+    numbers[:, MU] = model.background_rate(params)
+    numbers[:, FACTOR] = 1.0
+    numbers[:, LEVELS] = levels
     return numbers
 
 
 def run_cascades(
-    setting: Setting, clock: Floats, params: Mapping[str, float], count: int, seed: Seed
+    setting: Setting,
+    varying: Varying | None,
+    clock: Floats,
+    numbers: Floats,
+    count: int,
+    seed: Seed,
 ) -> Cascades:
     """`count` runs, one after another from one generator, so that more runs change none before."""
     count, rng = _whole(count, "count"), generator(seed)
-    if params.get("N", math.inf) < (given := setting.history.shape[1]):
-        raise InputError(f"N is {params['N']:g}, but the history already has {given} events")
+    if (population := numbers[0, POPULATION]) < (used := local_size(setting)):
+        local = " that were not imported" if setting.imported else ""
+        raise InputError(f"N is {population:g}, but the history already has {used} events{local}")
     rows = [TIME, *[MARK] * setting.marked, *[RECOVERY] * bool(len(setting.recovery))]
     sizes, capped = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64)
-    events, clocks, numbers = np.empty((3, setting.cap + _BLOCK)), clock[None], run_numbers(params)
+    events, clocks = np.empty((3, setting.cap + _BLOCK)), clock[None]
     blocks: dict[int, list[Floats]] = {row: [] for row in rows}
     done = total = 0
     while done < count:
-        runs = run_many(rng, setting, clocks, numbers, events, True, sizes[done:], capped[done:])
+        runs = run_many(
+            rng, setting, varying, clocks, numbers, events, True, sizes[done:], capped[done:]
+        )
         used = int(sizes[done : done + runs].sum())
         done, total = done + runs, total + used
         if total > MOST_EVENTS:
@@ -112,11 +144,16 @@ def run_cascades(
 
 
 def run_sizes(
-    setting: Setting, clocks: Floats, numbers: Floats, rng: np.random.Generator
+    setting: Setting,
+    varying: Varying | None,
+    clocks: Floats,
+    numbers: Floats,
+    rng: np.random.Generator,
 ) -> tuple[Ints, Ints]:
     """The size of one run for each row of `numbers`, and whether it was capped."""
     sizes, capped = np.zeros(len(numbers), dtype=np.int64), np.zeros(len(numbers), dtype=np.int64)
-    run_many(rng, setting, clocks, numbers, np.empty((3, setting.cap)), False, sizes, capped)
+    events = np.empty((3, setting.cap))
+    run_many(rng, setting, varying, clocks, numbers, events, False, sizes, capped)
     return sizes, capped
 
 
@@ -134,12 +171,15 @@ def _history_rows(model: Model, history: Cascade, since: float) -> Floats:
     return rows
 
 
-def pool(marks: ArrayLike) -> Floats:
+def pool(marks: ArrayLike, model: Model) -> Floats:
     try:
         counts = np.array(marks, dtype=float).ravel()
     except (TypeError, ValueError) as error:
         raise InputError(f"marks must be numbers: {error}") from None
-    if not len(counts) or not (np.isfinite(counts) & (counts >= 0)).all():
+    if model.on_magnitudes:
+        if not len(counts) or not np.isfinite(counts).all():
+            raise InputError("marks must be one or more magnitudes, all finite")
+    elif not len(counts) or not (np.isfinite(counts) & (counts >= 0)).all():
         raise InputError("marks must be one or more follower counts, finite and not negative")
     return counts
 

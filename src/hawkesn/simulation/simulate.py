@@ -3,16 +3,19 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.cascade import Cascade, Cascades
+from hawkesn.cascade.one import FLAGS
 from hawkesn.errors import InputError
 from hawkesn.io.given import Data, cascades_of
 from hawkesn.simulation import runs
 from hawkesn.simulation.clocks import constant_clock, offspring_clock
 from hawkesn.simulation.history import History, resumed
+from hawkesn.simulation.schedules import has_rhythm, peaks_of
 from hawkesn.simulation.sir import with_recoveries
 from hawkesn.simulation.source import Fitted, Source, source_of
 from hawkesn.time_axis import in_unit, is_date, times_on
@@ -40,7 +43,11 @@ def simulate(
     are in the unit of the fit or the history, or else in `time_unit`.
 
     A marked model resamples the follower counts in `marks`. By default those are the fit's, with
-    its first posts kept apart from the rest, or else the paper's power law.
+    its first posts kept apart from the rest, or else the paper's power law. ETAS resamples
+    magnitudes: those of `marks`, the fit or the history. Without a fit, M0 is the least of them.
+
+    A run follows the rates of a fit that vary. Past the fitted window a rhythm goes on, and any
+    other rate keeps its last level. A run has no imported events but those of its history.
     """
     source = _source(model, params, marks, time_unit)
     sir = source.model.has_recoveries
@@ -80,14 +87,15 @@ def runs_of(
     since: Moment | None = None,
     max_events: int = runs.DEFAULT_CAP,
 ) -> Cascades:
-    model, params, rng = source.model, source.params, runs.generator(seed)
-    curve = model.curve(params)
+    params, rng = source.params, runs.generator(seed)
     if sir:
-        curve.require_recovery_law()
+        _require_twin(source)
     given = None if history is None else _one_cascade(history, source.unit)
-    unit = source.unit if given is None else given.unit
-    start = None if since is None else _time(since, "since", given, unit)
-    end = math.inf if until is None else _time(until, "until", given, unit)
+    source = _with_magnitudes(source, given) if source.model.on_magnitudes else source
+    model, unit = source.model, source.unit if given is None else given.unit
+    calendar = source.calendar if given is None else given
+    start = None if since is None else _time(since, "since", calendar, unit)
+    end = math.inf if until is None else _time(until, "until", calendar, unit)
     past = History(None, start, end) if given is None else resumed(given, start, end, source, rng)
     setting = runs.make_setting(
         model,
@@ -101,9 +109,38 @@ def runs_of(
     )
     if sir:
         setting = with_recoveries(setting, model, params, past.events)
+    origin = None if calendar is None or calendar.origins is None else calendar.origins[0]
+    varying = None
+    if model.varies:
+        peaks, varying, _ = peaks_of(model, params, origin, setting.since, setting.until)
+        params = {name: peak.item() for name, peak in peaks.items()}
+    curve = model.constant.curve(params)
     clock = constant_clock(curve.beta) if sir else offspring_clock(curve, setting.until)
-    drawn = replace(runs.run_cascades(setting, clock, params, count, rng), unit=unit)
-    return drawn if given is None else _after(given, drawn, setting.history.shape[1])
+    numbers = runs.run_numbers(model.constant, params)
+    drawn = replace(runs.run_cascades(setting, varying, clock, numbers, count, rng), unit=unit)
+    if calendar is not None and origin is not None:
+        drawn = replace(drawn, origins=np.repeat(origin, len(drawn)), zone=calendar.zone)
+    if given is not None:
+        return _after(given, drawn, setting.history.shape[1])
+    return _on_one_clock(drawn) if origin is None and has_rhythm(model) else drawn
+
+
+def _require_twin(source: Source) -> None:
+    if source.model.on_magnitudes:
+        raise InputError("ETAS has no SIR twin, as earthquakes do not recover: use `simulate`")
+    source.model.curve(source.params).require_recovery_law()
+
+
+def _with_magnitudes(source: Source, history: Cascades | None) -> Source:
+    """ETAS has no distribution of magnitudes of its own."""
+    recorded = None if history is None else history.marks
+    known = [marks for marks in (source.marks, recorded) if marks is not None]
+    if not known:
+        raise InputError(
+            "ETAS needs magnitudes to draw from: give them as `marks`, or as the marks of a "
+            "`history`, or simulate from a fit"
+        )
+    return replace(source, model=source.model.for_marks(np.concatenate(known)), marks=known[0])
 
 
 def _source(
@@ -116,7 +153,9 @@ def _source(
     if unit and source.unit and unit != source.unit:
         raise InputError(f"`time_unit` is {unit}, but the fit's rates are per {source.unit}")
     source = replace(source, unit=source.unit or unit)
-    return source if marks is None else replace(source, marks=runs.pool(marks), first_marks=None)
+    if marks is None:
+        return source
+    return replace(source, marks=runs.pool(marks, source.model), first_marks=None)
 
 
 def _one_cascade(history: Data, unit: str | None) -> Cascades:
@@ -137,8 +176,19 @@ def _time(value: Moment, argument: str, history: Cascades | None, unit: str | No
 
 
 def _after(history: Cascades, drawn: Cascades, given: int) -> Cascades:
-    """Each run shows the history as it was recorded, and keeps its calendar."""
-    opening = (drawn.offsets[:-1, None] + np.arange(given)).ravel()
-    drawn.times[opening] = np.tile(history.times[:given], len(drawn))
-    origins = None if history.origins is None else np.repeat(history.origins, len(drawn))
-    return replace(drawn, started=history.started, origins=origins, zone=history.zone)
+    """Each run shows the history as it was recorded."""
+    opening = drawn.offsets[:-1, None] + np.arange(given)
+    drawn.times[opening] = history.times[:given]
+    flags: dict[str, Any] = {}
+    for name in FLAGS:
+        if (recorded := getattr(history, name)) is not None:
+            flags[name] = np.zeros(len(drawn.times), dtype=bool)
+            flags[name][opening] = recorded[:given]
+    return replace(drawn, started=history.started, **flags)
+
+
+def _on_one_clock(drawn: Cascades) -> Cascades:
+    """Runs with no calendar share a rhythm by sharing a start. Their first event stays given."""
+    initial = np.zeros(len(drawn.times), dtype=bool)
+    initial[drawn.offsets[:-1]] = True
+    return replace(drawn, started=True, initial=initial)
