@@ -17,12 +17,19 @@ USERS = ["u", "", "Total", None, 7, 2**70, 1.5, True]
 def any_cascades(draw):
     numbers = st.floats(0, 2e9) | st.sampled_from([0, 1, 999])
     marked, recovering, named, started, dated = draw(st.tuples(*[st.booleans()] * 5))
+    start = draw(st.sampled_from([0, 999])) if started else None
+    importing, seeded = draw(st.tuples(st.booleans(), st.booleans()))
     many = []
     for name in draw(st.lists(st.sampled_from(NAMES), min_size=1, max_size=4)):
         times = np.array(draw(st.lists(numbers, min_size=1, max_size=5)), dtype=float)
-        marks, spells, users = (
+        marks, spells, users, imported = (
             draw(st.lists(values, min_size=len(times), max_size=len(times)))
-            for values in (numbers, numbers | st.just(np.inf), st.sampled_from(USERS))
+            for values in (
+                numbers,
+                numbers | st.just(np.inf),
+                st.sampled_from(USERS),
+                st.booleans(),
+            )
         )
         cascade = Cascade(
             times,
@@ -30,8 +37,11 @@ def any_cascades(draw):
             times + spells if recovering else None,
             name=name,
             users=users if named else None,
-            start=0 if started else None,
+            start=None if start is None else min(start, times.max()),
+            imported=imported if importing else None,
         )
+        if seeded:
+            cascade.initial = np.arange(len(times)) < draw(st.integers(0, 3))
         cascade.capped = draw(st.booleans())
         many.append(cascade)
     cascades = as_cascades(many)

@@ -117,8 +117,9 @@ def test_times_count_from_a_given_start():
     assert Cascade([205, 207], start=200).times.tolist() == [5, 7]
     assert Cascade(ZONED, start="2024-03-31T01:00+01:00", time_unit="min").times[0] == 30
     assert Cascade(SPANS, start="30min").times[0] == 1800
-    with pytest.raises(InputError, match="event 1, 205, comes before `start`"):
-        Cascade([205, 207], start=206)
+    assert Cascade([205, 207], start=206).times.tolist() == [-1, 1]
+    with pytest.raises(InputError, match="every event comes before `start`"):
+        Cascade([205, 207], start=208)
     with pytest.raises(InputError, match="`start` must be one"):
         Cascade(MOMENTS, start=0)
 

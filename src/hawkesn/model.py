@@ -246,6 +246,9 @@ class Model:
         if self.on_magnitudes:
             if events.marks is None:
                 raise InputError("ETAS needs each event's magnitude as its mark, and there is none")
+            if filled := events.reading.on_marks:
+                remedy = "Set `min_magnitude` when reading, which leaves such events out"
+                raise InputError(f"ETAS needs each event's own magnitude, but {filled}. {remedy}")
             return events.marks - self.for_marks(events.marks).least_magnitude  # type: ignore[operator]
         if events.marks is None:
             raise InputError(

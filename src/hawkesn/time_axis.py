@@ -176,7 +176,8 @@ def _times_of_dates(
     origins = cascades.origins
     assert origins is not None
     times = times_between(cascades, origins, moments)
-    if cascades.started and len(times) and (times < 0).all():
+    # A new start may lie in the history.
+    if cascades.started and argument != "start" and len(times) and (times < 0).all():
         start = to_local(origins[:1], cascades.zone)[0].item()
         raise InputError(f"`{argument}`, {each[0]}, is not after `start`, {start}")
     return _onto_events(cascades, times, _SAME_MOMENT / seconds_in(cascades.unit or "s"))

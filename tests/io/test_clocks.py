@@ -63,9 +63,8 @@ def test_a_start_with_no_zone_is_in_that_of_the_times():
         assert cascade.times.tolist() == [5, 60]
 
 
-def test_an_event_before_the_start_is_refused_or_dropped():
-    with pytest.raises(InputError, match="'1' comes before `start`"):
-        read({"time": [1, 4]}, start=2)
+def test_an_event_before_the_start_is_history_or_dropped():
+    assert read({"time": [1, 4]}, start=2).times.tolist() == [-1, 2]
     assert read({"time": [1, 4]}, start=2, drop_rows=True).times.tolist() == [2]
 
 

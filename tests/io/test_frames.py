@@ -59,8 +59,8 @@ def test_options_apply_on_the_frames_clock():
     assert found.times.tolist() == [24, 48, 48, 120, 48, 96, 120]
     assert (found.marks, found.resolution, found.started) == (None, 24, True)
     assert (found.origins == np.datetime64("2024-03-27T23:00")).all()
-    with pytest.raises(InputError, match="comes before `start`"):
-        read_cascades(frame, start=1)
+    with pytest.warns(UserWarning, match="kept as history: 2 of 7"):
+        assert read_cascades(frame, start=1).times.tolist() == [-1, 0, 0, 3, -1, 1, 2]
     with pytest.raises(InputError, match="negative number of followers"):
         read_cascades(frame.assign(followers=-1))
     with pytest.raises(InputError, match="before the infection"):

@@ -25,7 +25,7 @@ def test_a_gap_in_the_followers_gets_the_median_and_is_told_to_a_marked_model(sa
 @pytest.mark.parametrize(
     ("text", "lacking"),
     [
-        ("time,magnitude\n0,-0.3\n2,1.5\n", "marks"),
+        ("time,mag\n0,big\n2,small\n", "marks"),
         ("time,recovered\n0,yes\n2,no\n", "recoveries"),
         ("time,recovered\n0,1\n2,0\n", "recoveries"),
     ],

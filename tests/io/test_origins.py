@@ -1,6 +1,7 @@
 """Every way of reading dates keeps the calendar."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -94,6 +95,8 @@ def test_numbers_and_durations_have_none(times):
 
 @given(cascades=any_cascades())
 def test_a_stored_file_has_version_2_only_if_it_has_origins(tmp_path_factory, cascades):
+    # Flags and history need version 3.
+    cascades = replace(cascades, times=cascades.times.clip(0), imported=None, initial=None)
     write_cascades(cascades, path := tmp_path_factory.mktemp("stored") / "c.parquet")
     version = json.loads(pq.read_schema(path).metadata[b"hawkesn"])["version"]
     if cascades.origins is None:

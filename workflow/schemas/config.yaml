@@ -85,7 +85,7 @@ $defs:
         properties:
           columns:
             type: object
-            propertyNames: {enum: [cascade, time, followers, recovered, user, count]}
+            propertyNames: {enum: [cascade, time, followers, magnitude, recovered, user, count, imported]}
             additionalProperties: {type: [string, "null"]}
           encoding: {type: string}
           decimal: {enum: [".", ","]}

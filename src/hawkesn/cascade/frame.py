@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hawkesn.cascade.many import Cascades, as_cascades
-from hawkesn.cascade.one import Cascade
+from hawkesn.cascade.many import Cascades, as_cascades, has_magnitudes
+from hawkesn.cascade.one import FLAGS, Cascade
 
 ATTRIBUTE = "hawkesn"
 
@@ -36,7 +36,9 @@ def frame_of(cascades: Cascades) -> pd.DataFrame:
         started=bool(cascades.started),
         dated=cascades.origins is not None,
     )
-    provenance.source = replace(cascades, marks=None, recoveries=None, users=None)
+    provenance.source = replace(
+        cascades, marks=None, recoveries=None, users=None, imported=None, initial=None
+    )
     frame = events_frame(cascades)
     frame.attrs[ATTRIBUTE] = provenance
     return frame
@@ -46,7 +48,9 @@ def events_frame(cascades: Cascade | Iterable[Cascade]) -> pd.DataFrame:
     """A row for each event, as files hold them: with no unit, start or calendar."""
     many = as_cascades(cascades)
     columns: dict[str, Any] = {"cascade": np.repeat(many.names, many.sizes), "time": many.times}
-    if many.marks is not None:
+    if has_magnitudes(many):
+        columns["magnitude"] = many.marks
+    elif many.marks is not None:
         whole = (many.marks % 1 == 0).all() and (many.marks < 2**53).all()
         columns["followers"] = many.marks.astype(np.int64) if whole else many.marks
     if many.recoveries is not None:
@@ -55,4 +59,5 @@ def events_frame(cascades: Cascade | Iterable[Cascade]) -> pd.DataFrame:
         columns["user"] = many.users
     if many.capped is not None and many.capped.any():
         columns["capped"] = np.repeat(many.capped, many.sizes)
+    columns |= {role: flags for role in FLAGS if (flags := getattr(many, role)) is not None}
     return pd.DataFrame(columns)

@@ -95,7 +95,7 @@ class Cascades(Sequence[Cascade]):
 
     @property
     def durations(self) -> Floats:
-        """The time of each cascade's last event."""
+        """The time of each cascade's last event. It is negative for one that has only history."""
         return self.times[self.offsets[1:] - 1]
 
     def take(self, positions: ArrayLike) -> "Cascades":
@@ -143,6 +143,18 @@ class Cascades(Sequence[Cascade]):
         return {field: None if kept is None else kept[events] for field, kept in columns.items()}
 
 
+def has_magnitudes(cascades: Cascades) -> bool:
+    """Whether the marks are known to be magnitudes."""
+    if cascades.marks is None:
+        return False
+    return "magnitude" in dict(cascades.reading.roles) or bool((cascades.marks < 0).any())
+
+
+def has_followers(cascades: Cascades) -> bool:
+    """Whether there are marks that may be follower counts, as the paper's marked models need."""
+    return cascades.marks is not None and not has_magnitudes(cascades)
+
+
 def offsets_of(sizes: ArrayLike) -> Ints:
     """Where each run of the given sizes starts, and where the last one ends."""
     return np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
@@ -171,18 +183,28 @@ def as_cascades(data: Cascade | Iterable[Cascade]) -> Cascades:
     columns: dict[str, Any] = {}
     for field in ("times", *OPTIONAL):
         parts = [getattr(cascade, field) for cascade in many]
-        if field in FLAGS and any(part is not None for part in parts):
-            pairs = zip(parts, many, strict=True)
-            parts = [np.zeros(len(one), bool) if part is None else part for part, one in pairs]
         columns[field] = None if any(part is None for part in parts) else np.concatenate(parts)
     names = [str(i) if item.name is None else item.name for i, item in enumerate(many, start=1)]
     return Cascades(
         offsets=offsets_of([len(cascade) for cascade in many]),
         names=np.array(names, dtype=object),
         capped=np.array([cascade.capped for cascade in many]),
-        **columns,
+        **(columns | joined_flags(many)),
         **shared_clock(many),
     )
+
+
+def joined_flags(parts: Sequence[Cascade | Cascades]) -> dict[str, Any]:
+    """The flags that any of the parts has. They are false in the others."""
+    joined = {}
+    for field in FLAGS:
+        flags = [getattr(part, field) for part in parts]
+        if any(own is not None for own in flags):
+            pairs = zip(flags, parts, strict=True)
+            joined[field] = np.concatenate(
+                [np.zeros(len(part.times), bool) if own is None else own for own, part in pairs]
+            )
+    return joined
 
 
 def _alone(cascade: Cascade) -> Cascades:

@@ -19,6 +19,7 @@ FLAGS = ("imported", "initial")
 OPTIONAL = ("marks", "recoveries", "users", *FLAGS)
 # What the cascades of one collection have in common.
 SHARED = ("unit", "resolution", "started", "reading", "zone")
+_SHIFT_MAGNITUDES = "If the marks are magnitudes, add a constant to all: ETAS counts from the least"
 
 
 class Cascade:
@@ -27,9 +28,9 @@ class Cascade:
     Events are sorted by time (ties keep their order). Times are numbers, date-times or durations,
     and are counted from `start`, where the observation window opens, or else from the first event.
     `time_unit` ("s", "h", "d", ...) is the unit that numbers are in, or that date-times and
-    durations become: by default, seconds. `marks` are follower counts. `recoveries` are on the
-    same clock as `times`; infinity or a gap means "not recovered". `capped` says that a
-    simulation was stopped at its size cap.
+    durations become: by default, seconds. `marks` are follower counts, or for ETAS magnitudes.
+    `recoveries` are on the same clock as `times`; infinity or a gap means "not recovered".
+    `capped` says that a simulation was stopped at its size cap.
 
     Some events are given: they excite later ones, but no model has to explain them. Those are the
     events before `start`, whose times are negative; the ones flagged as `imported`, which come from
@@ -91,7 +92,7 @@ class Cascade:
         if marks is not None:
             counts = _one_each(flat_numbers(marks, "marks"), stamps, "marks")
             _refuse(~np.isfinite(counts), counts, "mark", "is not a finite number")
-            _refuse(counts < 0, counts, "mark", "is negative")
+            _refuse(counts < 0, counts, "mark", f"is negative. {_SHIFT_MAGNITUDES}")
             self.marks = counts[order]
         if clock.recoveries is not None:
             ends = _one_each(clock.recoveries, stamps, "recoveries")
@@ -103,6 +104,11 @@ class Cascade:
             flags = _one_each(flat_numbers(imported, "imported"), stamps, "flags in `imported`")
             _refuse((flags != 0) & (flags != 1), flags, "flag `imported`", "is not true or false")
             self.imported = flags[order] == 1
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """A cascade that an earlier release pickled has no flags."""
+        for field, value in (dict.fromkeys(FLAGS) | state[1]).items():
+            setattr(self, field, value)
 
     def __len__(self) -> int:
         return len(self.times)

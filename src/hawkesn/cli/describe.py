@@ -31,9 +31,10 @@ def what_was_read(label: str, cascades: "Cascades", in_file: int) -> Iterator[st
     some = f"{len(cascades):,} of " * (len(cascades) < in_file)
     over = "over" if len(cascades) == 1 else "the longest over"
     form = f" ({reading.format})" if reading.format else ""
+    span = _span(max(cascades.durations.max(), 0.0), unit)
     yield (
         f"read {label}{form}: {some}{counted(in_file, 'cascade')}, "
-        f"{counted(len(cascades.times), 'event')}, {over} {_span(cascades.durations.max(), unit)}"
+        f"{counted(len(cascades.times), 'event')}{_given(cascades)}, {over} {span}"
     )
     if reading.became_seconds:
         clock = "date-times became seconds"
@@ -48,6 +49,18 @@ def what_was_read(label: str, cascades: "Cascades", in_file: int) -> Iterator[st
         clock += f" (the clock was moved by {'up to ' * (len(cascades) > 1)}{reading.moved:.10g})"
     roles = ", ".join(f"{role} from [{title}]" for role, title in reading.roles)
     yield "; ".join(filter(None, [roles, clock]))
+
+
+def _given(cascades: "Cascades") -> str:
+    """Such as " (3 before --start, 12 imported)", or nothing."""
+    kinds = {
+        "before --start": cascades.times < 0 if cascades.started else None,
+        "imported": cascades.imported,
+        "initial": cascades.initial,
+    }
+    counts = {kind: flags.sum() for kind, flags in kinds.items() if flags is not None}
+    listed = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
+    return listed and f" ({listed})"
 
 
 def note_statuses(table: "pd.DataFrame") -> None:

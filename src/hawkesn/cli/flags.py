@@ -4,8 +4,8 @@ import re
 
 _SAME_NAMES = (
     "background by cores count counts date_format decimal drop_rows encoding horizon index "
-    "intervals level max_events method missing model observed_until resolution seed sheet sir "
-    "start subcritical time_unit train unit until"
+    "intervals level max_events method min_magnitude missing model observed_until resolution seed "
+    "sheet sir start subcritical time_unit train unit until"
 )
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAMES.split()} | {
     "bounds": "--bound",

@@ -18,10 +18,13 @@ from hawkesn.errors import InputError
 if TYPE_CHECKING:
     from hawkesn.cascade import Cascades
     from hawkesn.io.cascades.labels import Labelled
+    from hawkesn.model import Model
 
 Reword = Callable[[str], str]
 STANDARD_INPUT = Path("-")
 _NAMES_SHOWN = 5
+# No magnitudes lie further apart than this.
+_WIDEST_MAGNITUDES = 20
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,9 @@ class Reader:
         option(
             "--column",
             takes="ROLE=NAME",
-            help="Name the column of a role: cascade, time, followers, recovered, user or count. "
-            "Dots name a nested key, and ROLE= ignores the role. Repeatable.",
+            help="Name the column of a role: cascade, time, followers, magnitude, recovered, "
+            "user, count or imported. Dots name a nested key, and ROLE= ignores the role. "
+            "Repeatable.",
         ),
     ] = None
     time_unit: Annotated[
@@ -58,8 +62,13 @@ class Reader:
             "--start",
             takes="MOMENT",
             help="When the observation window opens, on the file's clock, such as 200 or "
-            "2024-03-05. By default, at each cascade's first event.",
+            "2024-03-05. Earlier events are history: they excite, and are not scored. By default, "
+            "it opens at each cascade's first event.",
         ),
+    ] = None
+    min_magnitude: Annotated[
+        float | None,
+        option("--min-magnitude", takes="M", help="Leave out the earthquakes below magnitude M."),
     ] = None
     counts: Annotated[
         str | None,
@@ -70,7 +79,11 @@ class Reader:
         option("--missing", takes="VALUE", help="A value that stands for a gap. Repeatable."),
     ] = None
     drop_rows: Annotated[
-        bool, option("--drop-rows", help="Leave out, and count, the rows that cannot be events.")
+        bool,
+        option(
+            "--drop-rows",
+            help="Leave out, and count, the rows that cannot be events and those before --start.",
+        ),
     ] = False
     encoding: Annotated[
         str | None, option("--encoding", takes="NAME", help="The text encoding, such as cp1251.")
@@ -120,18 +133,21 @@ class Reader:
         """The cascades for `models`, and their labels in the column `by`. `reword` edits notes."""
         units = (fit.unit for fit in saved_among(models) if fit.unit)
         reader = replace(self, time_unit=self.time_unit or next(units, None))
+        quakes = any(model.on_magnitudes for model in _parsed(models))
         if file != STANDARD_INPUT:
-            read = reader._read(file, str(file), by, reword)
+            read = reader._read(file, str(file), by, reword, quakes)
         else:
             with tempfile.TemporaryDirectory() as folder:
                 copy = Path(folder, "stdin.csv")
                 with copy.open("wb") as spool:
                     shutil.copyfileobj(sys.stdin.buffer, spool)
-                read = reader._read(copy, "standard input", by, reword)
+                read = reader._read(copy, "standard input", by, reword, quakes)
         _require_marks(models, read.cascades)
         return read
 
-    def _read(self, file: Path, shown_as: str, by: str | None, reword: Reword) -> "Labelled":
+    def _read(
+        self, file: Path, shown_as: str, by: str | None, reword: Reword, needs_magnitudes: bool
+    ) -> "Labelled":
         from hawkesn.io.cascades.labels import Labelled
         from hawkesn.io.options import Options
         from hawkesn.io.reader import read_labelled
@@ -149,6 +165,8 @@ class Reader:
             counts=self.counts,
             missing=tuple(value.strip() for value in self.missing or ()),
             drop_rows=self.drop_rows,
+            min_magnitude=self.min_magnitude,
+            needs_magnitudes=needs_magnitudes,
             by=by,
         )
         try:
@@ -175,12 +193,32 @@ class Reader:
         return [position for position, name in enumerate(names) if name in wanted]
 
 
-def _require_marks(models: Sequence[Chosen], cascades: "Cascades") -> None:
+def _parsed(models: Sequence[Chosen]) -> list["Model"]:
     from hawkesn.model import parse_model
 
-    for name in map(name_of, models):
-        if parse_model(name).marked and cascades.marks is None:
+    return [parse_model(name_of(model)) for model in models]
+
+
+def _require_marks(models: Sequence[Chosen], cascades: "Cascades") -> None:
+    for model in _parsed(models):
+        if model.on_magnitudes:
+            _require_magnitudes(cascades)
+        elif model.marked and cascades.marks is None:
             raise InputError(
-                f"{name} needs marks, and the input has no column of followers: name it "
-                f"with --column followers=NAME, or use {name[1:]}"
+                f"{model.name} needs marks, and the input has no column of followers: name it "
+                f"with --column followers=NAME, or use {model.name[1:]}"
             )
+
+
+def _require_magnitudes(cascades: "Cascades") -> None:
+    marks, roles = cascades.marks, dict(cascades.reading.roles)
+    if marks is None:
+        cause = "the input has no column of them"
+    elif "magnitude" not in roles and marks.max() - marks.min() > _WIDEST_MAGNITUDES:
+        cause = f"the marks that were read run from {marks.min():g} to {marks.max():g}"
+    else:
+        return
+    raise InputError(
+        f"ETAS needs magnitudes, and {cause}: name their column with --column magnitude=NAME, or "
+        "use PL with --background"
+    )

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from hawkesn.cascade import Cascades
+from hawkesn.cascade import Cascades, has_followers
 from hawkesn.errors import InputError
 from hawkesn.evaluation.goodness import spread_for_tests, widths_for_tests
 from hawkesn.evaluation.holdout import scores_of
@@ -80,7 +80,7 @@ def _problems(
     data: Cascades, models: Sequence[str | Fit] | None, options: Options
 ) -> list[Problem]:
     if models is None:
-        models = [name if data.marks is None else f"m{name}" for name in PAPER_MODELS]
+        models = [f"m{name}" if has_followers(data) else name for name in PAPER_MODELS]
     if not (distinct := list(dict.fromkeys(models))):
         raise InputError("no models were given to compare")
     names = [name for name in distinct if not isinstance(name, Fit)]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hawkesn.cascade import Cascades
+from hawkesn.cascade import Cascades, has_followers
 from hawkesn.errors import InputError
 from hawkesn.fitting import status
 from hawkesn.fitting.diagnostics.findings import warn
@@ -94,7 +94,7 @@ def _trained(
             f"no training cascade has an event after {until:g}: "
             "`train` needs finished cascades, with times in the same unit"
         )
-    marked = question.cascades.marks is not None and past.marks is not None
+    marked = has_followers(question.cascades) and has_followers(past)
     models = [] if question.model is None else [question.model]
     both = [
         views_of(some, until, resolution_of(some, question.options.resolution), seed)

@@ -9,15 +9,17 @@ Every later release must read what this one writes: add keys, and never change t
     reading      how the input was read, which matters only for notes to the user:
         format, roles (pairs of a role and its column's title), dropped (rows), moved (the most
         that was taken off plain times), became_seconds, on_marks (a note on the marks)
-    cascades     an object for each, with these keys. One of the last five is in all, or in none.
+    cascades     an object for each, with these keys. One of the last seven is in all, or in none.
         name
-        times        in rising order
+        times        in rising order; negative before the start
         origin       the date of time 0 in UTC, such as "2024-03-05T14:30:00.000000Z"
         capped       whether a simulation was stopped at its size cap
-        marks        one for each event, as are the next two
+        marks        one for each event, as are the rest. Negative only if `roles` has magnitude
         recoveries   on the clock of `times`; null for "not recovered"
         users        text, numbers, true, false or null. A user of another type is written as
                      text, and one that is NaN as null
+        imported     true or false
+        initial      true for the first events, if the outbreak starts with them
 
 Python's `json` writes a float with the digits that identify it, so times come back exactly.
 """
@@ -31,6 +33,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascade, Cascades, offsets_of
+from hawkesn.cascade.many import has_magnitudes
+from hawkesn.cascade.one import FLAGS, OPTIONAL
 from hawkesn.clock import Reading
 from hawkesn.clock.zones import rules_of
 from hawkesn.errors import InputError
@@ -64,6 +68,8 @@ _CASCADE = {
     "marks": (list,),
     "recoveries": (list,),
     "users": (list,),
+    "imported": (list,),
+    "initial": (list,),
 }
 _USER = (str, bool, *_NUMBER, _NULL)
 _WORDS = {
@@ -81,6 +87,8 @@ _ORIGIN = re.compile(r"-?\d{3,5}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,6})?Z")
 def cascades_to_json(cascades: Cascades) -> dict[str, Any]:
     """Every field of the cascades, in values that strict JSON can hold."""
     reading = cascades.reading
+    if has_magnitudes(cascades) and "magnitude" not in dict(reading.roles):
+        reading = reading._replace(roles=(*reading.roles, ("magnitude", "marks")))
     return {
         "unit": cascades.unit,
         "resolution": float(cascades.resolution) if cascades.resolution else None,
@@ -112,14 +120,17 @@ def cascades_from_json(content: Any) -> Cascades:
             _fail(f"only one of cascade 1 and {where} has `{min(odd)}`")
         for key, value in (record | _events(record, content["started"], where)).items():
             columns.setdefault(key, []).append(value)
-    of_events = columns.keys() & {"times", "marks", "recoveries", "users"}
+    of_events = columns.keys() & {"times", *OPTIONAL}
     events: dict[str, Any] = {key: np.concatenate(columns[key]) for key in of_events}
+    reading = _reading(content["reading"])
+    if "marks" in events and (events["marks"] < 0).any() and "magnitude" not in dict(reading.roles):
+        _fail("there is a negative mark, though the marks are not magnitudes")
     return Cascades(
         offsets=offsets_of([len(times) for times in columns["times"]]),
         names=np.array(columns["name"], dtype=object),
         capped=np.array(columns["capped"]) if "capped" in columns else None,
         origins=np.array([*map(_origin, columns["origin"])]) if "origin" in columns else None,
-        reading=_reading(content["reading"]),
+        reading=reading,
         **events,
         **_clock(content, dated="origin" in columns),
     )
@@ -138,6 +149,9 @@ def _record(cascade: Cascade, with_capped: bool) -> dict[str, Any]:
         record["recoveries"] = [end if math.isfinite(end) else None for end in ends]
     if cascade.users is not None:
         record["users"] = [_plain(user) for user in cascade.users]
+    for key in FLAGS:
+        if (flags := getattr(cascade, key)) is not None:
+            record[key] = flags.tolist()
     return record
 
 
@@ -178,16 +192,14 @@ def _events(record: dict[str, Any], started: bool, where: str) -> dict[str, NDAr
         _fail(f"{where} has no event")
     if (times[1:] < times[:-1]).any():
         _fail(f"`times` of {where} are not in rising order")
-    if times[0] < 0 or (times[0] and not started):
-        _fail(f"`times` of {where} begin at {times[0]:g}, not at 0{' or later' * started}")
+    if times[0] and not started:
+        _fail(f"`times` of {where} begin at {times[0]:g}, not at 0")
     events: dict[str, NDArray[Any]] = {"times": times}
-    for key in ("marks", "recoveries", "users"):
+    for key in OPTIONAL:
         if key in record and len(record[key]) != len(times):
             _fail(f"{where} has {len(times):,} times but {len(record[key]):,} {key}")
     if "marks" in record:
         events["marks"] = _numbers(record["marks"], f"`marks` of {where}")
-        if (events["marks"] < 0).any():
-            _fail(f"{where} has a negative mark")
     if "recoveries" in record:
         known = [end for end in record["recoveries"] if end is not None]
         ends = events["recoveries"] = np.full(len(times), np.inf)
@@ -199,6 +211,12 @@ def _events(record: dict[str, Any], started: bool, where: str) -> dict[str, NDAr
         if not set(map(type, record["users"])).issubset(_USER):
             _fail(f"`users` of {where} must be text, numbers, true, false or null")
         events["users"] = np.array(record["users"], dtype=object)
+    for key in record.keys() & FLAGS:
+        if set(map(type, record[key])) != {bool}:
+            _fail(f"`{key}` of {where} must hold only true and false")
+        events[key] = np.array(record[key])
+    if "initial" in events and (events["initial"][1:] > events["initial"][:-1]).any():
+        _fail(f"`initial` of {where} flags other events than the first ones")
     return events
 
 

@@ -1,7 +1,9 @@
 """What the user has settled about an input, and the notes on what the reader assumed."""
 
+import math
 import warnings
 from dataclasses import dataclass, field
+from numbers import Real
 
 from hawkesn.clock import InputWarning
 from hawkesn.errors import InputError
@@ -23,6 +25,9 @@ class Options:
     counts: str | None = None
     missing: tuple[str, ...] = ()
     drop_rows: bool = False
+    min_magnitude: float | None = None
+    # Whether the marks are for a model of earthquakes.
+    needs_magnitudes: bool = False
     # The column of the cascades' labels, if those are wanted.
     by: str | None = None
     notes: list[str] = field(default_factory=list)
@@ -32,6 +37,9 @@ class Options:
     def __post_init__(self) -> None:
         if self.counts not in (None, "new", "cumulative"):
             raise InputError(f"`counts` must be new or cumulative, not {self.counts!r}")
+        least = self.min_magnitude
+        if least is not None and not (isinstance(least, Real) and math.isfinite(least)):
+            raise InputError(f"`min_magnitude` must be a finite number, not {least!r}")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"`decimal` must be '.' or ',', not {self.decimal!r}")
         if self.date_format not in (None, *DATE_ORDERS) and "%" not in str(self.date_format):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
-from hawkesn.io.cascades.events import cascades_from, with_marks_filled
+from hawkesn.io.cascades.events import cascades_from
 from hawkesn.io.cascades.folders import read_each, tables_in
 from hawkesn.io.cascades.grouping import Index
 from hawkesn.io.cascades.labels import Labelled
@@ -19,10 +19,12 @@ from hawkesn.io.columns import Layout
 from hawkesn.io.columns.roles import EVENTS, INDEX
 from hawkesn.io.columns.table import LABEL
 from hawkesn.io.files.opening import File, as_path
+from hawkesn.io.files.text import shortened
 from hawkesn.io.formats import Source, read_file, read_table
 from hawkesn.io.formats.stored import holds_cascades, load_cascades
 from hawkesn.io.options import Options
 from hawkesn.io.values.ids import plain_labels
+from hawkesn.io.values.marks import with_marks_filled
 from hawkesn.time_axis import in_unit
 from hawkesn.units import Moment, checked_unit
 
@@ -41,23 +43,28 @@ def read_cascades(
     counts: str | None = None,
     missing: str | float | Iterable[str | float] | None = None,
     drop_rows: bool = False,
+    min_magnitude: float | None = None,
 ) -> Cascades:
     """Read cascades from a file, a folder or a DataFrame, of events or of counts for each period.
 
     `index` gives each cascade's first and last row, counted from 1. `columns` maps the roles
-    cascade, time, followers, recovered, user and count to a column's name, or to None to ignore
-    that role. `time_unit` ("s", "h", "d", ...) is the unit of the result; plain numbers of no
-    stated unit are taken to be in it. Times count from `start`, or from each cascade's first event.
+    cascade, time, followers, magnitude, recovered, user, count and imported to a column's name, or
+    to None to ignore that role. `time_unit` ("s", "h", "d", ...) is the unit of the result; plain
+    numbers of no stated unit are taken to be in it. Times count from `start`, or from each
+    cascade's first event. Events before `start` are kept as history, with negative times.
+    Earthquakes below `min_magnitude` are left out.
 
     Other options settle what a file leaves open: `encoding` ("cp1251"), `decimal` ("." or ","),
     `date_format` ("day-first", "month-first" or "%d/%m/%Y %H:%M"), a workbook's `sheet`, whether
     `counts` are "new" or "cumulative", and the values that mean `missing`. `drop_rows` leaves out
-    the rows that cannot be events, such as those with no time, and counts them.
+    the rows that cannot be events, such as those with no time, and those before `start`.
 
     Bad input raises `InputError`. Whatever was assumed or passed over is told in a `UserWarning`.
     """
     unit, gaps = checked_unit(time_unit), _as_texts(missing)
-    options = Options(encoding, decimal, date_format, sheet, unit, start, counts, gaps, drop_rows)
+    options = Options(
+        encoding, decimal, date_format, sheet, unit, start, counts, gaps, drop_rows, min_magnitude
+    )
     cascades = read_labelled(source, index, columns, options).cascades
     options.warn()
     return cascades
@@ -80,7 +87,10 @@ def read_labelled(
         read = Labelled(_read_stored(path, options))
     else:
         read = _read_one(source, index, layout, options)
-    cascades = with_marks_filled(read.cascades, str(path or "the DataFrame"), options)
+    origin = str(path or "the DataFrame")
+    cascades = with_marks_filled(read.cascades, origin, options)
+    if options.start is not None:
+        _note_history(cascades, origin, options)
     reading = cascades.reading._replace(dropped=cascades.reading.dropped + len(options.broken))
     return Labelled(replace(cascades, reading=reading), read.labels)
 
@@ -109,6 +119,22 @@ def read_bytes(content: bytes, name: str) -> Cascades:
     cascades = with_marks_filled(cascades, name, options)
     options.warn()
     return cascades
+
+
+def _note_history(cascades: Cascades, origin: str, options: Options) -> None:
+    early = cascades.times < 0
+    if early.all():
+        raise InputError(f"{origin}: every event comes before `start`, so there is none to observe")
+    if not early.any():
+        return
+    note = (
+        f"{origin}: events before `start`, kept as history: {early.sum():,} of {len(early):,}. "
+        "They excite later ones, and no model has to explain them. `drop_rows=True` leaves them out"
+    )
+    if len(past := cascades.names[cascades.durations < 0]):
+        listed = ", ".join(map(shortened, past[:5])) + ", ..." * (len(past) > 5)
+        note += f". Cascades that have only history: {len(past):,} ({listed})"
+    options.notes.append(note)
 
 
 def _as_texts(missing: str | float | Iterable[str | float] | None) -> tuple[str, ...]:
@@ -141,10 +167,11 @@ def _read_folder(folder: Path, layout: Layout, options: Options) -> Labelled:
 
 
 def _read_stored(path: Path, options: Options) -> Cascades:
-    if options.start is not None or options.counts or options.missing:
+    cuts = options.start is not None or options.min_magnitude is not None
+    if cuts or options.counts or options.missing:
         raise InputError(
-            f"{path} holds cascades as hawkesn stored them, so `start`, `counts` and `missing` "
-            "do not apply: give them with the original file"
+            f"{path} holds cascades as hawkesn stored them, so `start`, `counts`, `missing` and "
+            "`min_magnitude` do not apply: give them with the original file"
         )
     if options.by is not None:
         raise InputError(f"{path} holds cascades as hawkesn stored them, with no column for `by`")

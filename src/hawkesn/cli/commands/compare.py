@@ -97,10 +97,11 @@ def compare(
 
 
 def _usual_models(cascades: "Cascades", added: Sequence[str]) -> list[str]:
+    from hawkesn.cascade import has_followers
     from hawkesn.evaluation.comparison import PAPER_MODELS
     from hawkesn.model import known_models
 
-    marked = cascades.marks is not None
+    marked = has_followers(cascades)
     own = [one.name for one in known_models() if one.kernel.name in added and one.marked == marked]
     return [*(f"m{name}" if marked else name for name in PAPER_MODELS), *own]
 

@@ -1,6 +1,5 @@
 """From a table to checked cascades, each sorted and counted from its start."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,26 +7,28 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascades, offsets_of
+from hawkesn.cascade.one import FLAGS
 from hawkesn.clock import DATES_IN_SECONDS, Reading
 from hawkesn.clock.dates import dates_after
 from hawkesn.errors import InputError
 from hawkesn.io.cascades import exports, strays
-from hawkesn.io.cascades.count_tables import as_counts, turn_dates_down
-from hawkesn.io.cascades.counts import counted_groups
+from hawkesn.io.cascades.counts.groups import counted_groups
+from hawkesn.io.cascades.counts.tables import as_events_or_counts, turn_dates_down
 from hawkesn.io.cascades.grouping import Groups, Index, by_column, without_rows
 from hawkesn.io.cascades.labels import Labelled, labels_of, release_unsuited_role, require_column
 from hawkesn.io.columns.roles import CUMULATIVE, PARTS
-from hawkesn.io.columns.table import Table, matching
-from hawkesn.io.options import Options
+from hawkesn.io.columns.table import Mask, Table, matching
 from hawkesn.io.values.calendar import complete_time
+from hawkesn.io.values.flags import checked_initial, read_flags
 from hawkesn.io.values.ids import TotalsError, read_labels, shared_strings
+from hawkesn.io.values.marks import choose_marks, read_marks
 from hawkesn.io.values.numbers import blank_missing, holds_truths, read_numbers, read_truths
 from hawkesn.io.values.times import Clock, kind_of, read_clock
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.units import DAY, seconds_in
 
 _SORTED_AT_ONCE = 1_000_000
-_TOLD_ROLES = ("cascade", "time", "count", "followers", "recovered", "user")
+_TOLD_ROLES = ("cascade", "time", "count", "followers", "magnitude", "recovered", "user", *FLAGS)
 
 
 def cascades_from(table: Table, index: Index | None, name: str | None = None) -> Labelled:
@@ -39,7 +40,7 @@ def cascades_from(table: Table, index: Index | None, name: str | None = None) ->
     release_unsuited_role(table)
     table = _prepared(table, indexed=index is not None)
     clock = read_clock(table)
-    (names, offsets, rows), period = _groups(table, clock, index, name)
+    (names, offsets, rows), period, flags = _groups(table, clock, index, name)
     labels = labels_of(table, index, names)
     fields: dict[str, Any] = {"times": clock.times, "recoveries": clock.recoveries}
     clock = clock._replace(times=np.empty(0), recoveries=None, resolution=period)
@@ -58,7 +59,9 @@ def cascades_from(table: Table, index: Index | None, name: str | None = None) ->
             fields[field] = fields[field][rows]
     if capped is not None:
         capped = np.logical_or.reduceat(capped if rows is None else capped[rows], offsets[:-1])
+    fields |= flags
     _sort_each(fields, offsets)
+    fields["initial"] = checked_initial(table, fields.get("initial"), offsets)
     firsts = fields["times"][offsets[:-1]]
     starts = np.repeat(firsts, np.diff(offsets)) if clock.start is None else clock.start
     for field in fields.keys() & {"times", "recoveries"}:
@@ -68,26 +71,6 @@ def cascades_from(table: Table, index: Index | None, name: str | None = None) ->
     facts = _facts(table, clock, firsts) | _calendar(table, clock, names, zeros)
     cascades = Cascades(offsets=offsets, names=names, capped=capped, **fields, **facts)
     return Labelled(cascades, labels)
-
-
-def with_marks_filled(cascades: Cascades, origin: str, options: Options) -> Cascades:
-    """A gap in the followers gets the median of those known, which only a marked model sees."""
-    if cascades.marks is None or not (gaps := np.isnan(cascades.marks)).any():
-        return cascades
-    roles = dict(cascades.reading.roles)
-    if gaps.all():
-        title = roles.pop("followers", "followers")
-        options.notes.append(f"{origin}: {title!r} holds no values, so there are no marks")
-        reading = cascades.reading._replace(roles=tuple(roles.items()))
-        return replace(cascades, marks=None, reading=reading)
-    cascades.marks[gaps] = median = np.median(cascades.marks[~gaps])
-    note = (
-        f"the followers of {gaps.sum():,} of {len(gaps):,} events were missing, and were filled "
-        f"with the median of the others, {median:g}"
-    )
-    if originals := gaps[cascades.offsets[:-1]].sum():
-        note += f". Of those events, {originals:,} start a cascade, where the mark matters most"
-    return replace(cascades, reading=cascades.reading._replace(on_marks=note))
 
 
 def _prepared(table: Table, indexed: bool) -> Table:
@@ -104,7 +87,7 @@ def _prepared(table: Table, indexed: bool) -> Table:
         table.release("count")
     else:
         exports.name_originals(table)
-        table = as_counts(table) or table
+        table = as_events_or_counts(table)
         strays.count_events_once(table)
         strays.note_other_events(table)
         exports.note_accounts(table)
@@ -112,8 +95,8 @@ def _prepared(table: Table, indexed: bool) -> Table:
         exports.count_once(table)
         if "cascade" in table.columns:
             exports.note_what_is_lacking(table)
-    for role in ("recovered", "followers"):
-        blank_missing(table, role)
+    blank_missing(table, "recovered")
+    choose_marks(table)
     _look_past_outcome(table)
     return table
 
@@ -135,20 +118,18 @@ def _look_past_outcome(table: Table) -> None:
 
 def _groups(
     table: Table, clock: Clock, index: Index | None, name: str | None
-) -> tuple[Groups, float | None]:
-    """The rows of each cascade, and the resolution in ticks."""
-    period = clock.resolution
+) -> tuple[Groups, float | None, dict[str, Mask]]:
+    """The rows of each cascade, the resolution in ticks, and the flags of the groups' events."""
     if "count" in table.columns:
-        groups, period = counted_groups(table, clock, name or "1")
-    else:
-        found = index.groups(table) if index else by_column(table, clock.times, name is not None)
-        groups = found or Groups(np.array([name or "1"], object), offsets_of([len(table)]))
+        return counted_groups(table, clock, name or "1")
+    found = index.groups(table) if index else by_column(table, clock.times, name is not None)
+    groups = found or Groups(np.array([name or "1"], object), offsets_of([len(table)]))
     if clock.start is not None:
-        early = clock.times < clock.start
-        if "count" in table.columns:
-            early &= np.isin(np.arange(len(table)), np.asarray(groups.rows))
-        table.drop_early(early, "`start`")
-    return without_rows(groups, table), period
+        table.drop_history(clock.times < clock.start)
+    groups = without_rows(groups, table)
+    rows = slice(None) if groups.rows is None else groups.rows
+    flags = {role: flagged[rows] for role, flagged in read_flags(table).items()}
+    return groups, clock.resolution, flags
 
 
 def _facts(table: Table, clock: Clock, firsts: Floats) -> dict[str, Any]:
@@ -177,24 +158,6 @@ def _calendar(table: Table, clock: Clock, names: NDArray[Any], zeros: Floats) ->
     return {} if np.isnat(origins).any() else {"origins": origins, "zone": zone}
 
 
-def read_marks(table: Table) -> Floats | None:
-    if "followers" not in table.columns:
-        return None
-    advice = 'To do without marks, set `columns={"followers": None}`'
-    marks = read_numbers(table, "followers", f"a number of followers. {advice}")
-    if table.left_out is not None:
-        marks[table.left_out] = np.nan
-    # The smallest earthquakes of a catalogue have negative magnitudes.
-    guessed = table.is_called("followers", "magnitude") and "followers" not in table.chosen
-    if guessed and (marks < 0).any() and (marks != np.floor(marks))[~np.isnan(marks)].any():
-        table.remark("followers", marks < 0, "is negative, so the magnitudes are not marks")
-        del table.titles["followers"]
-        return None
-    table.refuse("followers", marks < 0, f"is a negative number of followers. {advice}")
-    table.refuse("followers", np.isinf(marks), "is not a finite number of followers")
-    return marks
-
-
 def _users(table: Table) -> NDArray[Any] | None:
     """No model needs them, so a fault in them is no reason to refuse the events."""
     if "user" not in table.columns:
@@ -213,9 +176,15 @@ def _users(table: Table) -> NDArray[Any] | None:
 
 
 def _sort_each(fields: dict[str, NDArray[Any]], offsets: Ints) -> None:
-    """Sort in place, and only the cascades that need it. Ties keep their order."""
+    """Sort in place, and only the cascades that need it.
+
+    Of tied events the flagged ones come first, and otherwise ties keep their order.
+    """
     times = fields["times"]
+    flags = [fields[role] for role in FLAGS if role in fields]
     falls = np.concatenate(([False], times[1:] < times[:-1]))
+    for flagged in flags:
+        falls[1:] |= (times[1:] == times[:-1]) & (flagged[1:] > flagged[:-1])
     falls[offsets[:-1]] = False
     unsorted = np.flatnonzero(np.logical_or.reduceat(falls, offsets[:-1]))
     sizes = np.diff(offsets)
@@ -223,6 +192,7 @@ def _sort_each(fields: dict[str, NDArray[Any]], offsets: Ints) -> None:
     for batch in np.split(unsorted, cuts):
         ends = offsets_of(sizes[batch])
         events = np.arange(ends[-1]) + np.repeat(offsets[batch] - ends[:-1], sizes[batch])
-        order = events[np.lexsort((times[events], np.repeat(batch, sizes[batch])))]
+        unflagged = (~flagged[events] for flagged in flags)
+        order = events[np.lexsort((*unflagged, times[events], np.repeat(batch, sizes[batch])))]
         for values in fields.values():
             values[events] = values[order]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hawkesn.cascade import Cascades, offsets_of, shared_clock
+from hawkesn.cascade.many import has_magnitudes, joined_flags
 from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.cascades import exports, shards
@@ -105,8 +106,10 @@ def _together(parts: dict[str, Cascades], paths: dict[str, Path]) -> Cascades:
     for field in ("times", *_COLUMNS):
         having = {getattr(part, field) is not None: paths[name] for name, part in parts.items()}
         if len(having) == 2:
+            quakes = field == "marks" and any(map(has_magnitudes, every))
+            what = "magnitudes" if quakes else _COLUMNS[field]
             raise InputError(
-                f"{having[True]} has {_COLUMNS[field]}, but {having[False]} has none. Add them, "
+                f"{having[True]} has {what}, but {having[False]} has none. Add them, "
                 "or ignore that role in `columns`"
             )
         if True in having:
@@ -120,6 +123,7 @@ def _together(parts: dict[str, Cascades], paths: dict[str, Path]) -> Cascades:
         names=np.array(names, dtype=object),
         capped=np.concatenate(capped),
         **fields,
+        **joined_flags(every),
         **shared_clock(every),
     )
     dropped = sum(part.reading.dropped for part in every)

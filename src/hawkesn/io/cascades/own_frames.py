@@ -1,7 +1,7 @@
 """A DataFrame that `to_frame` made, read back on the clock of its cascades.
 
 The clock holds while each row is still one of the original events, so rows may be filtered and
-sorted, and marks, recoveries and users edited. Any other frame is read as a plain table.
+sorted, and marks, recoveries, users and flags edited. Any other frame is read as a plain table.
 """
 
 from dataclasses import replace
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.cascade.frame import ATTRIBUTE, Provenance
 from hawkesn.errors import InputError
-from hawkesn.io.cascades.events import read_marks
+from hawkesn.io.cascades.grouping import Groups, without_empty
 from hawkesn.io.cascades.labels import (
     Labelled,
     labels_in_rows,
@@ -24,6 +24,8 @@ from hawkesn.io.cascades.labels import (
 from hawkesn.io.columns import Layout, Table
 from hawkesn.io.formats import read_table
 from hawkesn.io.options import Options
+from hawkesn.io.values.flags import checked_initial, read_flags
+from hawkesn.io.values.marks import choose_marks, read_marks
 from hawkesn.io.values.numbers import blank_missing, read_numbers, read_truths
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.time_axis import in_unit, moved_origins, times_on
@@ -107,24 +109,29 @@ def _rebuilt(
     # Names and users are taken as they are, where the reader would make trimmed text of them.
     named = (*layout.chosen.values(), options.by)
     raw = [title for title in ("cascade", "user") if title not in named]
+    if "magnitude" in frame and "followers" not in frame:
+        options = replace(options, needs_magnitudes=True)
     table = read_table(frame.drop(columns=raw, errors="ignore"), layout, options)
     require_column(table, None)
     release_unsuited_role(table)
-    for role in ("time", "recovered", "followers"):
+    for role in ("time", "recovered"):
         blank_missing(table, role)
+    choose_marks(table)
     owners = np.searchsorted(source.offsets, events, side="right") - 1
     fields = _fields(frame, table, source.times[events])
     zeros = None
     if options.start is not None:
         asked = in_unit(source, source.unit or options.time_unit)
         zeros = times_on(asked, options.start, "start")
-        table.drop_early(fields["times"] < zeros[owners], "`start`")
+        table.drop_history(fields["times"] < zeros[owners])
     rows = np.argsort(events, kind="stable")
     rows = rows if table.left_out is None else rows[~table.left_out[rows]]
-    if not len(rows):
-        raise InputError(f"{table.origin} leaves no event to read")
-    kept, sizes = np.unique(owners[rows], return_counts=True)
-    offsets = offsets_of(sizes)
+    present = np.unique(owners)
+    sizes = np.bincount(owners[rows], minlength=len(source))[present]
+    offsets = without_empty(Groups(source.names[present], offsets_of(sizes)), table).offsets
+    kept = present[sizes > 0]
+    fields = {field: values[rows] for field, values in fields.items() if values is not None}
+    fields["initial"] = checked_initial(table, fields.get("initial"), offsets)
     capped = None if source.capped is None else source.capped[kept]
     if "capped" in table.columns:
         capped = np.logical_or.reduceat(read_truths(table, "capped")[rows], offsets[:-1])
@@ -135,7 +142,7 @@ def _rebuilt(
         capped=capped,
         origins=None if source.origins is None else source.origins[kept],
         reading=source.reading._replace(dropped=source.reading.dropped + table.dropped),
-        **{field: values[rows] for field, values in fields.items() if values is not None},
+        **fields,
     )
     if zeros is not None:
         cascades = replace(_counted_from(cascades, zeros[kept]), started=True)
@@ -154,7 +161,7 @@ def _fields(frame: pd.DataFrame, table: Table, times: Floats) -> dict[str, Any]:
         ends = read_numbers(table, "recovered")
         table.drop("recovered", ends < times, "is a recovery that comes before the infection")
         fields["recoveries"] = np.where(np.isnan(ends), np.inf, ends)
-    return fields
+    return fields | read_flags(table)
 
 
 def _users(frame: pd.DataFrame, table: Table) -> NDArray[Any] | None:

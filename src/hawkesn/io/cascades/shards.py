@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from hawkesn.errors import InputError
 from hawkesn.io import limits
-from hawkesn.io.cascades.count_tables import joined_labels
+from hawkesn.io.cascades.counts.tables import joined_labels
 from hawkesn.io.cascades.grouping import ids_repeat
 from hawkesn.io.columns.roles import REGIONS
 from hawkesn.io.columns.table import Table

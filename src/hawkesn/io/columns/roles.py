@@ -46,6 +46,7 @@ CUMULATIVE = (
     "cumulative_cases cum_cases cases_cumulative cumulative_confirmed cumulative_count "
     "total_cases cumulative"
 )
+MAGNITUDES = "magnitude mag magnitudes"
 COMPARTMENTS = {
     "S": "s susceptible susceptibles",
     "E": "e exposed",
@@ -78,15 +79,20 @@ EVENTS = Layout(
         "count": "new_cases cases_new daily_cases weekly_cases new_confirmed new_infections "
         "incidence cases case_count n_cases num_cases number_of_cases count counts n_events "
         f"weekly_count confirmed_cases confirmed infections {CUMULATIVE}",
+        "imported": "imported is_imported",
+        # A column called `magnitude` is first taken for followers: see `values/marks.py`.
+        "magnitude": "mag magnitudes",
         # An id may name the cascade or the event.
         "id": _ID,
         "capped": "capped",
+        "initial": "initial",
     },
     required=("time",),
-    helpers=("id", "capped"),
+    helpers=("id", "capped", "initial"),
     spare=" ".join(
         [STAMPS, DATES, CLOCKS, EVENT_IDS, KINDS, REGIONS, *PARTS.values(), *COMPARTMENTS.values()]
-    ),
+    )
+    + " local magnitude m",
 )
 INDEX = Layout(
     {

@@ -1,6 +1,7 @@
 """The wanted columns of a table, still as they were stored, and where each row came from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
@@ -21,7 +22,7 @@ _GAPS = pa.array(["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none",
 
 
 class EarlyEventError(InputError):
-    """An event comes before its cascade's original post, or before `start`."""
+    """An event comes before its cascade's original post."""
 
 
 @dataclass
@@ -103,17 +104,33 @@ class Table:
         """Refuse values that cannot be read. The caller makes gaps of any that are let pass."""
         if role == "time":
             self.drop(role, bad, cause)
-        elif role in ("recovered", "count"):
+        elif role in ("recovered", "count", "imported", "magnitude"):
             ignore = f'`columns={{"{role}": None}}` ignores the column'
             self.refuse(role, bad, f"{cause}. `missing` can call it a gap, and {ignore}")
         else:
             self.refuse(role, bad, cause)
+
+    @contextmanager
+    def doubting(self, role: str) -> Iterator[None]:
+        """A column that has a role only by its title loses it, with a note, if it is refused."""
+        try:
+            yield
+        except InputError as error:
+            if role in self.chosen:
+                raise
+            self.options.notes.append(f"made no use of {self.titles[role]!r}: {error}")
+            del self.columns[role], self.titles[role]
 
     def drop_early(self, early: Mask, before: str) -> None:
         try:
             self.drop("time", early, f"comes before {before}")
         except InputError as error:
             raise EarlyEventError(str(error)) from None
+
+    def drop_history(self, early: Mask) -> None:
+        """The rows before `start` are kept, unless the user asked to drop rows."""
+        if self.options.drop_rows:
+            self.drop("time", early, "comes before `start`")
 
     def leave_out(self, rows: Mask) -> None:
         self.left_out = rows if self.left_out is None else self.left_out | rows

@@ -10,12 +10,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from hawkesn.cascade import Cascades, offsets_of
+from hawkesn.cascade.many import has_magnitudes
+from hawkesn.cascade.one import FLAGS, OPTIONAL
 from hawkesn.clock import Reading
 from hawkesn.errors import InputError
 from hawkesn.io.output.parquet import KEY, opened, stamp_for
 from hawkesn.io.values.ids import shared_strings
 
-EVENT_FIELDS = ("times", "marks", "recoveries", "users")
+EVENT_FIELDS = ("times", *OPTIONAL)
 _CLOCK_FIELDS = ("unit", "resolution", "started", "zone")
 
 
@@ -46,23 +48,26 @@ def holds_cascades(path: Path) -> bool:
 
 
 def stamp_of(cascades: Cascades) -> dict[bytes, bytes]:
-    """Releases that read only version 1 would fail on a column of origins."""
+    """Older releases would fail on a new column, and misread history and magnitudes."""
     version = 1 if cascades.origins is None else 2
+    flagged = any(getattr(cascades, field) is not None for field in FLAGS)
+    if flagged or has_magnitudes(cascades) or (cascades.started and (cascades.times < 0).any()):
+        version = 3
     return stamp_for("cascades", clock_metadata(cascades), version)
 
 
 def clock_metadata(cascades: Cascades) -> dict[str, Any]:
     """What a file's stamp holds of its cascades. Older files have none of it."""
     facts = {field: getattr(cascades, field) for field in _CLOCK_FIELDS}
-    return {
-        key: fact for key, fact in (facts | {"on_marks": cascades.reading.on_marks}).items() if fact
-    }
+    facts |= {"on_marks": cascades.reading.on_marks, "magnitudes": has_magnitudes(cascades)}
+    return {key: fact for key, fact in facts.items() if fact}
 
 
 def _from_rows(rows: pa.Table, file: pq.ParquetFile) -> Cascades:
     facts = json.loads(file.schema_arrow.metadata[KEY])["metadata"]
     fields: dict[str, Any] = {field: facts[field] for field in _CLOCK_FIELDS if field in facts}
-    fields["reading"] = Reading("stored cascades", on_marks=facts.get("on_marks", ""))
+    roles = (("magnitude", "marks"),) if facts.get("magnitudes") else ()
+    fields["reading"] = Reading("stored cascades", roles, on_marks=facts.get("on_marks", ""))
     for field in rows.column_names:
         column = rows[field]
         if field in EVENT_FIELDS:

@@ -10,14 +10,14 @@ import pyarrow.compute as pc
 from hawkesn.io.columns.table import Mask, Table, gaps, holds, matching
 from hawkesn.numerics.arrays import Floats
 
-_NUMERIC_ROLES = ("time", "recovered", "followers", "start", "end", "score", "count")
+_NUMERIC_ROLES = ("time", "recovered", "followers", "magnitude", "start", "end", "score", "count")
 _COUNTS = ("followers", "start", "end", "count")
 _BLOCK = 1 << 18
 _OTHER = {".": ",", ",": "."}
 _SPACING = "[ '\u2019]"
 # Both a fraction and a whole number, depending on the decimal mark.
 _AMBIGUOUS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
-_TRUE, _FALSE = r"(?i:true|t|yes|y|1(\.0)?|wahr|vrai)", r"(?i:false|f|no|n|0(\.0)?|falsch|faux)"
+TRUE, FALSE = r"(?i:true|t|yes|y|1(\.0)?|wahr|vrai)", r"(?i:false|f|no|n|0(\.0)?|falsch|faux)"
 
 
 def read_numbers(table: Table, role: str, what: str = "a number") -> Floats:
@@ -48,8 +48,8 @@ def read_numbers(table: Table, role: str, what: str = "a number") -> Floats:
 def read_truths(table: Table, role: str) -> Mask:
     """A column of yes and no, where a gap is no."""
     texts = table.texts(role)
-    true = matching(texts, _TRUE)
-    known = true | matching(texts, _FALSE) | gaps(texts)
+    true = matching(texts, TRUE)
+    known = true | matching(texts, FALSE) | gaps(texts)
     table.refuse(role, ~known, "is not true or false, yes or no, 1 or 0")
     return true
 
@@ -58,7 +58,7 @@ def holds_truths(table: Table, role: str) -> bool:
     """Whether a column holds only yes and no. Its first rows spare most columns a full look."""
     for rows in (100, None):
         texts = table.texts(role, rows)
-        if not (matching(texts, f"{_TRUE}|{_FALSE}") | gaps(texts)).all():
+        if not (matching(texts, f"{TRUE}|{FALSE}") | gaps(texts)).all():
             return False
     return not gaps(texts).all()
 

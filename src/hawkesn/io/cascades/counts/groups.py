@@ -1,60 +1,92 @@
 """From counts for each period to events, which all lie at the start of their period."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from hawkesn.cascade import offsets_of
 from hawkesn.errors import InputError
 from hawkesn.io import limits
-from hawkesn.io.cascades import series
-from hawkesn.io.cascades.count_tables import AS_EVENTS
+from hawkesn.io.cascades.counts import series
+from hawkesn.io.cascades.counts.imported import imported_counts, imported_rows, with_imported
+from hawkesn.io.cascades.counts.tables import AS_EVENTS
+from hawkesn.io.cascades.counts.totals import initial_rows, kind_of, new_counts
 from hawkesn.io.cascades.grouping import Groups, without_empty
 from hawkesn.io.columns.roles import COMPARTMENTS, PARTS
-from hawkesn.io.columns.table import Table
+from hawkesn.io.columns.table import Mask, Table
 from hawkesn.io.files.text import shortened
 from hawkesn.io.values.numbers import blank_missing, read_numbers
 from hawkesn.io.values.times import Clock
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.units import DAY, seconds_in
 
-_SAYS_NEW = re.compile(r"new|daily|weekly|incid", re.IGNORECASE)
-_SAYS_CUMULATIVE = re.compile(r"cum|total|to.?date|running", re.IGNORECASE)
-# Counts may be running totals if their falls are this small beside their peak, or this rare.
-_SMALL_FALLS, _RARE_FALLS = 0.25, 0.1
 _QUIET_PERIODS, _WEEKS = 3, 3
 
 
-def counted_groups(table: Table, clock: Clock, name: str) -> tuple[Groups, float | None]:
-    """The groups, in which a row stands as often as it has events, and the period in ticks."""
+def _first_of_each(some: Floats, counts: Ints) -> Mask:
+    """Flags for the events of all rows: the first `some` of each row's `counts`."""
+    places = np.arange(counts.sum()) - np.repeat(offsets_of(counts)[:-1], counts)
+    return places < np.repeat(some, counts)
+
+
+def counted_groups(
+    table: Table, clock: Clock, name: str
+) -> tuple[Groups, float | None, dict[str, Mask]]:
+    """The groups, the period in ticks, and the flags of the groups' events.
+
+    In the groups, a row stands as often as it has events.
+    """
     values = _values(table)
-    codes, names = series.without_totals(table, *series.regions(table, clock.times, name))
+    regions, names = series.without_totals(table, *series.regions(table, clock.times, name))
+    flagged = imported_rows(table, regions, clock.times)
+    # A region's imported rows are a series of their own.
+    codes = regions if flagged is None else 2 * regions + ~flagged
     rows = np.lexsort((clock.times, codes))
     rows = rows if table.left_out is None else rows[~table.left_out[rows]]
     if not len(rows):
         raise InputError(f"{table.origin} leaves no event to read")
-    codes, values = codes[rows], values[rows]
-    steps = np.diff(clock.times[rows])[np.diff(codes) == 0]
+    regions, codes, values, times = regions[rows], codes[rows], values[rows], clock.times[rows]
     curve = table.is_called("count", COMPARTMENTS["S"]) and "count" not in table.chosen
     if curve:
         values = _ever_infected(table, rows, codes, values)
-    summed = series.summed_parts(table, values, codes, clock.times[rows])
-    kind = "cumulative" if curve else _kind(table, values if summed is None else summed, codes)
+    summed = series.summed_parts(table, values, codes, times)
+    kind = "cumulative" if curve else kind_of(table, values if summed is None else summed, codes)
     _check_periods(table, clock.times, rows, codes, kind, summed is not None)
-    values = summed if kind == "cumulative" and summed is not None else values
-    counts = _new_counts(table, values, codes, kind)
+    whole_values = summed if kind == "cumulative" and summed is not None else values
+    counts = new_counts(table, whole_values, codes, kind)
+    imported = None if flagged is None else counts * flagged[rows]
+    if flagged is None and "imported" in table.columns:
+        with table.doubting("imported"):
+            beside = imported_counts(table, rows, codes, times, kind)
+            counts, imported = with_imported(table, rows, values, counts, beside), beside
     limits.check_rows(int(counts.sum()), f"{table.origin}, with a row for each event,")
     whole = counts.astype(np.int64)
-    sizes = np.bincount(codes, whole, len(names)).astype(np.int64)
+    read_as = "the fall in susceptibles" if curve else f"{kind} counts"
+    period = _told_period(table, clock, read_as, times, codes, whole)
+    if clock.start is not None:
+        early = rows[(times < clock.start) & (whole > 0)]
+        table.drop_history(np.isin(np.arange(len(table)), early))
+    if table.left_out is not None:
+        whole[table.left_out[rows]] = 0
+    flags = {} if imported is None else {"imported": _first_of_each(imported, whole)}
+    if kind == "cumulative" and (initial := initial_rows(table, regions, times, whole)).any():
+        flags["initial"] = np.repeat(initial, whole)
+    sizes = np.bincount(regions, whole, len(names)).astype(np.int64)
+    groups = Groups(names, offsets_of(sizes), np.repeat(rows, whole))
+    return without_empty(groups, table), period, flags
+
+
+def _told_period(
+    table: Table, clock: Clock, read_as: str, times: Floats, codes: Ints, counts: Ints
+) -> float | None:
+    """The period in ticks, with the notes on how the rows were read."""
+    steps = np.diff(times)[np.diff(codes) == 0]
     period = _period(steps[steps > 0], clock) or clock.resolution
-    _note(table, "the fall in susceptibles" if curve else f"{kind} counts", whole, steps, period)
-    if period and _is_weekly(clock, period, clock.times[rows][whole > 0], codes[whole > 0]):
+    _note(table, read_as, counts, steps, period)
+    if period and _is_weekly(clock, period, times[counts > 0], codes[counts > 0]):
         table.note("cases are given only on every seventh day, so the period is a week")
-        period *= 7
-    else:
-        _note_quiet_end(table, whole, codes)
-    return without_empty(Groups(names, offsets_of(sizes), np.repeat(rows, whole)), table), period
+        return period * 7
+    _note_quiet_end(table, counts, codes)
+    return period
 
 
 def _values(table: Table) -> Floats:
@@ -91,31 +123,6 @@ def _ever_infected(table: Table, rows: Ints, codes: Ints, susceptible: Floats) -
     return ever
 
 
-def _kind(table: Table, values: Floats, codes: Ints) -> str:
-    """New or cumulative: as the user or the title says, or new if the counts often fall."""
-    title, known = table.titles["count"], ~np.isnan(values)
-    if table.options.counts:
-        return table.options.counts
-    if _SAYS_NEW.search(title) and "cum" not in title.lower():
-        return "new"
-    values, codes = values[known], codes[known]
-    changes = np.diff(values)[np.diff(codes) == 0]
-    falls, peaks = -changes[changes < 0], pd.Series(values).groupby(codes).max().sum()
-    rising = falls.sum() <= _SMALL_FALLS * peaks or len(falls) <= _RARE_FALLS * (changes != 0).sum()
-    if _SAYS_CUMULATIVE.search(title):
-        if rising:
-            return "cumulative"
-        doubt = "sound cumulative, but often fall"
-    elif rising and (changes > 0).any() and (values >= 0).all():
-        doubt = "hardly ever fall, so they may be running totals"
-    else:
-        return "new"
-    raise InputError(
-        f"{table.origin}: the counts in {title!r} {doubt}. Say what they are, with "
-        f'`counts="new"` or `counts="cumulative"`. {AS_EVENTS}'
-    )
-
-
 def _check_periods(
     table: Table, times: Floats, rows: Ints, codes: Ints, kind: str, summed: bool
 ) -> None:
@@ -146,26 +153,6 @@ def _check_periods(
     )
 
 
-def _new_counts(table: Table, values: Floats, codes: Ints, kind: str) -> Floats:
-    """A negative correction takes back the latest cases before it."""
-    if gaps := int(np.isnan(values).sum()):
-        table.note(f"periods with no count, taken to add no case: {gaps:,}")
-    given = pd.Series(values)
-    totals = given.fillna(0).groupby(codes).cumsum() if kind == "new" else given
-    totals = totals.groupby(codes).ffill().fillna(0)
-    if corrections := int((totals.groupby(codes).diff().fillna(totals) < 0).sum()):
-        table.note(f"downward corrections, each taken off the cases before it: {corrections:,}")
-    totals = totals[::-1].groupby(codes[::-1]).cummin()[::-1].clip(lower=0)
-    counts = totals.groupby(codes).diff().fillna(totals).to_numpy()
-    first = np.diff(codes, prepend=-1) != 0
-    if kind == "cumulative" and counts[first].max() > max(10, counts[~first].max(initial=0)):
-        table.note(
-            f"the running total starts at {counts[first].max():,.0f}. Those cases were put in the "
-            "first period, though they may be older, which would bias a fit"
-        )
-    return counts
-
-
 def _period(steps: Floats, clock: Clock) -> float | None:
     """The usual step between rows, or the shortest if periods with no case are left out."""
     if not len(steps):
@@ -183,9 +170,10 @@ def _period(steps: Floats, clock: Clock) -> float | None:
 
 
 def _note(table: Table, kind: str, counts: Ints, steps: Floats, period: float | None) -> None:
-    note = (
-        f"read {table.titles['count']!r} as {kind}: {counts.sum():,} events in {len(counts):,} rows"
+    titles = " and ".join(
+        repr(table.titles[one]) for one in ("count", "imported") if one in table.titles
     )
+    note = f"read {titles} as {kind}: {counts.sum():,} events in {len(counts):,} rows"
     if period and (skips := int((steps > 1.5 * period).sum())):
         note += f". Periods that have no row add no case ({skips:,} such gaps)"
     if idle := table.idle():

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hawkesn.io.cascades.count_tables import joined_labels
+from hawkesn.io.cascades.counts.tables import joined_labels
 from hawkesn.io.cascades.grouping import cascade_codes
 from hawkesn.io.columns.roles import REGIONS
 from hawkesn.io.columns.table import Table, matching

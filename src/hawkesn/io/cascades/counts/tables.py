@@ -13,11 +13,15 @@ from hawkesn.io.columns.layout import is_date_title, name_of, spellings
 from hawkesn.io.columns.roles import COMPARTMENTS, DATES, PARTS, REGIONS
 from hawkesn.io.columns.table import LABEL, Table, gaps, matching
 from hawkesn.io.files.text import shortened
+from hawkesn.io.values.flags import holds_flags
 from hawkesn.io.values.ids import coded
 from hawkesn.io.values.times import kind_of, read_times
 
 _WHOLE = r"-?\d[\d,' ]*(\.0*)?|-?\d{1,3}(\.\d{3})+"
+# A local and an imported count that make one case.
+_ONE = r"1(\.0*)?(, 0(\.0*)?)?|0(\.0*)?, 1(\.0*)?"
 _NUMBER = r"-?[\d.,]+([eE][-+]?\d+)?"
+_PERIOD = r"\d{1,4}|\d+([-/.])\w+[-/.]\d+( 00:00:00[.0]*)?"
 _NO_REGIONS = " ".join(["total sum all index unnamed0", *PARTS.values()])
 # Events are hardly ever this evenly spaced: so many periods, with this share of equal steps.
 _PERIODS, _EVEN = 6, 0.7
@@ -57,8 +61,15 @@ def turn_dates_down(table: Table) -> Table:
     )
 
 
-def as_counts(table: Table) -> Table | None:
-    """The table with a `count` column, or None if its rows are events."""
+def as_events_or_counts(table: Table) -> Table:
+    """The table, with a `count` column unless its rows are events."""
+    table = _as_counts(table) or table
+    if "imported" not in table.chosen and (imported := table.spare("imported")):
+        table.assign("imported", imported[0])
+    return table
+
+
+def _as_counts(table: Table) -> Table | None:
     named, told = table.chosen.get("count", ""), table.options.counts
     if named is None or table.whole or table.rooted:
         table.release("count")
@@ -68,7 +79,8 @@ def as_counts(table: Table) -> Table | None:
         counting = "user" not in table.chosen and _holds(table.texts("user"), _WHOLE)
         if counting and _is_periodic(table):
             table.release("user")
-    if not (named or told) and {"followers", "user"} & table.columns.keys():
+    of_events = {"followers", "user"} & table.columns.keys() or table.chosen.get("magnitude")
+    if of_events and not (named or told):
         if "count" in table.columns:
             title = table.titles["count"]
             table.note(
@@ -80,6 +92,8 @@ def as_counts(table: Table) -> Table | None:
     susceptible = table.spare(COMPARTMENTS["I"]) and table.spare(COMPARTMENTS["S"])
     if susceptible and "count" not in table.columns and _is_number(table, susceptible[0]):
         table.assign("count", susceptible[0])
+    if "count" not in table.columns and "imported" in table.columns:
+        _look_beside_imported(table)
     if "count" not in table.columns:
         titles = _may_be_counts(table)
         if told:
@@ -93,7 +107,7 @@ def as_counts(table: Table) -> Table | None:
             table.assign("count", cases)
         else:
             raise _ambiguous(table, titles)
-    for role in ("recovered", "followers", "user", "capped", "id"):
+    for role in ("recovered", "followers", "magnitude", "user", "capped", "initial", "id"):
         table.release(role)
     return table
 
@@ -121,7 +135,7 @@ def _titled_as_cases(titles: list[str]) -> str | None:
 def _doubt_events(table: Table, titles: list[str]) -> None:
     """A short or patchy table of counts has too few even steps to be sure of."""
     texts = table.texts("time")
-    whole = matching(texts[:100], r"\d{1,4}|\d+([-/.])\w+[-/.]\d+( 00:00:00[.0]*)?").all()
+    whole = matching(texts[:100], _PERIOD).all()
     dated = kind_of(table, "time") == "date" or table.is_called("time", " ".join(PARTS.values()))
     if not whole or "id" in table.columns or len(texts.unique()) < len(table):
         return
@@ -144,6 +158,26 @@ def _look_past_infected(table: Table) -> None:
         "count" in table.columns or table.options.counts or _is_periodic(other)
     ):
         table.assign("time", periods[0])
+
+
+def _look_beside_imported(table: Table) -> None:
+    """`local` counts cases beside `imported`, unless the two are flags of one event a row."""
+    local, told = table.spare("local"), table.options.counts
+    if local and _is_number(table, local[0], _WHOLE):
+        pairs = joined_labels([_texts(table, local[0]), table.texts("imported")])
+        counted = _holds(table.texts("imported"), _WHOLE) and not matching(pairs, _ONE).all()
+        if told or (counted and (_is_periodic(table) or _has_each_period_once(table))):
+            table.assign("count", local[0])
+    elif "imported" not in table.chosen and (told or not holds_flags(table)):
+        # It may be the only count there is, or one of several regions.
+        table.release("imported")
+
+
+def _has_each_period_once(table: Table) -> bool:
+    keys = [table.texts(role) for role in ("time", "cascade") if role in table.columns]
+    keys += [_texts(table, title) for title in table.spare(REGIONS)]
+    distinct = len(joined_labels(keys).unique()) == len(table)
+    return distinct and bool(matching(keys[0], _PERIOD).all())
 
 
 def _may_be_counts(table: Table) -> list[str]:
@@ -194,7 +228,7 @@ def _stacked(table: Table, titles: list[str]) -> Table:
     if len(titles) == 1:
         table.assign("count", titles[0])
         return table
-    if "cascade" in table.columns or any(
+    if {"cascade", "imported"} & table.columns.keys() or any(
         name_of(title) in spellings(" ".join(COMPARTMENTS.values()) + " deaths") for title in titles
     ):
         raise _ambiguous(table, titles, wide=False)

@@ -1,0 +1,1 @@
+"""Tables of counts for each period, read as events."""
