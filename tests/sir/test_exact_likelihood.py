@@ -7,16 +7,20 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from likelihood.outbreaks import sir_likelihood
 from scipy.special import gammaln, logsumexp
 
 from hawkesn import Cascade, simulate_sir
 from hawkesn.likelihood.loglik import intensity_at
-from hawkesn.likelihood.sir.forward import latent_loglik
 
 
 def exact(times, until, beta, gamma, population):
-    times, offsets = np.array(times, dtype=float), np.array([0, len(times)])
-    return latent_loglik(times, offsets, np.array([float(until)]), beta, gamma, 1 / population)
+    """The log-likelihood, then its derivatives in log beta, log gamma and 1/N."""
+    params = {"beta": beta, "gamma": gamma, "N": population}
+    likelihood = sir_likelihood(Cascade(times), "EXPN", "exact", params, until)
+    value, by = likelihood._with_gradient(params)
+    assert likelihood(params) == pytest.approx(value, rel=1e-12, abs=1e-12)
+    return np.array([value, by["beta"] * beta, by["gamma"] * gamma, -by["N"] * population**2])
 
 
 def by_integration(times, until, beta, gamma, population):

@@ -6,11 +6,11 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from likelihood.outbreaks import sir_likelihood
 from scipy.optimize import minimize
 
 from hawkesn import Cascade, InputError, Kernel, Parameter, fit, fit_sir, simulate_sir
 from hawkesn.kernels import registry
-from hawkesn.likelihood.sir.forward import latent_loglik
 from hawkesn.model import parse_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.errors.FitWarning")
@@ -100,10 +100,11 @@ def test_the_exact_search_reaches_what_many_starts_reach(until):
     runs = [run for run in simulate_sir("EXPN", CLASSIC, count=30, seed=4) if len(run) > 4]
     assert len(runs) > 8
     for run in runs:
-        arrays = run.times, np.array([0, len(run)]), np.array([until or run.times[-1]])
+        likelihood = sir_likelihood(run, "EXPN", "exact", CLASSIC, until)
 
-        def cost(point, arrays=arrays):
-            return -latent_loglik(*arrays, *np.exp(point[:2]), point[2] / len(arrays[0]))[0]
+        def cost(point, likelihood=likelihood, run=run):
+            beta, gamma = np.exp(point[:2])
+            return -likelihood({"beta": beta, "gamma": gamma, "N": len(run) / point[2]})
 
         box = [(-8, 6), (-8, 6), (len(run) / 1e7, 1)]
         starts = rng.uniform([-2, -3, 0.01], [3, 3, 1], (5, 3))

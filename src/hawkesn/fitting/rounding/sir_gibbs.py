@@ -2,7 +2,7 @@
 
 A sweep gives each case a parent among those infectious. It then moves the case's infection and
 its recovery, within what the parent and the children allow. An unobserved recovery is one whose
-range has no end.
+range has no end. A given case has no parent.
 """
 
 import math
@@ -13,31 +13,44 @@ import numpy as np
 from hawkesn.likelihood.sir.recovery_table import CERTAIN, RecoveryTable, hazard_by, locate
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled_in_order as compiled
+from hawkesn.numerics.compiled import compiled_inline
 
 # The rows of the state, which has a column for each case in the order of the infections: each
-# of its two times with the range that the data allow, and its weight m^rho.
-TIME, TIME_LOW, TIME_HIGH, RECOVERY, RECOVERY_LOW, RECOVERY_HIGH, WEIGHT, STATE_ROWS = range(8)
+# of its two times with the range that the data allow, its weight m^rho, and two flags.
+TIME, TIME_LOW, TIME_HIGH, RECOVERY, RECOVERY_LOW, RECOVERY_HIGH = range(6)
+WEIGHT, IS_GIVEN, IS_LOCAL, STATE_ROWS = range(6, 10)
+# The columns of `Epidemic.pieces`: a time from which both rates are constant, those rates, and
+# their integrals up to that time.
+EDGE, BETA, MU, BETA_SUM, MU_SUM = range(5)
 # The rows of uniform numbers that a sweep takes.
 _PARENT, _NEW_TIME, _KEEP_TIME, _NEW_RECOVERY, _KEEP_RECOVERY, UNIFORMS_A_CASE = range(6)
+# Added to a rate that may be zero: two logarithms of zero would make a ratio NaN.
+_NOT_ZERO = 1e-300
 
 
 class Epidemic(NamedTuple):
-    beta: float
+    pieces: Floats
+    piece_offsets: Ints  # of each outbreak
     inverse_size: float
-    mu: float
     scores_first: bool  # whether the window opens before the first case
     table: RecoveryTable
 
 
 @compiled
-def background_weight(epidemic: Epidemic) -> float:
-    """The weight of a case that would infect at the background rate."""
-    return epidemic.mu / epidemic.beta if epidemic.mu > 0 else 0.0
+def background_weights(state: Floats, offsets: Ints, epidemic: Epidemic) -> Floats:
+    """At each infection, the weight of a case that would infect at the background rate."""
+    weights = np.empty(state.shape[1])
+    for outbreak in range(len(offsets) - 1):
+        pieces = _pieces_of(epidemic, outbreak)
+        for i in range(offsets[outbreak], offsets[outbreak + 1]):
+            beta, mu, _, _ = _rates_at(pieces, state[TIME, i])
+            weights[i] = mu / beta if mu > 0 else 0.0
+    return weights
 
 
 @compiled
 def choose_parents(
-    state: Floats, offsets: Ints, uniforms: Floats, background: float
+    state: Floats, offsets: Ints, uniforms: Floats, backgrounds: Floats
 ) -> tuple[Ints, Floats]:
     """Each case's parent, drawn by weight or else -1, and the weight of those infectious then.
 
@@ -70,10 +83,11 @@ def choose_parents(
                 _add(tree, j - first, -weights[j])
                 pressure -= weights[j]
                 j = following[j]
-            parent = first + _find(tree, uniforms[_PARENT, i] * (pressure + background))
-            if background > 0 and (parent >= i or recoveries[parent] < times[i]):
+            parent = first + _find(tree, uniforms[_PARENT, i] * (pressure + backgrounds[i]))
+            is_nobody = parent >= i or recoveries[parent] < times[i]
+            if state[IS_GIVEN, i] or (is_nobody and backgrounds[i] > 0):
                 parent = -1
-            elif i > first and (parent >= i or recoveries[parent] < times[i]):
+            elif is_nobody and i > first:
                 parent = longest
                 if recoveries[parent] < times[i]:
                     latest = recovery_highs[parent]
@@ -105,23 +119,30 @@ def move(
     times = state[TIME]
     recoveries = state[RECOVERY]
     weights = state[WEIGHT]
-    beta, inverse_size, mu, scores_first, table = epidemic
+    _, _, inverse_size, scores_first, table = epidemic
     size = len(times)
     before = np.empty(size)
+    # At each infection: the integrals of beta and of beta S/N so far, and the S/N that it leaves.
+    contacts = np.empty(size)
     exposures = np.zeros(size)
+    shares = np.empty(size)
     first_child = np.empty(size)
     last_child = np.empty(size)
     for outbreak in range(len(ends)):
         first = offsets[outbreak]
         last = offsets[outbreak + 1]
         end = ends[outbreak]
+        pieces = _pieces_of(epidemic, outbreak)
+        infected = 0.0
         for i in range(first, last):
             before[i] = times[i]
+            contacts[i] = _rates_at(pieces, times[i])[2]
+            infected += state[IS_LOCAL, i]
+            shares[i] = 1 - infected * inverse_size
             first_child[i] = math.inf
-            last_child[i] = 0.0
+            last_child[i] = -math.inf
             if i > first:
-                share = 1 - (i - first) * inverse_size
-                exposures[i] = exposures[i - 1] + share * (times[i] - times[i - 1])
+                exposures[i] = exposures[i - 1] + shares[i - 1] * (contacts[i] - contacts[i - 1])
                 # A case with no parent must still come after the first.
                 earlier = max(parents[i], first)
                 first_child[earlier] = min(first_child[earlier], times[i])
@@ -136,10 +157,17 @@ def move(
             if parents[i] >= 0:
                 high = min(high, recoveries[parents[i]])
             new = low + uniforms[_NEW_TIME, i] * (high - low)
+            old_beta, old_mu, old_beta_sum, old_mu_sum = _rates_at(pieces, old)
+            beta, mu, beta_sum, mu_sum = _rates_at(pieces, new)
             # A later case has less time to infect, and is susceptible for longer.
-            share = 1 - (i - first + 1) * inverse_size
-            log_ratio = beta * (new - old) * (weights[i] * share - pressures[i] * inverse_size)
-            log_ratio += mu * (new - old) * (-inverse_size if i > first or scores_first else share)
+            own_share = state[IS_LOCAL, i] * inverse_size
+            is_inside = i > first or scores_first
+            spared = weights[i] * shares[i] - pressures[i] * own_share
+            log_ratio = (beta_sum - old_beta_sum) * spared
+            log_ratio += (mu_sum - old_mu_sum) * (-own_share if is_inside else shares[i])
+            rate, old_rate = (beta, old_beta) if parents[i] >= 0 else (mu, old_mu)
+            if rate != old_rate and is_inside and not state[IS_GIVEN, i]:
+                log_ratio += math.log(rate + _NOT_ZERO) - math.log(old_rate + _NOT_ZERO)
             log_ratio += _log_chance(table, new, recoveries[i], end)
             log_ratio -= _log_chance(table, old, recoveries[i], end)
             if uniforms[_KEEP_TIME, i] < math.exp(log_ratio):
@@ -154,8 +182,8 @@ def move(
             for sign, recovery in ((1.0, recoveries[i]), (-1.0, new)):
                 stop = min(recovery, end)
                 j = _count_up_to(before, i, last, stop) - 1
-                share = 1 - (j - first + 1) * inverse_size
-                log_ratio += sign * beta * weights[i] * (exposures[j] + share * (stop - before[j]))
+                exposure = exposures[j] + shares[j] * (_rates_at(pieces, stop)[2] - contacts[j])
+                log_ratio += sign * weights[i] * exposure
             if low <= new <= high and uniforms[_KEEP_RECOVERY, i] < math.exp(log_ratio):
                 recoveries[i] = new
 
@@ -168,24 +196,41 @@ def swap_first_two(
     times = state[TIME]
     recoveries = state[RECOVERY]
     weights = state[WEIGHT]
-    beta = epidemic.beta
-    inverse_size = epidemic.inverse_size
     table = epidemic.table
-    background = background_weight(epidemic)
     for outbreak in range(len(ends)):
         i = offsets[outbreak]
         j = offsets[outbreak] + 1
         end = ends[outbreak]
         if j == offsets[outbreak + 1] or times[j] >= min(state[TIME_HIGH, i], recoveries[i]):
             continue
-        log_ratio = beta * (weights[i] - weights[j]) * (1 - inverse_size) * (times[j] - times[i])
+        if state[IS_GIVEN, i] != state[IS_GIVEN, j] or state[IS_LOCAL, i] != state[IS_LOCAL, j]:
+            continue
+        pieces = _pieces_of(epidemic, outbreak)
+        beta, mu, beta_sum, _ = _rates_at(pieces, times[j])
+        share = 1 - state[IS_LOCAL, i] * epidemic.inverse_size
+        log_ratio = (weights[i] - weights[j]) * share * (beta_sum - _rates_at(pieces, times[i])[2])
         for own, other in ((i, j), (j, i)):
             log_ratio += _log_chance(table, times[other], recoveries[own], end)
             log_ratio -= _log_chance(table, times[own], recoveries[own], end)
-        ratio = (background + weights[j]) / (background + weights[i])
+        ratio = 1.0 if state[IS_GIVEN, j] else (mu + beta * weights[j]) / (mu + beta * weights[i])
         # Half the proposals are passed over, or two cases that are alike would only take turns.
         if uniforms[outbreak] < 0.5 * min(math.exp(log_ratio) * ratio, 1.0):
             times[i], times[j] = times[j], times[i]
+
+
+@compiled
+def _pieces_of(epidemic: Epidemic, outbreak: int) -> Floats:
+    return epidemic.pieces[epidemic.piece_offsets[outbreak] : epidemic.piece_offsets[outbreak + 1]]
+
+
+@compiled_inline
+def _rates_at(pieces: Floats, time: float) -> tuple[float, float, float, float]:
+    """beta and mu, and then their integrals so far."""
+    piece = _count_up_to(pieces[:, EDGE], 0, len(pieces), time) - 1 if len(pieces) > 1 else 0
+    lag = time - pieces[piece, EDGE]
+    beta = pieces[piece, BETA]
+    mu = pieces[piece, MU]
+    return beta, mu, pieces[piece, BETA_SUM] + beta * lag, pieces[piece, MU_SUM] + mu * lag
 
 
 @compiled
@@ -199,8 +244,7 @@ def _log_chance(table: RecoveryTable, infection: float, recovery: float, end: fl
     cell, share = locate(age, table.per_finest, table.inverse_support, len(ages))
     rise = hazards[int(cell) + 1] - hazards[cell]
     width = ages[int(cell) + 1] - ages[cell]
-    # A hazard of zero must not give minus infinity, as two of those would make a ratio NaN.
-    return math.log(rise / width + 1e-300) - hazards[cell] - share * rise
+    return math.log(rise / width + _NOT_ZERO) - hazards[cell] - share * rise
 
 
 @compiled

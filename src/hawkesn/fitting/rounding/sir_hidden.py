@@ -17,7 +17,10 @@ from hawkesn.cascade import offsets_of
 from hawkesn.cascade.one import FLAGS
 from hawkesn.fitting.rounding import sir_gibbs as gibbs
 from hawkesn.fitting.rounding.bins import LONGEST_BIN, SLACK
+from hawkesn.fitting.rounding.seeds import pinned_times
 from hawkesn.fitting.rounding.sir_gibbs import (
+    IS_GIVEN,
+    IS_LOCAL,
     RECOVERY,
     RECOVERY_HIGH,
     RECOVERY_LOW,
@@ -29,6 +32,8 @@ from hawkesn.fitting.rounding.sir_gibbs import (
 from hawkesn.likelihood.observation import Observation, gaps_before
 from hawkesn.likelihood.sir.outbreak import ENDLESS_SPANS
 from hawkesn.likelihood.sir.recovery_table import recovery_table
+from hawkesn.likelihood.timeline import Timeline
+from hawkesn.model import Params
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
 
@@ -58,25 +63,27 @@ class HiddenOutbreaks:
         self.resolution = resolution
         self.observed = observation.model.scores_recoveries
         self._scores_first = observation.model.background and observation.cascades.started
-        # Unless the first case is scored, the time before it plays no part.
-        self._skipped = (
-            np.zeros(len(observation.ends)) if self._scores_first else observation.firsts
-        )
-        if not self._scores_first:
-            observation = observation.from_first_events()
-        self.observation = observation
+        self.observation = observation = _from_openings(observation)
         self._rng = stream(seed, "rounding", "sir")
         stamps, _, self._offsets, ends = observation.arrays
         self._outbreak = np.repeat(np.arange(len(ends)), observation.cascades.sizes)
-        span = float(observation.cascades.durations.max()) + resolution
+        self._history = max(-float(observation.firsts.min()), 0.0)
+        span = float(observation.cascades.durations.max()) + self._history + resolution
         self._ends = np.where(np.isfinite(ends), ends, ENDLESS_SPANS * span)
+        self._line = Timeline.of(observation)
+        self._edges = _edges(self._line)
         # The recorded case in each column of the state.
         self._source = np.arange(len(stamps))
         self._state = state = np.ones((gibbs.STATE_ROWS, len(stamps)))
+        state[IS_GIVEN] = False if observation.is_declared is None else observation.is_declared
+        state[IS_LOCAL] = observation.is_local
         end = self._ends[self._outbreak]
         state[TIME_LOW] = stamps
-        state[TIME_HIGH] = np.minimum(stamps + self._widths(), end)
-        state[RECOVERY_LOW] = 0.0
+        state[TIME_HIGH] = np.minimum(stamps + self._widths(), np.where(stamps < 0, 0.0, end))
+        pinned = pinned_times(observation, resolution)
+        for row in (TIME_LOW, TIME_HIGH):
+            state[row] = np.where(np.isnan(pinned), state[row], pinned)
+        state[RECOVERY_LOW] = -math.inf
         state[RECOVERY_HIGH] = math.inf
         recoveries = observation.cascades.recoveries
         if self.observed and recoveries is not None:
@@ -94,11 +101,12 @@ class HiddenOutbreaks:
         for _ in range(count):
             for_time, for_recovery = self._rng.random((2, len(self._source)))
             state[TIME] = state[TIME_LOW] + for_time * (state[TIME_HIGH] - state[TIME_LOW])
+            self._put_given_first(for_time)
             lowest = np.maximum(state[RECOVERY_LOW], state[TIME])
             state[RECOVERY] = lowest + (1 - for_recovery) * (state[RECOVERY_HIGH] - lowest)
             self._sort()
             if self.observed and not self.observation.model.background:
-                gibbs.choose_parents(state, self._offsets, self._uniforms(), 0.0)
+                gibbs.choose_parents(state, self._offsets, self._uniforms(), 0 * for_time)
             draws.append(self._draw())
         self._begun = True
         self._settled = False
@@ -109,17 +117,16 @@ class HiddenOutbreaks:
         model = self.observation.model
         state = self._state
         values = {name: float(np.ravel(value)[0]) for name, value in params.items()}
-        if math.isnan(values[model.scale]):
+        if math.isnan(model.mean_scale(values)):
             return self.spread(count)
         if not self._begun:
             self.spread()
-        table = recovery_table(
-            model.unit_curve(values), _FINEST_AGE * self.resolution, float(self._ends.max())
-        )
+        longest = float(self._ends.max()) + self._history
+        table = recovery_table(model.unit_curve(values), _FINEST_AGE * self.resolution, longest)
         epidemic = gibbs.Epidemic(
-            beta=values[model.scale],
+            pieces=self._pieces(values),
+            piece_offsets=np.searchsorted(self._edges, self._line.offsets),
             inverse_size=1 / model.population(values),
-            mu=model.background_rate(values),
             scores_first=self._scores_first,
             table=table,
         )
@@ -152,6 +159,27 @@ class HiddenOutbreaks:
         is_next_bin = (ahead > 0) & (ahead < LONGEST_BIN * self.resolution)
         return np.where(is_next_bin, ahead, self.resolution)
 
+    def _put_given_first(self, shares: Floats) -> None:
+        """A given case opens the first bin, or one that it infected would go unscored."""
+        state = self._state
+        is_given = state[IS_GIVEN] > 0
+        if self._scores_first or not is_given.any():
+            return
+        starts = self._offsets[:-1]
+        given = np.minimum.reduceat(np.where(is_given, state[TIME], np.inf), starts)[self._outbreak]
+        in_first_bin = state[TIME_LOW] <= self.observation.firsts[self._outbreak]
+        later = ~is_given & in_first_bin & (given < state[TIME_HIGH])
+        state[TIME, later] = given[later] + shares[later] * (state[TIME_HIGH] - given)[later]
+
+    def _pieces(self, params: Params) -> Floats:
+        line = self._line
+        edges = line.times[self._edges]
+        rates = np.column_stack(line.levels(params))[self._edges]
+        # Only differences within an outbreak count, so a sum may run on from the one before.
+        gaps = np.diff(edges, append=0.0) * ~np.isin(np.roll(self._edges, -1), line.offsets)
+        areas = rates * gaps[:, None]
+        return np.column_stack((edges, rates, areas.cumsum(axis=0) - areas))
+
     def _uniforms(self) -> Floats:
         return self._rng.random((gibbs.UNIFORMS_A_CASE, len(self._source)))
 
@@ -160,8 +188,10 @@ class HiddenOutbreaks:
         offsets = self._offsets
         ends = self._ends
         uniforms = self._uniforms()
-        background = gibbs.background_weight(epidemic)
-        parents, pressures = gibbs.choose_parents(state, offsets, uniforms, background)
+        backgrounds = np.zeros(len(self._source))
+        if self.observation.model.background:
+            backgrounds = gibbs.background_weights(state, offsets, epidemic)
+        parents, pressures = gibbs.choose_parents(state, offsets, uniforms, backgrounds)
         gibbs.move(state, offsets, ends, parents, pressures, epidemic, uniforms)
         self._sort()
         if self.observed or self.observation.model.marked:
@@ -177,13 +207,13 @@ class HiddenOutbreaks:
         return _Draw(self._state[TIME].copy(), self._state[RECOVERY].copy(), self._source)
 
     def _as_observation(self, draws: list[_Draw]) -> Observation:
-        """Each outbreak of each draw counts from its first case, unless that is scored too."""
+        """Each outbreak of each draw counts from its first case, unless the window opens apart."""
         observation = self.observation
         recorded = self.observation.cascades
         times, recoveries, source = map(np.concatenate, zip(*draws, strict=True))
         sizes = np.tile(recorded.sizes, len(draws))
         offsets = offsets_of(sizes)
-        shifts = np.zeros(len(sizes)) if self._scores_first else times[offsets[:-1]]
+        shifts = np.zeros(len(sizes)) if self._scores_first else times[offsets[:-1]].clip(0)
         flags = {
             name: own[source] for name in FLAGS if (own := getattr(recorded, name)) is not None
         }
@@ -198,14 +228,29 @@ class HiddenOutbreaks:
             users=None if recorded.users is None else recorded.users[source],
             capped=None,
             resolution=None,
-            origins=None,
-            started=self._scores_first,
+            origins=None if recorded.origins is None else np.tile(recorded.origins, len(draws)),
+            started=self._scores_first or self._history > 0,
         )
         ends = np.tile(observation.ends, len(draws)) - shifts
-        return Observation(
-            observation.model,
-            cascades,
-            ends,
-            observation.log_marks[source],
-            shifts + np.tile(self._skipped, len(draws)),
-        )
+        assert observation.shifts is not None
+        shifts = shifts + np.tile(observation.shifts, len(draws))
+        return Observation(observation.model, cascades, ends, observation.log_marks[source], shifts)
+
+
+def _from_openings(observation: Observation) -> Observation:
+    """With each clock starting as its window opens, since the time before plays no part."""
+    cascades = observation.cascades
+    opens = observation.opens
+    skipped = np.repeat(opens, cascades.sizes)
+    recoveries = None if cascades.recoveries is None else cascades.recoveries - skipped
+    moved = replace(cascades, times=cascades.times - skipped, recoveries=recoveries)
+    shifts = opens if observation.shifts is None else observation.shifts + opens
+    return replace(observation, cascades=moved, ends=observation.ends - opens, shifts=shifts)
+
+
+def _edges(line: Timeline) -> Ints:
+    """The moments at which an outbreak begins, or one of its rates may change."""
+    keys = np.column_stack((line.scale_cells, line.background_cells, line.is_observed))
+    changes = np.append(True, (keys[1:] != keys[:-1]).any(axis=1))
+    changes[line.offsets[:-1]] = True
+    return np.flatnonzero(changes & np.isfinite(line.times))

@@ -3,13 +3,14 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hawkesn.kernels.forms import Exponential
-from hawkesn.likelihood.observation import Observation
+from hawkesn.likelihood.observation import Observation, gaps_before
 from hawkesn.likelihood.sir.forward import latent_loglik
+from hawkesn.likelihood.sir.moments import moments_of
 from hawkesn.likelihood.sir.outbreak import NEGLIGIBLE_COUNT, OutbreakLikelihood, Trace
 from hawkesn.likelihood.sir.prevalence import trace_prevalence
+from hawkesn.likelihood.timeline import Timeline
 from hawkesn.model import Model, Params
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.parameters.constraints import Constraints
@@ -20,6 +21,8 @@ from hawkesn.parameters.space import ParameterSpace, Spaces
 _FEW_CASES = 150
 # The cost is quadratic, and one outbreak of this size takes some tens of seconds.
 _MOST_CASES = 30_000
+# Stands in for a level of zero, where the cases under it are divided by it.
+_LEAST_LEVEL = 1e-200
 
 
 def has_exact_likelihood(model: Model) -> bool:
@@ -34,54 +37,63 @@ class ExactLikelihood(OutbreakLikelihood):
     def __init__(self, observation: Observation) -> None:
         super().__init__(observation)
         (self.recovery_rate,) = self.model.shape
-        self.times, _, self.offsets, self.ends = self.outbreaks.arrays
+        self._moments = moments_of(self.line)
+        self._cells = self.line.scale_cells
+        basis = self.model.scale_basis
+        self._heights = np.ones((1, 1)) if basis is None else basis.heights
+        self._cases = np.bincount(self._cells[self.line.is_scored], minlength=len(self._heights))
 
-    def _given_first_cases(self, params: Params) -> float:
-        rates = self._rates(params)
-        return float(latent_loglik(self.times, self.offsets, self.ends, *rates, False)[0])
+    def _loglik(self, params: Params) -> float:
+        return latent_loglik(self._moments, self._cells, *self._rates(params), False)[0]
 
     def _with_gradient(self, params: Params) -> tuple[float, Params]:
-        beta, gamma, inverse_size = self._rates(params)
-        value, by_log_beta, by_log_gamma, by_inverse_size = latent_loglik(
-            self.times, self.offsets, self.ends, beta, gamma, inverse_size, True
+        levels, gamma, inverse_size = self._rates(params)
+        value, exposures, by_gamma, by_inverse_size = latent_loglik(
+            self._moments, self._cells, levels, gamma, inverse_size, True
         )
-        return value, {
-            "beta": by_log_beta / beta if beta else math.inf,
-            self.recovery_rate: by_log_gamma / gamma,
+        by_weights = (self._cases / np.maximum(levels, _LEAST_LEVEL) - exposures) @ self._heights
+        gradient = dict(zip(self.model.scale_names, by_weights.tolist(), strict=True))
+        return value, gradient | {
+            self.recovery_rate: by_gamma,
             "N": -by_inverse_size * inverse_size**2,
         }
 
-    def _rates(self, params: Params) -> tuple[float, float, float]:
-        gamma = float(params[self.recovery_rate])
-        return float(params["beta"]), gamma, 1 / self.model.population(params)
+    def _exposures(self, params: Params) -> Floats:
+        exposures = latent_loglik(self._moments, self._cells, *self._rates(params), True)[1]
+        return exposures @ self._heights
 
-    def _trace(
-        self, params: Params, outbreak: int, moments: Floats, is_case: NDArray[np.bool_]
-    ) -> Trace:
-        return Trace(*trace_prevalence(moments, is_case, *self._rates(params)))
+    def _rates(self, params: Params) -> tuple[Floats, float, float]:
+        weights = np.array([params[name] for name in self.model.scale_names], float)
+        levels = weights if self.model.scale_basis is None else self._heights @ weights
+        return levels, float(params[self.recovery_rate]), 1 / self.model.population(params)
 
-    def _search(self, space: ParameterSpace, start: Params | None) -> Optimum:
+    def _trace(self, params: Params, line: Timeline) -> Trace:
+        rates = line.levels(params).scale * line.susceptible(self.model.population(params))
+        return Trace(*trace_prevalence(moments_of(line), rates, float(params[self.recovery_rate])))
+
+    def _search_constant(self, space: ParameterSpace, start: Params | None) -> Optimum:
         starts = [start] if start else sorted(self._starts(space), key=self, reverse=True)
         if space.high["beta"] == 0:
             return Optimum(starts[0], -math.inf, False)
-        tried = starts if len(self.times) < _FEW_CASES else starts[:1]
+        tried = starts if len(self.line.events) < _FEW_CASES else starts[:1]
         optima = [by_gradient(self._with_gradient, space, params) for params in tried]
         return max(optima, key=lambda optimum: optimum.loglik)
 
     def _starts(self, space: ParameterSpace) -> list[Params]:
         """Slow to fast recovery, each with the beta that roughly explains the number of cases."""
-        cascades = self.outbreaks.cascades
-        sizes = cascades.sizes
-        gaps = np.diff(self.times)
-        size = {"N": space.clip("N", 1.1 * sizes.max())} if self.model.finite else {}
-        ranks = np.arange(len(self.times)) - np.repeat(self.offsets[:-1], sizes)
+        observation = self.observation
+        cascades = observation.cascades
+        gaps = gaps_before(cascades)
+        size = {"N": space.clip("N", 1.1 * self._least_population)} if self.model.finite else {}
+        ranks = self.line.infected[self.line.events] - observation.is_local
         susceptible = 1 - ranks / self.model.population(size)
-        remaining = np.repeat(self.ends, sizes) - self.times
+        remaining = np.repeat(observation.ends, cascades.sizes) - cascades.times
+        longest = (cascades.durations - observation.firsts).max()
         starts = []
-        for guess in np.geomspace(1 / cascades.durations.max(), 1 / gaps[gaps > 0].mean(), 3):
+        for guess in np.geomspace(1 / longest, 1 / gaps[gaps > 0].mean(), 3):
             gamma = space.clip(self.recovery_rate, float(guess))
             exposure = susceptible @ -np.expm1(-gamma * remaining) / gamma
-            beta = space.clip("beta", float(np.count_nonzero(self.times) / exposure))
+            beta = space.clip("beta", float(self._cases.sum() / exposure))
             starts.append({"beta": beta, self.recovery_rate: gamma, **size})
         return starts
 

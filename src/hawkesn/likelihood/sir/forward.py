@@ -2,31 +2,40 @@
 
 Let P(z) be the generating function of the number infectious, weighted by the chance of the data so
 far, and a = beta S/N. A silence of length d maps z to q + e z, with e = exp(-(a + gamma) d)
-and q = gamma (1 - e)/(a + gamma). An infection maps P to a z^2 P'. The likelihood is P(1).
+and q = gamma (1 - e)/(a + gamma). An infection maps P to a z^2 P', and a given case maps it to z P.
+The likelihood is P(1).
 
-A backward pass finds the point x at which P is needed after each infection. A forward pass then
+A backward pass finds the point x at which P is needed at each moment. A forward pass then
 carries the coefficients u_j of P(x (1 + w)) in w. A silence scales u_j by r^j, and an infection
 mixes three neighbours with positive weights, so each costs O(n) and nothing cancels. The u_j span
-far more than a float's range, so their ratios are stored, with the gradients of their logarithms.
+far more than a float's range, so their ratios are stored.
+
+The likelihood is thus a sum over paths of j, and its derivative in a silence's log r is the mean of
+j there. One pass back through the ratios finds those means, however many rates there are.
 """
 
 import math
 
 import numpy as np
 
+from hawkesn.likelihood.sir.moments import Moments
 from hawkesn.numerics import vector_math
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.numerics.compiled import compiled
+from hawkesn.numerics.compiled import compiled, compiled_allocating, compiled_inline, compiled_inner
 
-# A quantity and the derivatives of its logarithm in log beta, log gamma and 1/N. These are the
-# entries of the result, the columns of `points` and `shrinks`, and the rows of a state.
-_VALUE, _BY_BETA, _BY_GAMMA, _BY_SIZE, _ENTRIES = range(5)
-# One more column of `shrinks`: the silence's (a + gamma) d. Its _VALUE is r without the e.
-_DECAY = _ENTRIES
+# The columns of `spans`, for each moment until the next: a, (a + gamma) d, e, 1 - e, the x at its
+# start, and the last step before it, or -1 if that makes no difference.
+_RATE, _DECAY, _STAYS, _LEFT, _POINT, _STEP, _SPAN_COLUMNS = range(7)
+# The columns of `steps`. A step differentiates P (z d/dz) or joins a case (times z), or both, and
+# keeps the u_j up to an order. The silence after it has r = shrink * exp(-fall).
+_UP, _DOWN, _ORDER, _SHRINK, _FALL, _IS_BEFORE_INFECTION, _MEAN, _STEP_COLUMNS = range(8)
 # The rows of `scratch`. _INDEX holds j itself: reading it is far cheaper than converting it.
-_HEIGHTS, _WEIGHTS, _FROM_ABOVE, _FROM_BELOW, _INDEX, _SCRATCH_ROWS = range(6)
+_HEIGHTS, _WEIGHTS, _INDEX, _CHANCES, _TO_ABOVE, _TO_SAME, _TO_BELOW, _SCRATCH_ROWS = range(8)
 # The loops look a few columns past the last coefficient.
-_PADDING = 4
+_PADDING = 6
+# The pass back needs each step's ratios. They are kept for a block of steps, and made again for
+# the others from each block's first. A block holds this many ratios, or the root of the steps.
+_RATIOS_KEPT = 8192
 
 # A smaller ratio of neighbours changes no digit, and would turn products denormal.
 _LEAST_RATIO = 1e-100
@@ -37,190 +46,285 @@ _SMALL_DECAY = 0.5
 # Factors are multiplied up to save logarithms, but only within this range, far from overflow.
 _LEAST_FACTOR = 1e-50
 _MOST_FACTOR = 1e50
+# The pass back drops the values of j that are less likely than this.
+_LEAST_CHANCE = 1e-14
 
 
 @compiled
 def latent_loglik(
-    times: Floats,
-    offsets: Ints,
-    ends: Floats,
-    beta: float,
-    gamma: float,
-    inverse_size: float,
-    gradient: bool = True,
-) -> Floats:
-    """The joint log-likelihood, then its derivatives in log beta, log gamma and 1/N.
+    moments: Moments, cells: Ints, levels: Floats, gamma: float, inverse_size: float, gradient: bool
+) -> tuple[float, Floats, float, float]:
+    """The joint log-likelihood, where beta is `levels[cells]` at the observed moments.
 
-    Those take over half of the time, and without `gradient` they are NaN.
+    With `gradient` there follow each level's exposure (the expected integral of I S/N under it,
+    given all the data), and the derivatives in gamma and in 1/N.
     """
+    offsets = moments[1]
     longest = 0
-    for outbreak in range(len(ends)):
+    for outbreak in range(len(offsets) - 1):
         longest = max(longest, offsets[outbreak + 1] - offsets[outbreak])
-    points = np.empty((longest, _ENTRIES))
-    shrinks = np.empty((longest, _ENTRIES + 1))
-    rows = 2 * _ENTRIES + _SCRATCH_ROWS
-    columns = longest + _PADDING
+    spans = np.empty((longest, _SPAN_COLUMNS))
+    steps = np.empty((2 * longest, _STEP_COLUMNS))
+    exposures = vector_math.zeros(len(levels))
+    total = by_gamma = by_size = 0.0
+    for outbreak in range(len(offsets) - 1):
+        own = slice(offsets[outbreak], offsets[outbreak + 1])
+        times, _, is_case, is_scored, is_observed, infected = moments
+        one = times[own], offsets, is_case[own], is_scored[own], is_observed[own], infected[own]
+        total += _backward_pass(one, cells[own], levels, gamma, inverse_size, spans)
+        count, order = _plan(one, spans, steps)
+        if count:
+            total += _forward_pass(steps[:count], order, gradient)
+        if gradient:
+            rates = levels, gamma, inverse_size
+            of_gamma, of_size = _derivatives(one, cells[own], rates, spans, steps, exposures)
+            by_gamma += of_gamma
+            by_size += of_size
+    return total, exposures, by_gamma, by_size
+
+
+@compiled_inner
+def _backward_pass(
+    moments: Moments, cells: Ints, levels: Floats, gamma: float, inverse_size: float, spans: Floats
+) -> float:
+    """Fill in `spans`, and give the log of the product of each case's x and each infection's a."""
+    times, _, is_case, is_scored, is_observed, infected = moments
+    x = factor = 1.0
+    total = 0.0
+    spans[len(times) - 1, _POINT] = x
+    for i in range(len(times) - 2, -1, -1):
+        beta = levels[cells[i]] if is_observed[i] else 0.0
+        a = beta * max(1 - infected[i] * inverse_size, 0.0)
+        decay = (a + gamma) * (times[i + 1] - times[i])
+        if decay < _SMALL_DECAY:
+            left = -math.expm1(-decay)
+            stays = 1 - left
+        else:
+            stays = math.exp(-decay)
+            left = 1 - stays
+        x = gamma / (a + gamma) * left + stays * x
+        spans[i, _RATE] = a
+        spans[i, _DECAY] = decay
+        spans[i, _STAYS] = stays
+        spans[i, _LEFT] = left
+        spans[i, _POINT] = x
+        spans[i, _STEP] = -1
+        if is_case[i]:
+            factor *= x
+        if is_scored[i]:
+            factor *= beta * (1 - (infected[i] - 1) * inverse_size)
+        if not _LEAST_FACTOR < factor < _MOST_FACTOR:
+            total += math.log(factor)
+            factor = 1.0
+    return total + math.log(factor)
+
+
+@compiled_inner
+def _plan(moments: Moments, spans: Floats, steps: Floats) -> tuple[int, int]:
+    """Fill in `steps` up to the last infection. Gives their number, and their highest order.
+
+    Tied cases cannot infect each other, so all of them differentiate before any joins.
+    """
+    times, _, is_case, is_scored, _, _ = moments
+    to_come = 0
+    for i in range(len(times)):
+        to_come += is_scored[i]
+    count = waiting = order = highest = i = 0
+    while to_come:
+        if is_scored[i]:
+            if count:
+                steps[count - 1, _IS_BEFORE_INFECTION] = steps[count - 1, _DOWN]
+            to_come -= 1
+            _begin_step(steps, count, 1.0, min(order, to_come))
+            count += 1
+        waiting += is_case[i]
+        if to_come and times[i + 1] > times[i]:
+            for _ in range(waiting):
+                if not count or steps[count - 1, _DOWN]:
+                    _begin_step(steps, count, 0.0, order)
+                    count += 1
+                # No coefficient beyond the number of derivatives still to come is ever needed.
+                order = min(order + 1, to_come)
+                highest = max(highest, order)
+                steps[count - 1, _DOWN] = 1.0
+                steps[count - 1, _ORDER] = order
+            waiting = 0
+            if count:
+                steps[count - 1, _SHRINK] *= spans[i + 1, _POINT] / spans[i, _POINT]
+                steps[count - 1, _FALL] += spans[i, _DECAY]
+                spans[i, _STEP] = count - 1
+        i += 1
+    return count, highest
+
+
+@compiled_inline
+def _begin_step(steps: Floats, step: int, up: float, order: int) -> None:
+    for column in range(_STEP_COLUMNS):
+        steps[step, column] = 0.0
+    steps[step, _UP] = up
+    steps[step, _ORDER] = order
+    steps[step, _SHRINK] = 1.0
+
+
+@compiled_allocating
+def _forward_pass(steps: Floats, order: int, gradient: bool) -> float:
+    """The log of the last u_0. With `gradient`, it also fills in the mean of j after each step."""
+    count = len(steps)
+    columns = order + _PADDING
+    length = count
+    if gradient:
+        length = min(max(_RATIOS_KEPT // columns, int(math.sqrt(count))), count)
+    blocks = (count + length - 1) // length
+    rows = _SCRATCH_ROWS + blocks + (length + 1) * gradient
     work = vector_math.zeros(rows * columns).reshape(rows, columns)
-    states = work[: 2 * _ENTRIES]
-    scratch = work[2 * _ENTRIES :]
+    scratch = work[:_SCRATCH_ROWS]
+    firsts = work[_SCRATCH_ROWS : _SCRATCH_ROWS + blocks]
+    kept = work[_SCRATCH_ROWS + blocks :]
     for j in range(columns):
         scratch[_INDEX, j] = j
-    total = np.zeros(_ENTRIES)
-    for outbreak in range(len(ends)):
-        cases = times[offsets[outbreak] : offsets[outbreak + 1]]
-        _backward_pass(cases, ends[outbreak], beta, gamma, inverse_size, points, shrinks)
-        _forward_pass(cases, beta, inverse_size, points, shrinks, states, scratch, total, gradient)
-    for entry in range(_ENTRIES if gradient else _BY_BETA, _ENTRIES):
-        total[entry] = math.nan
+    firsts[0, 0] = scratch[_CHANCES, 0] = 1.0
+    if not gradient:
+        return _advance(steps, firsts, scratch, gradient)
+    total = 0.0
+    for block in range(1, blocks):
+        for j in range(columns):
+            firsts[block, j] = firsts[block - 1, j]
+        own = steps[(block - 1) * length : block * length]
+        total += _advance(own, firsts[block:], scratch, not gradient)
+    low = high = int(np.int64(0))
+    for block in range(blocks - 1, -1, -1):
+        own = steps[block * length : (block + 1) * length]
+        for j in range(columns):
+            kept[0, j] = firsts[block, j]
+        # j moves by one at most, so higher coefficients cannot reach those that are likely.
+        for step in range(len(own)):
+            own[step, _ORDER] = min(own[step, _ORDER], high + len(own) - step)
+        of_block = _advance(own, kept, scratch, gradient)
+        total += of_block if block == blocks - 1 else 0.0
+        low, high = _look_back(own, kept, scratch, low, high)
     return total
 
 
-@compiled
-def _backward_pass(
-    times: Floats,
-    end: float,
-    beta: float,
-    gamma: float,
-    inverse_size: float,
-    points: Floats,
-    shrinks: Floats,
-) -> None:
-    """For each case: x in `points`, and in `shrinks` the r of the silence after it."""
-    x = 1.0
-    by_beta = by_gamma = by_size = 0.0
-    for case in range(len(times) - 1, -1, -1):
-        gap = end - times[case]
-        end = times[case]
-        a = beta * max(1 - (case + 1) * inverse_size, 0.0)
-        a_by_size = -beta * (case + 1)
-        rate = a + gamma
-        recovers = gamma / rate
-        if rate * gap < _SMALL_DECAY:
-            left = -math.expm1(-rate * gap)
-            stays = 1 - left
-        else:
-            stays = math.exp(-rate * gap)
-            left = 1 - stays
-        before = recovers * left + stays * x
-        through_rate = stays * gap * (recovers - x) if stays > 0 else 0.0
-        by_a = (through_rate - recovers * left / rate) / before
-        kept = stays * x / before
-        new_by_beta = by_a * a + kept * by_beta
-        new_by_gamma = by_a * gamma + recovers * left / before + kept * by_gamma
-        new_by_size = by_a * a_by_size + kept * by_size
-        shrinks[case, _VALUE] = x / before
-        shrinks[case, _DECAY] = rate * gap
-        shrinks[case, _BY_BETA] = by_beta - new_by_beta - a * gap
-        shrinks[case, _BY_GAMMA] = by_gamma - new_by_gamma - gamma * gap
-        shrinks[case, _BY_SIZE] = by_size - new_by_size - a_by_size * gap
-        x = before
-        by_beta = new_by_beta
-        by_gamma = new_by_gamma
-        by_size = new_by_size
-        points[case, _VALUE] = x
-        points[case, _BY_BETA] = by_beta
-        points[case, _BY_GAMMA] = by_gamma
-        points[case, _BY_SIZE] = by_size
+@compiled_inline
+def _terms(
+    j: float, ratio: float, next_ratio: float, up: float, down: float
+) -> tuple[float, float, float]:
+    """The parts of the new u_j that come from u_(j+1), u_j and u_(j-1), in units of the last."""
+    above = up * (j + 1) * next_ratio * ratio
+    below = down * (up * (j - 2) + 1) if j > 0 else 0.0
+    return above, (up * (1 + down) * j + (1 - up)) * ratio, below
 
 
-@compiled
-def _forward_pass(
-    times: Floats,
-    beta: float,
-    inverse_size: float,
-    points: Floats,
-    shrinks: Floats,
-    states: Floats,
-    scratch: Floats,
-    total: Floats,
-    gradient: bool,
-) -> None:
-    """Add one outbreak to `total`.
+@compiled_inner
+def _advance(steps: Floats, ratios: Floats, scratch: Floats, keeps: bool) -> float:
+    """Take the first row of `ratios` through the steps, in place or else each into the next row.
 
-    Column j + 1 of a state holds u_(j+1)/u_j and the derivatives of log u_j; u_0 itself is in
-    `total`. The derivatives of the two `states` take turns as old and new.
-
-    Each case differentiates P (z d/dz) and joins it (times z). Tied cases cannot infect each
-    other, so all of them differentiate before any joins.
+    Column j + 1 of a row holds u_(j+1)/u_j. Gives the log of the factor by which u_0 grew.
     """
-    size = len(times)
-    ratio = states[_VALUE]
     index = scratch[_INDEX]
-    old = states[:_ENTRIES]
-    new = states[_ENTRIES:]
     heights = scratch[_HEIGHTS]
     weights = scratch[_WEIGHTS]
-    from_above = scratch[_FROM_ABOVE]
-    from_below = scratch[_FROM_BELOW]
-    ratio[0] = 1.0
-    ratio[1] = 0.0
-    old[_BY_BETA, 1] = old[_BY_GAMMA, 1] = old[_BY_SIZE, 1] = 0.0
-    order = differentiated = joined = 0
-    while differentiated < size and times[differentiated] == 0:
-        differentiated += 1
+    total = 0.0
     factor = 1.0
-    while joined < size:
-        time = times[joined]
-        differentiates = differentiated < size and times[differentiated] == time
-        if differentiates:
-            share = 1 - differentiated * inverse_size
-            factor *= beta * share
-            total[_BY_BETA] += 1
-            total[_BY_SIZE] -= differentiated / share
-            differentiated += 1
-        joins = differentiated == size or times[differentiated] > time
-        if joins:
-            factor *= points[joined, _VALUE]
-            for entry in range(_BY_BETA, _ENTRIES):
-                total[entry] += points[joined, entry]
-            joined += 1
-            order += 1
-        # No coefficient beyond the number of derivatives still to come is ever needed.
-        order = min(order, size - differentiated)
-
-        # The shares of the new u_j that come from u_(j+1) and u_(j-1), and its height over u_(j-1).
+    for step in range(len(steps)):
+        old = ratios[step * keeps]
+        new = ratios[(step + 1) * keeps]
+        up = steps[step, _UP]
+        down = steps[step, _DOWN]
+        order = int(steps[step, _ORDER])
         # Each loop touches few arrays and has no branch, or the compiler would not vectorise it.
-        up = 1.0 if differentiates else 0.0
-        down = 1.0 if joins else 0.0
         for j in range(order + 1):
-            above = up * (index[j] + 1) * ratio[j + 1] * ratio[j]
-            below = down * (up * (index[j] - 2) + 1) if index[j] > 0 else 0.0
-            height = above + (up * (1 + down) * index[j] + (1 - up)) * ratio[j] + below
-            inverse = 1 / height
-            weight = ratio[j] * inverse
+            above, same, below = _terms(index[j], old[j], old[j + 1], up, down)
+            height = above + same + below
             heights[j] = height
-            weights[j] = weight
-            from_above[j] = above * inverse
-            from_below[j] = below * inverse
+            weights[j] = old[j] / height
         heights[order + 1] = 0.0
-
-        silence = joined == differentiated < size
-        for entry in range(_BY_BETA, _ENTRIES if gradient else _BY_BETA):
-            shift = shrinks[joined - 1, entry] if silence else 0.0
-            for j in range(order + 1):
-                own = old[entry, j + 1]
-                to_above = old[entry, j + 2] - own
-                to_below = old[entry, j] - own
-                mixed = own + from_above[j] * to_above + from_below[j] * to_below
-                new[entry, j + 1] = mixed + index[j] * shift
-        old, new = new, old
-        r = 1.0
-        if silence:
-            decay = min(shrinks[joined - 1, _DECAY], _MOST_DECAY)
-            r = shrinks[joined - 1, _VALUE] * math.exp(-decay)
+        r = steps[step, _SHRINK] * math.exp(-min(steps[step, _FALL], _MOST_DECAY))
         for j in range(order + 1):
-            ratio[j + 1] = max(heights[j + 1] * weights[j] * r, _LEAST_RATIO)
-        ratio[order + 1] = 0.0
-        if silence:
-            # An infection follows and discards u_0, so u_1 stands in, in the log domain.
-            factor *= heights[1] * shrinks[joined - 1, _VALUE]
-            total[_VALUE] -= shrinks[joined - 1, _DECAY]
-            ratio[1] = 1.0
+            new[j + 1] = max(heights[j + 1] * weights[j] * r, _LEAST_RATIO)
+        new[0] = 1.0
+        new[order + 1] = 0.0
+        if steps[step, _IS_BEFORE_INFECTION]:
+            # The infection discards u_0, so u_1 stands in, in the log domain.
+            factor *= heights[1] * steps[step, _SHRINK]
+            total -= steps[step, _FALL]
+            new[1] = 1.0
         else:
             factor *= heights[0]
         if not _LEAST_FACTOR < factor < _MOST_FACTOR:
-            total[_VALUE] += math.log(factor)
+            total += math.log(factor)
             factor = 1.0
-    total[_VALUE] += math.log(factor)
-    for entry in range(_BY_BETA, _ENTRIES):
-        total[entry] += old[entry, 1]
+    return total + math.log(factor)
+
+
+@compiled_inner
+def _look_back(
+    steps: Floats, ratios: Floats, scratch: Floats, low: int, high: int
+) -> tuple[int, int]:
+    """Take the chances of j from `low` to `high` back through the steps, and give their range."""
+    to_above = scratch[_TO_ABOVE]
+    to_same = scratch[_TO_SAME]
+    to_below = scratch[_TO_BELOW]
+    for step in range(len(steps) - 1, -1, -1):
+        up = steps[step, _UP]
+        down = steps[step, _DOWN]
+        # Slices let the loops count from zero, which they need to be vectorised.
+        old = ratios[step][low:]
+        index = scratch[_INDEX][low:]
+        chances = scratch[_CHANCES][low:]
+        width = high - low + 1
+        mean = 0.0
+        for k in range(width):
+            above, same, below = _terms(index[k], old[k], old[k + 1], up, down)
+            share = chances[k] / (above + same + below)
+            to_above[k + 2] = share * above
+            to_same[k + 1] = share * same
+            to_below[k] = share * below
+            mean += index[k] * chances[k]
+        steps[step, _MEAN] = mean
+        to_same[width + 1] = to_below[width] = to_below[width + 1] = 0.0
+        for k in range(width + 1):
+            chances[k] = to_above[k + 1] + to_same[k + 1] + to_below[k + 1]
+        high += 1
+        if low:
+            low -= 1
+            scratch[_CHANCES, low] = to_below[0]
+        while low < high and scratch[_CHANCES, low] < _LEAST_CHANCE:
+            low += 1
+        while high > low and not scratch[_CHANCES, high] >= _LEAST_CHANCE:
+            high -= 1
+    return low, high
+
+
+@compiled_inner
+def _derivatives(
+    moments: Moments,
+    cells: Ints,
+    rates: tuple[Floats, float, float],
+    spans: Floats,
+    steps: Floats,
+    exposures: Floats,
+) -> tuple[float, float]:
+    """Add to `exposures`, and give the derivatives in gamma and 1/N: the chain rule through x."""
+    times, _, is_case, is_scored, is_observed, infected = moments
+    levels, gamma, inverse_size = rates
+    by_gamma = by_size = by_point = earlier = 0.0
+    for i in range(len(times) - 1):
+        gap = times[i + 1] - times[i]
+        mean = steps[int(spans[i, _STEP]), _MEAN] if spans[i, _STEP] >= 0 else 0.0
+        by_point += (is_case[i] + earlier - mean) / spans[i, _POINT]
+        earlier = mean
+        rate = spans[i, _RATE] + gamma
+        recovers = gamma / rate
+        stays = spans[i, _STAYS]
+        through_decay = stays * gap * (recovers - spans[i + 1, _POINT]) if stays > 0 else 0.0
+        by_a = by_point * (through_decay - recovers * spans[i, _LEFT] / rate)
+        by_a -= mean * gap if mean else 0.0
+        by_gamma += by_a + by_point * spans[i, _LEFT] / rate
+        if is_observed[i]:
+            exposures[cells[i]] -= by_a * max(1 - infected[i] * inverse_size, 0.0)
+            by_size -= by_a * levels[cells[i]] * infected[i]
+        if is_scored[i]:
+            by_size -= (infected[i] - 1) / (1 - (infected[i] - 1) * inverse_size)
+        by_point *= stays
+    return by_gamma, by_size

@@ -1,19 +1,24 @@
-"""What SIR's likelihoods share: each follows an outbreak from its first case on."""
+"""What SIR's likelihoods share: each follows the outbreaks along their timeline."""
 
 import math
 from abc import abstractmethod
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hawkesn.likelihood.base import Likelihood
+from hawkesn.likelihood.hawkes.likelihood import HawkesAsSIR
 from hawkesn.likelihood.observation import Observation
 from hawkesn.likelihood.ranges import default_spaces
-from hawkesn.model import Params
+from hawkesn.likelihood.sir.weights import WeightSearch, by_weight
+from hawkesn.likelihood.timeline import Timeline
+from hawkesn.model import Params, rate_of
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.parameters.constraints import Constraints
-from hawkesn.parameters.space import Spaces
+from hawkesn.parameters.optimiser import Optimum
+from hawkesn.parameters.space import ParameterSpace, Spaces
 
 # A rate that gives this many events in the whole window cannot be told from zero. Its scale is
 # linear below that, so that a search can end on zero.
@@ -23,75 +28,112 @@ ENDLESS_SPANS = 1e7
 
 
 class Trace(NamedTuple):
-    """For each of some rising moments, given all that was observed before it."""
+    """For each moment of a timeline, given all that was observed before it."""
 
-    increments: Floats  # the integral of the intensity since the moment before
-    intensities: Floats
+    increments: Floats  # the integral of the intensity until the next moment
+    pressures: Floats  # the expected weight of those infectious
 
 
 class OutbreakLikelihood(Likelihood):
-    """`outbreaks` is the observation with each clock starting at the first case."""
-
     def __init__(self, observation: Observation) -> None:
         super().__init__(observation)
-        self.outbreaks = observation.from_first_events()
+        self._least_population = int(observation.local_sizes.max())
 
     @abstractmethod
-    def _given_first_cases(self, params: Params) -> float:
-        """The log-likelihood of `outbreaks`."""
+    def _loglik(self, params: Params) -> float:
+        """For a population that can hold the cases."""
 
     @abstractmethod
-    def _trace(
-        self, params: Params, outbreak: int, moments: Floats, is_case: NDArray[np.bool_]
-    ) -> Trace:
-        """`moments` hold all the outbreak's cases, and any other times after its first."""
+    def _trace(self, params: Params, line: Timeline) -> Trace:
+        """Along `self.line`, or along that of the first outbreak with further moments."""
+
+    @abstractmethod
+    def _search_constant(self, space: ParameterSpace, start: Params | None) -> Optimum:
+        """`_search`, where no rate varies."""
+
+    @cached_property
+    def line(self) -> Timeline:
+        return Timeline.of(self.observation)
 
     def __call__(self, params: Params) -> float:
-        if self.model.population(params) < self.outbreaks.cascades.sizes.max():
+        if self.model.population(params) < self._least_population:
             return -math.inf
-        return self._given_first_cases(params) + self._first_cases(params)
+        return self._loglik(params)
 
     def residuals(self, params: Params) -> Floats:
-        parts = []
-        for outbreak, cascade in enumerate(self.outbreaks.cascades):
-            is_case = np.ones(len(cascade), dtype=bool)
-            increments = self._trace(params, outbreak, cascade.times, is_case).increments
-            increments[0] = self.model.background_rate(params) * self.observation.firsts[outbreak]
-            parts.append(increments)
-        return np.concatenate(parts)[self.observation.is_scored]
+        return self.line.between_scored(self._trace(params, self.line).increments)
 
     def intensity(self, params: Params, times: Floats) -> Floats:
-        cases = self.outbreaks.cascades[0].times
-        lags = times - self.observation.firsts[0]
-        later = (lags > 0) & np.isfinite(lags)
-        # The sort is stable, so a time comes before the cases that it ties with.
-        merged = np.concatenate((lags[later], cases))
-        order = np.argsort(merged, kind="stable")
-        is_case = order >= later.sum()
-        found = np.empty(len(merged))
-        found[order] = self._trace(params, 0, merged[order], is_case).intensities
-        left = np.where(lags > 0, max(1 - len(cases) / self.model.population(params), 0), 1.0)
-        rates = self.model.background_rate(params) * left
-        rates[later] = found[: later.sum()]
-        return rates
+        finite = np.isfinite(times)
+        first = self.observation.take([0])
+        end = times.max(where=finite, initial=max(first.cascades.durations[0], first.opens[0]))
+        line = self._line_with(replace(first, ends=np.array([end])), times[finite])
+        scale, background = line.levels(params)
+        susceptible = line.susceptible(self.model.population(params))
+        rates = susceptible * (background + scale * self._trace(params, line).pressures)
+        # In the end nobody is infectious.
+        found = np.full(len(times), susceptible[-1] * background[-1])
+        found[finite] = rates[line.extras[len(line.extras) - finite.sum() :]]
+        return found
 
-    def _first_cases(self, params: Params) -> float:
-        """Only a background rate explains these, and only if the window opens before them."""
-        observation = self.observation
-        if not (self.model.background and observation.cascades.started):
-            return 0.0
-        mu = params["mu"]
-        cascades = observation.cascades
-        if mu == 0:
-            return -math.inf
-        ranks = np.arange(len(cascades.times)) - np.repeat(cascades.offsets[:-1], cascades.sizes)
-        susceptible = 1 - ranks[~observation.is_excited] / self.model.population(params)
-        return float(np.log(mu * susceptible).sum() - mu * observation.firsts.sum())
+    def _line_with(self, outbreak: Observation, times: Floats) -> Timeline:
+        """The timeline of one outbreak, whose last further moments are `times`."""
+        return Timeline.of(outbreak, times)
+
+    def _search(self, space: ParameterSpace, start: Params | None) -> Optimum:
+        if not self.model.varies:
+            return self._search_constant(space, start)
+        starts = [start] if start else self._weight_starts(space)
+        optima = [self._search_weights(space, params) for params in starts]
+        return max(optima, key=lambda optimum: optimum.loglik)
+
+    def _weight_starts(self, space: ParameterSpace) -> list[Params]:
+        """From the constant fit, a search cannot end below it. The stand-in is usually nearer."""
+        return [self._constant_fit(space), self._stand_in(space).params]
+
+    def _search_weights(self, space: ParameterSpace, start: Params) -> Optimum:
+        return WeightSearch(self.line, self._with_gradient, self._exposures, space).run(start)
+
+    def _with_gradient(self, params: Params) -> tuple[float, Params]:
+        """The log-likelihood, and those of its derivatives that need no finite differences."""
+        return self(params), {}
+
+    def _exposures(self, params: Params) -> Floats:
+        """Roughly the number of cases that one unit of each weight would bring."""
+        model = self.model
+        line = self.line
+        # A level of zero would hide its exposure, so all take the mean.
+        level = float(np.mean([params[name] for name in model.scale_names])) or 1e-9
+        even = dict.fromkeys(model.weight_names, 0.0) | dict.fromkeys(model.scale_names, level)
+        increments = self._trace(params | even, line).increments
+        susceptible = line.susceptible(model.population(params))
+        return by_weight(line, increments / level, line.spans * susceptible)
+
+    def _constant_fit(self, space: ParameterSpace) -> Params:
+        """The fit with constant rates, as equal weights."""
+        low: Params = {}
+        high: Params = {}
+        for name in space.low:
+            rate = rate_of(name)
+            low[rate] = min(space.low[name], low.get(rate, math.inf))
+            high[rate] = max(space.high[name], high.get(rate, -math.inf))
+        scales = {rate_of(name): scale for name, scale in space.scales.items()}
+        scales[self.model.scale] = replace(scales[self.model.scale], floor=0.0)
+        constant = type(self)(self.observation.under(self.model.constant))
+        params = constant._search(ParameterSpace(low, high, scales), None).params
+        return {name: params[rate_of(name)] for name in space.low}
+
+    def _stand_in(self, space: ParameterSpace) -> Optimum:
+        """HawkesN's optimum is biased, but it is near, and cheap to search for widely."""
+        if self.model.varies:
+            return Optimum(self._constant_fit(space), 0.0, True)
+        stand_in = HawkesAsSIR(self.observation.under(replace(self.model, method="hawkesn")))
+        return stand_in._search(replace(space, subcritical=False), None)
 
     @classmethod
     def spaces(cls, observation: Observation, groups: Ints, constraints: Constraints) -> Spaces:
         spaces = default_spaces(observation, groups, constraints)
-        if observation.model.background:
+        for name in observation.model.background_names:
             windows = np.add.reduceat(observation.ends, groups[:-1])
-            spaces.floors["mu"] = -NEGLIGIBLE_COUNT / np.where(windows > 0, windows, 1.0)
+            spaces.floors[name] = -NEGLIGIBLE_COUNT / np.where(windows > 0, windows, 1.0)
         return spaces

@@ -3,6 +3,7 @@
 With a = beta S/N, over a gap d each infectious person stays so with weight e = exp(-(a + gamma) d),
 or recovers unobserved with weight q = gamma (1 - e)/(a + gamma). So the gap weights k people by
 (e + q)^k, and thins them binomially. An infection weights them by k, and adds one.
+A given case only adds one.
 
 `forward.py` gets the likelihood faster, but looks ahead. Residuals and the intensity may not.
 """
@@ -10,8 +11,8 @@ or recovers unobserved with weight q = gamma (1 - e)/(a + gamma). So the gap wei
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from hawkesn.likelihood.sir.moments import Moments
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.compiled import compiled_in_order
 
@@ -24,35 +25,37 @@ _LEAST_STAYING = 1e-200
 
 
 @compiled_in_order
-def trace_prevalence(
-    moments: Floats, is_case: NDArray[np.bool_], beta: float, gamma: float, inverse_size: float
-) -> tuple[Floats, Floats]:
-    """At each moment: the integral of the intensity since the one before, and the intensity."""
-    increments = np.zeros(len(moments))
-    intensities = np.zeros(len(moments))
-    chances = np.zeros(len(moments) + 2)
-    scratch = np.zeros(len(moments) + 2)
-    chances[0] = 1.0
-    # Cases with one time stamp cannot infect each other, so they wait to join the infectious.
-    infected = waiting = 0
-    for i in range(len(moments)):
-        if i and moments[i] > moments[i - 1]:
-            for k in range(infected, -1, -1):
-                chances[k] = chances[k - waiting] if k >= waiting else 0.0
-            waiting = 0
-            rate = beta * max(1 - infected * inverse_size, 0.0)
-            gap = moments[i] - moments[i - 1]
-            increments[i] = -_pass_gap(chances[: infected + 1], scratch, rate, gamma, gap)
-        mean = 0.0
-        for k in range(infected + 1):
-            mean += k * chances[k]
-        intensities[i] = beta * max(1 - infected * inverse_size, 0.0) * mean
-        if is_case[i]:
-            for k in range(infected + 1 if mean > 0 else 0):
-                chances[k] *= k / mean
-            infected += 1
-            waiting += 1
-    return increments, intensities
+def trace_prevalence(moments: Moments, rates: Floats, gamma: float) -> tuple[Floats, Floats]:
+    """At each moment: the integral of the intensity until the next, and the mean number infectious.
+
+    `rates` holds the a of each moment.
+    """
+    times, offsets, is_case, is_scored, _, _ = moments
+    increments = np.zeros(len(times))
+    means = np.zeros(len(times))
+    chances = np.zeros(len(times) + 2)
+    scratch = np.zeros(len(times) + 2)
+    for outbreak in range(len(offsets) - 1):
+        chances[0] = 1.0
+        # Cases with one time stamp cannot infect each other, so they wait to join the infectious.
+        joined = waiting = 0
+        last = offsets[outbreak + 1] - 1
+        for i in range(offsets[outbreak], last + 1):
+            for k in range(joined + 1):
+                means[i] += k * chances[k]
+            for k in range(joined + 1 if is_scored[i] and means[i] > 0 else 0):
+                chances[k] *= k / means[i]
+            waiting += is_case[i]
+            if i < last and times[i + 1] > times[i]:
+                joined += waiting
+                for k in range(joined, -1, -1):
+                    chances[k] = chances[k - waiting] if k >= waiting else 0.0
+                waiting = 0
+                gap = times[i + 1] - times[i]
+                increments[i] = -_pass_gap(chances[: joined + 1], scratch, rates[i], gamma, gap)
+                if joined and chances[0] > 0.5:
+                    chances[1] = max(chances[1], _LEAST_STAYING)
+    return increments, means
 
 
 @compiled_in_order

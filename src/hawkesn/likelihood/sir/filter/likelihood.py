@@ -5,18 +5,17 @@ steps, and runs the compiled `passes`. The search starts from HawkesN's estimate
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hawkesn.likelihood.base import MOST_EVENTS
-from hawkesn.likelihood.hawkes.likelihood import HawkesAsSIR
 from hawkesn.likelihood.observation import Observation, gaps_before
 from hawkesn.likelihood.sir.filter.cohorts import blank_cohorts, classes_of, work_of
-from hawkesn.likelihood.sir.filter.passes import Epidemic, filter_loglik, trace_filter
+from hawkesn.likelihood.sir.filter.passes import Epidemic, filter_loglik
+from hawkesn.likelihood.sir.moments import Moments, moments_of
 from hawkesn.likelihood.sir.outbreak import ENDLESS_SPANS, OutbreakLikelihood, Trace
 from hawkesn.likelihood.sir.recovery_table import RecoveryTable, recovery_table
+from hawkesn.likelihood.timeline import Timeline
 from hawkesn.model import Params
 from hawkesn.numerics.arrays import Floats
 from hawkesn.parameters.optimiser import Optimum, by_differences, by_simplex
@@ -50,55 +49,59 @@ class FilterLikelihood(OutbreakLikelihood):
 
     def __init__(self, observation: Observation) -> None:
         super().__init__(observation)
-        self.times, self.log_marks, self.offsets, ends = self.outbreaks.arrays
-        gaps = gaps_before(self.outbreaks.cascades)
-        span = float(self.outbreaks.cascades.durations.max()) or 1.0
-        self.ends = np.where(np.isfinite(ends), ends, ENDLESS_SPANS * span)
+        cascades = observation.cascades
+        self.log_marks = observation.log_marks
+        gaps = gaps_before(cascades)
+        self.span = span = float((cascades.durations - observation.firsts).max()) or 1.0
         smallest_gap = float(gaps.min(where=gaps > 0, initial=span))
         self.finest = max(_FINEST_OF_GAP * smallest_gap, _FINEST_OF_SPAN * span)
         self.classes = classes_of(self.log_marks)
-        self._cohorts = blank_cohorts(int(self.outbreaks.cascades.sizes.max()))
+        self._cohorts = blank_cohorts(int(cascades.sizes.max()))
         self._newest = np.zeros(self.classes.max() + 1, np.int64)
         self._recoveries: dict[tuple[float, ...], _Recovery] = {}
+        self._moments = self._moments_of(self.line)
+        self.longest = float(self._moments[0].max())
 
-    def _given_first_cases(self, params: Params) -> float:
-        weights = np.exp(self.model.mark_power(params) * self.log_marks)
-        epidemic = self._epidemic(params, weights, float(self.ends.max()))
-        cases = self.times, weights, self.classes
-        value = filter_loglik(cases, self.offsets, self.ends, epidemic, self._cohorts, self._newest)
+    def _loglik(self, params: Params) -> float:
+        value = self._follow(params, self.line, self._moments, self.longest)[0]
         return value if value < math.inf else -math.inf
 
-    def _trace(
-        self, params: Params, outbreak: int, moments: Floats, is_case: NDArray[np.bool_]
-    ) -> Trace:
-        weights = np.exp(self.model.mark_power(params) * self.log_marks)
-        epidemic = self._epidemic(params, weights, max(float(self.ends.max()), moments[-1]))
-        own = slice(self.offsets[outbreak], self.offsets[outbreak + 1])
-        cases = self.times[own], weights[own], self.classes[own]
-        return Trace(*trace_filter(cases, moments, is_case, epidemic, self._cohorts, self._newest))
+    def _trace(self, params: Params, line: Timeline) -> Trace:
+        moments = self._moments_of(line)
+        longest = max(self.longest, float(moments[0].max()))
+        return Trace(*self._follow(params, line, moments, longest)[1])
 
-    def _epidemic(self, params: Params, weights: Floats, longest: float) -> Epidemic:
+    def _moments_of(self, line: Timeline) -> Moments:
+        """On clocks that start at the first cases, and with an end to an endless window."""
+        times = line.times - np.repeat(line.observation.firsts, np.diff(line.offsets))
+        finite = np.isfinite(times)
+        endless = times.max(where=finite, initial=ENDLESS_SPANS * self.span)
+        return moments_of(line, np.where(finite, times, endless))
+
+    def _follow(
+        self, params: Params, line: Timeline, moments: Moments, longest: float
+    ) -> tuple[float, Floats]:
         model = self.model
-        beta = float(params[self.model.scale])
         key = (longest, *(params[name] for name in model.shape))
         # The table is kept from the last call, as a search often moves only beta, rho or N.
         if key not in self._recoveries:
             table = recovery_table(model.unit_curve(params), self.finest, max(longest, self.finest))
             self._recoveries = {key: _Recovery(table)}
         recovery = self._recoveries[key]
-        return Epidemic(
-            beta=beta,
-            inverse_size=1 / model.population(params),
-            mu=float(model.background_rate(params)),
-            table=recovery.table,
-            steps=recovery.steps(beta * float(weights.mean())),
-        )
+        weights = np.exp(model.mark_power(params) * self.log_marks)
+        betas, mus = (np.asarray(levels, float) for levels in model.levels(params))
+        # The root mean square leans to the higher levels, and is smooth, as their maximum is not.
+        steps = recovery.steps(math.sqrt(betas @ betas / len(betas)) * weights.sum() / len(weights))
+        epidemic = Epidemic(1 / model.population(params), recovery.table, steps)
+        rates = line.scale_cells, betas, line.background_cells, mus
+        trace = np.empty((2, len(line.times)))
+        cases = weights, self.classes
+        value = filter_loglik(moments, cases, rates, epidemic, self._cohorts, self._newest, trace)
+        return value, trace
 
-    def _search(self, space: ParameterSpace, start: Params | None) -> Optimum:
+    def _search_constant(self, space: ParameterSpace, start: Params | None) -> Optimum:
         if start is None:
-            # HawkesN's optimum is biased, but it is near, and cheap to search for widely.
-            stand_in = HawkesAsSIR(self.observation.under(replace(self.model, method="hawkesn")))
-            optimum = stand_in._search(replace(space, subcritical=False), None)
+            optimum = self._stand_in(space)
             if math.isnan(optimum.params[self.model.scale]):
                 return optimum
             start = optimum.params
@@ -110,7 +113,7 @@ class FilterLikelihood(OutbreakLikelihood):
             return params | {self.model.scale: params[self.model.scale] * factor}
 
         found = by_differences(
-            lambda params: self(rescaled(params)), space, rescaled(start, 1), len(self.times)
+            lambda params: self(rescaled(params)), space, rescaled(start, 1), len(self.log_marks)
         )
         found = found._replace(params=rescaled(found.params))
         if found.converged or self(found.params) == -math.inf:

@@ -3,7 +3,8 @@
 Each case has a chance of being still infectious and a chance of having recovered, and the cases are
 taken as independent. A silence keeps them so, and its update is exact: it discounts the first
 chance by the infections that did not come. An infection makes them dependent, as one of them must
-have caused it. The filter keeps each one's new chance and forgets the dependence.
+have caused it. The filter keeps each one's new chance and forgets the dependence. A given
+case says nothing of the others.
 
 The `pressure` is the expected weight of those infectious, which beta S/N turns into a rate.
 """
@@ -12,9 +13,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hawkesn.likelihood.sir.filter.cohorts import Cohorts, join, pad, pool
+from hawkesn.likelihood.sir.moments import Moments
 from hawkesn.likelihood.sir.recovery_table import CERTAIN, RecoveryTable, hazard_by, locate
 from hawkesn.numerics import vector_math
 from hawkesn.numerics.arrays import Floats, Ints
@@ -34,150 +35,102 @@ _POOL_AFTER = 8
 _COHORTS_A_CASE = 8
 
 
-# The times of the infections, their weights m^rho, and the classes of their marks.
-Cases = tuple[Floats, Floats, Ints]
+# The cases' weights m^rho, and the classes of their marks.
+Cases = tuple[Floats, Ints]
+# The cell of each moment and the level in each cell: of beta, and then of mu.
+Rates = tuple[Ints, Floats, Ints, Floats]
 
 
 class Epidemic(NamedTuple):
-    beta: float
     inverse_size: float
-    mu: float
     table: RecoveryTable
     steps: Floats  # the lags at which a silence is cut; the last is infinite
 
 
 @compiled
 def filter_loglik(
-    cases: Cases, offsets: Ints, ends: Floats, epidemic: Epidemic, cohorts: Cohorts, newest: Ints
-) -> float:
-    """The joint log-likelihood of the outbreaks that `offsets` cuts. `ends` are finite."""
-    times, weights, classes = cases
-    total = 0.0
-    for outbreak in range(len(ends)):
-        own = slice(offsets[outbreak], offsets[outbreak + 1])
-        own_cases = times[own], weights[own], classes[own]
-        total += _follow(own_cases, ends[outbreak], epidemic, cohorts, newest)
-    return total
-
-
-@compiled_inner
-def _follow(
-    cases: Cases, until: float, epidemic: Epidemic, cohorts: Cohorts, newest: Ints
-) -> float:
-    times, weights, classes = cases
-    beta, inverse_size, mu, table, _ = epidemic
-    total = pressure = heaviest = 0.0
-    # A literal 0 would compile each callee a second time.
-    joined = used = pooled = int(np.int64(0))
-    while joined < len(times):
-        now = times[joined]
-        while joined < len(times) and times[joined] == now:
-            join(cohorts, used, now, weights[joined], classes[joined])
-            pressure += weights[joined]
-            heaviest = max(heaviest, weights[joined])
-            joined += 1
-            used += 1
-        if _is_time_to_pool(used, pooled):
-            used = pooled = pool(cohorts, used, now, table, newest)
-        slots = pad(cohorts, used)
-        end = times[joined] if joined < len(times) else until
-        silence, pressure, log_scale = _pass_silence(
-            cohorts, slots, now, end, epidemic, joined, pressure + heaviest
-        )
-        total += silence
-        # Tied cases cannot infect each other, so all are scored before any joins.
-        case = joined
-        while case < len(times) and times[case] == end:
-            susceptible = 1 - case * inverse_size
-            scale = math.exp(log_scale) if log_scale else 1.0
-            if mu > 0:
-                total += math.log(susceptible * (mu + beta * pressure * scale))
-            # A scale near -CERTAIN means that every case is past the end of its support.
-            elif log_scale > -CERTAIN / 2 and pressure > 0:
-                total += math.log(beta * susceptible * pressure) + log_scale
-            else:
-                return -math.inf
-            pressure = _infect(cohorts, slots, pressure, scale, epidemic)
-            log_scale = 0.0
-            case += 1
-    return total
-
-
-@compiled
-def trace_filter(
+    moments: Moments,
     cases: Cases,
-    moments: Floats,
-    is_case: NDArray[np.bool_],
+    rates: Rates,
     epidemic: Epidemic,
     cohorts: Cohorts,
     newest: Ints,
-) -> tuple[Floats, Floats]:
-    """At each moment: the integral of the intensity since the one before, and the intensity."""
-    times, weights, classes = cases
-    increments = np.zeros(len(moments))
-    intensities = np.zeros(len(moments))
-    infected = joined = used = pooled = slots = int(np.int64(0))
-    pressure = 0.0
-    heaviest = 0.0
-    scale = 1.0
-    for i in range(len(moments)):
-        if i and moments[i] > moments[i - 1]:
-            now = moments[i - 1]
-            for j in range(slots):
-                cohorts.infectious[j] *= scale
-            pressure *= scale
-            while joined < infected:
-                join(cohorts, used, times[joined], weights[joined], classes[joined])
-                pressure += weights[joined]
-                heaviest = max(heaviest, weights[joined])
-                joined += 1
-                used += 1
-            if _is_time_to_pool(used, pooled):
-                used = pooled = pool(cohorts, used, now, epidemic.table, newest)
-            slots = pad(cohorts, used)
-            silence, pressure, log_scale = _pass_silence(
-                cohorts, slots, now, moments[i], epidemic, joined, pressure + heaviest
-            )
-            increments[i] = -silence
-            scale = math.exp(log_scale)
-        susceptible = max(1 - infected * epidemic.inverse_size, 0.0)
-        intensities[i] = susceptible * (epidemic.mu + epidemic.beta * pressure * scale)
-        if is_case[i]:
-            if pressure > 0:
-                pressure = _infect(cohorts, slots, pressure, scale, epidemic)
-                scale = 1.0
-            infected += 1
-    return increments, intensities
-
-
-@compiled_inner
-def _is_time_to_pool(used: int, pooled: int) -> bool:
-    return used >= pooled + pooled // _COHORTS_A_CASE + _POOL_AFTER
-
-
-@compiled_inner
-def _pass_silence(
-    cohorts: Cohorts,
-    slots: int,
-    start: float,
-    end: float,
-    epidemic: Epidemic,
-    infected: int,
-    most_pressure: float,
-) -> tuple[float, float, float]:
-    """Its log chance, the expected weight of the infectious after it, and the log of its unit."""
-    beta, inverse_size, mu, table, steps = epidemic
-    susceptible = max(1 - infected * inverse_size, 0.0)
-    rate = beta * susceptible
-    if rate * (end - start) * most_pressure + hazard_by(table, end - start) < _LONG:
-        _wait(cohorts, slots, start, end, rate, table, steps, 0.0)
-        silence, pressure = _normalise(cohorts, slots)
-        log_scale = 0.0
-    else:
-        silence, pressure, log_scale = _wait_long(cohorts, slots, start, end, rate, table, steps)
-    if mu > 0:
-        silence -= mu * susceptible * (end - start)
-    return silence, pressure, log_scale
+    trace: Floats,
+) -> float:
+    """The joint log-likelihood, for finite times. The rows of `trace` get those of a `Trace`."""
+    times, offsets, is_case, is_scored, is_observed, infected = moments
+    weights, classes = cases
+    scale_cells, betas, background_cells, mus = rates
+    inverse_size, table, steps = epidemic
+    total = 0.0
+    # A literal 0 would compile each callee a second time.
+    joined = zero = int(np.int64(0))
+    for outbreak in range(len(offsets) - 1):
+        used = pooled = slots = waiting = zero
+        # The chances of being infectious, and so the pressure, are in units of e to `log_scale`.
+        pressure = log_scale = heaviest = 0.0
+        # Since the latest case joined: its time, a bound on the pressure, and the integral of a.
+        latest = most_pressure = contacts = 0.0
+        last = offsets[outbreak + 1] - 1
+        for i in range(offsets[outbreak], last + 1):
+            now = times[i]
+            beta = betas[scale_cells[i]] if is_observed[i] else 0.0
+            mu = mus[background_cells[i]] if is_observed[i] else 0.0
+            scale = math.exp(log_scale) if log_scale else 1.0
+            trace[0, i] = 0.0
+            trace[1, i] = pressure * scale
+            if is_scored[i]:
+                susceptible = 1 - (infected[i] - 1) * inverse_size
+                if mu > 0:
+                    total += math.log(susceptible * (mu + beta * pressure * scale))
+                # A scale near -CERTAIN means that every case is past the end of its support.
+                elif log_scale > -CERTAIN / 2 and pressure > 0:
+                    total += math.log(beta * susceptible * pressure) + log_scale
+                else:
+                    total = -math.inf
+                if pressure > 0:
+                    background = mu / (beta * scale) if mu > 0 else 0.0
+                    pressure = _infect(cohorts, slots, pressure, scale, background)
+                    log_scale = 0.0
+            # Tied cases cannot infect each other, so all are scored before any joins.
+            waiting += is_case[i]
+            if i == last or times[i + 1] == now:
+                continue
+            if waiting:
+                if log_scale:
+                    pressure *= scale
+                    for j in range(slots):
+                        cohorts.infectious[j] *= scale
+                    log_scale = 0.0
+                for case in range(joined, joined + waiting):
+                    join(cohorts, used, now, weights[case], classes[case])
+                    pressure += weights[case]
+                    heaviest = max(heaviest, weights[case])
+                    used += 1
+                joined += waiting
+                waiting = zero
+                if used >= pooled + pooled // _COHORTS_A_CASE + _POOL_AFTER:
+                    used = pooled = pool(cohorts, used, now, table, newest)
+                slots = pad(cohorts, used)
+                latest, most_pressure, contacts = now, pressure + heaviest, 0.0
+            end = times[i + 1]
+            susceptible = max(1 - infected[i] * inverse_size, 0.0)
+            rate = beta * susceptible
+            contacts += rate * (end - now)
+            if not used:
+                silence = 0.0
+            elif contacts * most_pressure + hazard_by(table, end - latest) < _LONG:
+                _wait(cohorts, slots, now, end, rate, table, steps, 0.0)
+                silence, pressure = _normalise(cohorts, slots)
+            else:
+                silence, pressure, log_scale = _wait_long(
+                    cohorts, slots, now, end, rate, table, steps, log_scale
+                )
+            silence -= mu * susceptible * (end - now)
+            trace[0, i] = -silence
+            total += silence
+        joined += waiting
+    return total
 
 
 @compiled_inner
@@ -271,8 +224,9 @@ def _wait_long(
     rate: float,
     table: RecoveryTable,
     steps: Floats,
+    log_scale: float,
 ) -> tuple[float, float, float]:
-    """`_wait` and `_normalise`, with `infectious` left in units of e to the third result."""
+    """`_wait` and `_normalise`, with `infectious` in units of e to `log_scale`, given anew last."""
     members = cohorts.members
     times = cohorts.times
     weights = cohorts.weights
@@ -280,9 +234,11 @@ def _wait_long(
     recovered = cohorts.recovered
     hazards = cohorts.hazards
     logs = cohorts.logs
+    scale = math.exp(log_scale)
     for j in range(slots):
         rise = hazard_by(table, end - times[j]) - hazards[j]
-        logs[j] = math.log(infectious[j]) - rise - rate * weights[j] * (end - start)
+        logs[j] = math.log(infectious[j]) + log_scale - rise - rate * weights[j] * (end - start)
+        infectious[j] *= scale
     _wait(cohorts, slots, start, end, rate, table, steps, _DECIDED)
     silence = 0.0
     log_scale = -math.inf
@@ -305,14 +261,16 @@ def _wait_long(
 
 @compiled_inner
 def _infect(
-    cohorts: Cohorts, slots: int, pressure: float, scale: float, epidemic: Epidemic
+    cohorts: Cohorts, slots: int, pressure: float, scale: float, background: float
 ) -> float:
-    """Whoever caused an infection was infectious. Gives the new expected weight."""
+    """Whoever caused an infection was infectious. Gives the new expected weight.
+
+    `background` is the pressure that would infect at the background rate.
+    """
     members = cohorts.members
     weights = cohorts.weights
     infectious = cohorts.infectious
     recovered = cohorts.recovered
-    background = epidemic.mu / (epidemic.beta * scale) if epidemic.mu > 0 else 0.0
     inverse = 1 / (pressure + background)
     after = 0.0
     for j in range(slots):
