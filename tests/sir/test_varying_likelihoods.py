@@ -16,7 +16,7 @@ METHODS = ["observed", "exact", "filter"]
 
 
 def random_setting(seed, background=False):
-    """On a coarse grid, so that cases tie with each other, with steps and with the window's ends."""
+    """On a coarse grid, so that cases tie with each other, with steps and with the opening."""
     rng = np.random.default_rng(seed)
     cases = rng.integers(2, 12)
     times = np.sort(rng.integers(rng.choice([-6, 0, 3]), 17, cases)) / 2
@@ -68,10 +68,19 @@ def test_the_filter_is_near_the_forward_algorithm(background):
     settings = [random_setting(seed, background) for seed in range(100)]
     # A tie is strong evidence of many infectious at once, which the filter does not keep.
     untied = [one for one in settings if np.diff(one.outbreak.times).all()]
-    errors = [one.loglik("filter") - one.by_forward_algorithm() for one in untied]
-    assert len(errors) > 20
-    assert np.abs(errors).mean() < 0.02
-    assert np.abs(errors).max() < 0.2
+    assert len(untied) > 20
+    for one in untied:
+        margin = 0.02 * len(one.outbreak)
+        assert one.loglik("filter") == pytest.approx(one.by_forward_algorithm(), abs=margin)
+
+
+def test_the_filter_is_exact_up_to_the_first_infection_as_given_cases_are_independent():
+    for seed in range(50):
+        setting = random_setting(seed, background=seed % 2)
+        times = setting.outbreak.times
+        outbreak = Cascade([*times, 8.5], imported=[*(times >= 0), False], start=0)
+        setting = replace(setting, outbreak=outbreak, until=8.5, size=12)
+        assert setting.loglik("filter") == pytest.approx(setting.by_forward_algorithm(), rel=1e-9)
 
 
 @pytest.mark.parametrize("method", ["observed", "exact"])

@@ -17,7 +17,6 @@ from hawkesn.cascade import offsets_of
 from hawkesn.cascade.one import FLAGS
 from hawkesn.fitting.rounding import sir_gibbs as gibbs
 from hawkesn.fitting.rounding.bins import LONGEST_BIN, SLACK
-from hawkesn.fitting.rounding.seeds import pinned_times
 from hawkesn.fitting.rounding.sir_gibbs import (
     IS_GIVEN,
     IS_LOCAL,
@@ -29,7 +28,7 @@ from hawkesn.fitting.rounding.sir_gibbs import (
     TIME_LOW,
     WEIGHT,
 )
-from hawkesn.likelihood.observation import Observation, gaps_before
+from hawkesn.likelihood.observation import Observation, gaps_before, pinned_times
 from hawkesn.likelihood.sir.outbreak import ENDLESS_SPANS
 from hawkesn.likelihood.sir.recovery_table import recovery_table
 from hawkesn.likelihood.timeline import Timeline

@@ -39,9 +39,8 @@ class _Exposure(NamedTuple):
 
     @staticmethod
     def of(line: Timeline, cells: Ints, integrals: Floats) -> "_Exposure":
-        return _Exposure(
-            np.bincount(cells, integrals), np.bincount(cells, integrals * line.infected)
-        )
+        sums = (np.bincount(cells, values) for values in (integrals, integrals * line.infected))
+        return _Exposure(*(one.astype(float) for one in sums))
 
     def at(self, levels: Floats, population: float) -> float:
         return float(levels[: len(self.whole)] @ (self.whole - self.used / population))
