@@ -64,23 +64,23 @@ def test_a_case_from_before_the_window_is_taken_given_that_it_reached_it():
 
 
 @pytest.mark.parametrize("background", [False, True])
-def test_the_filter_is_near_the_forward_algorithm(background):
+def test_the_filter_equals_its_definition(background):
+    # From eight cases on, it pools them.
     settings = [random_setting(seed, background) for seed in range(100)]
-    # A tie is strong evidence of many infectious at once, which the filter does not keep.
-    untied = [one for one in settings if np.diff(one.outbreak.times).all()]
-    assert len(untied) > 20
-    for one in untied:
-        margin = 0.02 * len(one.outbreak)
-        assert one.loglik("filter") == pytest.approx(one.by_forward_algorithm(), abs=margin)
+    few = [one for one in settings if len(one.outbreak) < 8]
+    assert len(few) > 40
+    for one in few:
+        assert one.loglik("filter") == pytest.approx(one.by_filter(), rel=1e-9, abs=1e-11)
 
 
-def test_the_filter_is_exact_up_to_the_first_infection_as_given_cases_are_independent():
-    for seed in range(50):
-        setting = random_setting(seed, background=seed % 2)
-        times = setting.outbreak.times
-        outbreak = Cascade([*times, 8.5], imported=[*(times >= 0), False], start=0)
-        setting = replace(setting, outbreak=outbreak, until=8.5, size=12)
-        assert setting.loglik("filter") == pytest.approx(setting.by_forward_algorithm(), rel=1e-9)
+def test_the_filter_is_near_the_exact_likelihood():
+    rng = np.random.default_rng(0)
+    for _ in range(5):
+        times, _, imported = gillespie(rng, [6], [1.0, 0.3], 0.5, 400, 30, seeds=3, imports=0.5)
+        outbreak = Cascade(times, imported=imported, start=2)
+        setting = Setting(outbreak, 28, [4], [1.0, 0.3], 0.5, 400)
+        margin = 0.02 * len(times)
+        assert setting.loglik("filter") == pytest.approx(setting.loglik("exact"), abs=margin)
 
 
 @pytest.mark.parametrize("method", ["observed", "exact"])

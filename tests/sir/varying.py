@@ -90,6 +90,29 @@ class Setting:
             weights /= weights.sum()
         return total
 
+    def by_filter(self):
+        """With each case's chance of being infectious, as if they were independent."""
+        times = self.outbreak.times
+        chances = np.zeros(0)
+        total = infected = 0
+        for start, end in self.spans():
+            beta, mu = self.rates(start)
+            tied = np.flatnonzero(times == start)
+            for case in tied:
+                if self.is_scored(case):
+                    rate = mu + beta * chances.sum()
+                    total += math.log((1 - infected / self.size) * rate)
+                    chances = chances + chances * (1 - chances) * beta / rate
+                infected += not self.is_imported(case)
+            chances = np.append(chances, np.ones(len(tied)))
+            share = 1 - infected / self.size
+            leaving = beta * share + self.gamma
+            stays = math.exp(-leaving * (end - start))
+            silent = 1 - chances * (1 - stays) * beta * share / leaving
+            total += np.log(silent).sum() - mu * share * (end - start)
+            chances = chances * stays / silent
+        return total
+
     def by_formula(self):
         """With the recoveries observed."""
         times, recoveries = self.outbreak.times, self.outbreak.recoveries
