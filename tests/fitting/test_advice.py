@@ -225,7 +225,8 @@ def test_a_check_that_breaks_loses_no_result(stream, monkeypatch):
 def test_every_code_is_in_the_manual():
     manual = (Path(__file__).parents[2] / "docs" / "advice.md").read_text()
     listed = set(re.findall(r"^\| `(\w+)` \|", manual, re.M))
-    assert listed == {*diagnostics.DIAGNOSTICS, "unchecked", "failed", "not_comparable"}
+    others = {"unchecked", "failed", "not_comparable", "no_more_imports"}
+    assert listed == {*diagnostics.DIAGNOSTICS, *others}
 
 
 def test_an_outbreak_that_seems_to_have_reached_everyone_is_doubted():

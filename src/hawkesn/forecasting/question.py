@@ -17,6 +17,7 @@ from hawkesn.io.given import Data, cascades_of
 from hawkesn.likelihood.observation import gaps_before
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats
+from hawkesn.simulation.schedules import follows_calendar
 from hawkesn.time_axis import Until, in_unit, times_on
 
 # Times look rounded if this many are tied, and a window holds fewer time bins than this.
@@ -68,6 +69,8 @@ class Question:
             parsed = model_for(model, data)
         else:
             parsed = None if model is None else options.model(model, data)
+        if parsed is not None:
+            _require_usable(parsed, data, trained=past is not None)
         return Question(data, end, far, level, past, parsed, fit, options)
 
     @property
@@ -124,6 +127,15 @@ def _refuse_idle_options(options: Options, model: str | Fit | None, train: Data 
         raise InputError(f"`{given[0]}` cannot change a fit that is already made: fit it again")
     if train is not None:
         raise InputError(f"`{given[0]}` does not apply with `train`, whose fits are only features")
+
+
+def _require_usable(model: Model, data: Cascades, *, trained: bool) -> None:
+    if trained and model.on_magnitudes:
+        raise InputError("`train` takes no features from ETAS: give only one of it and `model`")
+    if follows_calendar(model) and data.origins is None:
+        raise InputError(
+            "the rates of this fit follow the calendar, so the cascades must be made from dates"
+        )
 
 
 def _require_some(data: Data, complaint: str) -> None:

@@ -27,13 +27,14 @@ class Window:
 
     @staticmethod
     def of(cascades: Cascades, until: ArrayLike) -> "Window":
-        """The events up to `until`: one time, or one for each cascade."""
+        """The events up to `until`: one time, or one for each cascade. Given ones count alike."""
         seen, ends = cascades.until(until), np.asarray(until, dtype=float)
         firsts = seen.times[seen.offsets[:-1]]
         times = seen.times - np.repeat(firsts, seen.sizes) if firsts.any() else seen.times
         moved = replace(
             seen, times=times, recoveries=None, started=False, resolution=None, origins=None
         )
+        moved = replace(moved, imported=None, initial=None)
         return Window(moved, np.maximum(ends - firsts, _SHORTEST * ends))
 
     def __len__(self) -> int:

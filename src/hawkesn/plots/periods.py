@@ -51,10 +51,11 @@ def periods_of(one: Cascades, resolution: float, end: float) -> Periods | None:
         return None
     # A spare period at each side leaves room for uneven months.
     if finer_than(one, resolution)[0]:
-        edges: Floats = resolution * np.arange(math.ceil(end / resolution) + 2, dtype=np.float64)
+        lowest = min(math.floor(one.times[0] / resolution), 0)
+        edges: Floats = resolution * np.arange(lowest, math.ceil(end / resolution) + 2.0)
     else:
         first = one.times[0]
-        earlier = math.ceil(first / resolution)
+        earlier = max(math.ceil(first / resolution), 0)
         steps = np.arange(-earlier - 1, math.ceil((end - first) / resolution) + 2)
         edges = _onto_stamps(_edges_from_first_event(one, resolution, steps), one.times, resolution)
     # A window counts in mean months, so it may reach a little way into an empty period.

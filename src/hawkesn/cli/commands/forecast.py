@@ -27,6 +27,9 @@ _METHODS = {
     "simulated": "these intervals trust the model, and on real retweets they are too narrow",
     "trained": "",
 }
+_PAST_THE_DATA = (
+    "past the last observation, a rhythm goes on, and steps and smooth rates keep their last level"
+)
 
 
 @options.sharing
@@ -95,6 +98,8 @@ def forecast(
         table = forecast_sizes(cascades, end, **arguments, cores=cores)
     if method := _METHODS["trained" if train else "simulated" if model else "prior"]:
         messages.note(method)
+    if arguments.get("vary") or _is_varying_fit(chosen):
+        messages.note(_PAST_THE_DATA)
     note_statuses(table)
     now, far = (_as_given(time, cascades.unit) for time in (end, horizon or math.inf))
     target = "Final size" if far == "inf" else f"Size at {far}"
@@ -120,6 +125,12 @@ def end_of_observation(until: str | None, model: "Chosen | None", *, has_file: b
         if own is not None and math.isfinite(saved[0].until):
             return own
     raise InputError("a forecast needs --until, the time up to which events are used")
+
+
+def _is_varying_fit(model: "Chosen | None") -> bool:
+    from hawkesn.fitting.result import fits_of
+
+    return any(fits_of(fit).model.varies for fit in saved_among([model]))
 
 
 def _as_given(time: Any, unit: str | None) -> str:

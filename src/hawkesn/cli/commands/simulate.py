@@ -103,12 +103,14 @@ def simulate(
         else:
             setting |= {"history": _only(observed), "since": observed_until}
     if until is not None and not isinstance(source, str) and "history" not in setting:
-        setting["until"] = _age_at(until, source.cascades)
+        setting["until"] = _age_at(until, source)
     seed = secrets.randbelow(10**9) if fitter.seed is None else fitter.seed
     draw = simulation.simulate_sir if fitter.sir else simulation.simulate
     with messages.progress("Simulating"):
         runs = draw(source, params, count=count, seed=seed, **setting)
     _report(runs, seed, max_events)
+    if not isinstance(source, str) and "history" not in setting:
+        _report_opening(runs, source)
     title = f"Simulated {name_of(source)}{'' if runs.recoveries is None else ' as SIR'}"
     deliver(events_frame(runs), output, lambda rows: terminal.show(rows, title))
 
@@ -141,10 +143,13 @@ def _only(cascades: "Cascades") -> "Cascades":
     return cascades
 
 
-def _age_at(until: str, fitted: "Cascades") -> float:
-    """New runs have no calendar, so a date counts on that of the cascades that were fitted."""
+def _age_at(until: str, fit: "Fit") -> float:
+    """A date counts on the calendar of the cascades fitted, or of the first if runs take that."""
+    from hawkesn.fitting.result import fits_of
+    from hawkesn.simulation.schedules import follows_calendar
     from hawkesn.time_axis import times_on
 
+    fitted = fit.cascades[:1] if follows_calendar(fits_of(fit).model) else fit.cascades
     ages = times_on(fitted, until)
     if ages.min() < ages.max():
         raise InputError(
@@ -161,4 +166,21 @@ def _report(runs: "Cascades", seed: int, cap: int) -> None:
         messages.note(
             f"{runs.capped.sum():,} of {total} hit the cap of {cap:,} events (see the column "
             "capped); raise --max-events, or set --until"
+        )
+
+
+def _report_opening(runs: "Cascades", fit: "Fit") -> None:
+    """What the rows do not show of how new runs begin."""
+    from hawkesn.fitting.result import fits_of
+    from hawkesn.time_axis import dates_at
+
+    if runs.origins is not None:
+        date = dates_at(runs[0], 0.0).astype("M8[s]")
+        messages.note(
+            f"the rates follow the calendar, and time 0 is {date} {runs.zone or ''}".strip()
+        )
+    if fits_of(fit).observation.is_declared is not None:
+        messages.note(
+            "each run starts from one event, without the fit's earlier, initial or imported ones; "
+            "to keep those of the start, continue FILE from a saved fit with --observed-until 0"
         )

@@ -14,7 +14,7 @@ from hawkesn.cascade import Cascade
 from hawkesn.fitting import status
 from hawkesn.fitting.batch import Rows, run_batch
 from hawkesn.fitting.diagnostics import diagnose
-from hawkesn.fitting.diagnostics.findings import Finding, is_quiet
+from hawkesn.fitting.diagnostics.findings import WHERE, Finding, is_quiet
 from hawkesn.fitting.fits import solve_one
 from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.result import Fit, fits_of, uncertainty_of
@@ -28,6 +28,8 @@ from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
 from hawkesn.simulation.continued import continued_sizes
+from hawkesn.simulation.schedules import changes_after
+from hawkesn.simulation.source import marks_apart
 
 # A run stops once it has added this many events, plus this many for each one observed.
 _SPARE_EVENTS, _MOST_GROWTH = 1000, 20
@@ -39,6 +41,13 @@ _TIMED_EVENTS, _UNTIMED_EVENTS = 30_000_000, 200_000_000
 # A run of SIR also sets up its recoveries, and samples the unseen ones at a quadratic cost. These
 # are worth so many events, and so many for each pair of cases.
 _SETTING_UP, _SAMPLING = 2000, 0.02
+
+NO_MORE_IMPORTS = "no_more_imports"
+_ON_IMPORTS = (
+    f"imported cases kept arriving{WHERE}, and the forecast assumes that no more will. If they go "
+    "on, it is too low by them and by all that they cause. To forecast them too, do not flag "
+    "them as imported, and give `background=True`"
+)
 
 
 @dataclass(frozen=True)
@@ -111,14 +120,18 @@ class _Forecaster:
                 for code, text in self.notes.items()
                 if code not in codes
             ]
+            if (one.observation.is_excited & ~one.observation.is_local).any():
+                notes.append(Finding(NO_MORE_IMPORTS, np.array([True]), _ON_IMPORTS))
             yield Rows(
                 pd.DataFrame({"made": [np.array(made)], "status": outcome}), notes + findings
             )
 
     def _fitted(self, problem: Problem) -> "tuple[_Future | None, str, list[Finding]]":
-        fits, model = solve_one(problem), problem.model
+        fits = solve_one(problem)
+        # The fit chooses the knots of a rate that varies.
+        model = fits.model
         outcome, findings = fits.estimates.status[0], [] if is_quiet() else diagnose(fits)
-        if math.isnan(fits.params()[model.scale]):
+        if math.isnan(model.mean_scale(fits.params())):
             return None, outcome, findings
         points = _points(model, int(problem.events[0])) if self.steady else _QUICK_POINTS
         histories = [fits.observation]
@@ -134,7 +147,7 @@ class _Forecaster:
     def _given(
         self, problem: Problem, fit: Fit, posterior: Posterior
     ) -> "tuple[_Future | None, str, list[Finding]]":
-        if (possible := posterior.given_size(int(problem.events[0]))) is None:
+        if (possible := posterior.given_size(int(problem.observation.local_sizes[0]))) is None:
             return None, status.IMPOSSIBLE, []
         histories = [problem.observation]
         if problem.resolution:
@@ -180,11 +193,16 @@ class _Future:
         self, histories: Sequence[Observation], posterior: Posterior, fitted: Observation
     ) -> None:
         self._histories, self._posterior, self._model = histories, posterior, histories[0].model
-        marks = fitted.cascades.marks
-        self._marks = None if marks is None else marks[fitted.is_typical]
+        self._marks, _ = marks_apart(fitted)
 
     def needs_no_times(self, ahead: float) -> bool:
-        return math.isinf(ahead) and not (self._model.background or self._model.has_recoveries)
+        model = self._model
+        if ahead < math.inf or model.background or model.has_recoveries:
+            return False
+        if not model.varies:
+            return True
+        cascade, since = _so_far(self._histories[0])
+        return not changes_after(model, cascade.origin, since)
 
     def run(self, count: int, ahead: float, rng: np.random.Generator) -> Runs:
         each = math.ceil(count / len(self._histories))
@@ -193,9 +211,8 @@ class _Future:
     def _run(
         self, history: Observation, count: int, ahead: float, rng: np.random.Generator
     ) -> Runs:
-        model, since = self._model, float(history.ends[0])
-        cascades = history.cascades
-        cascade = (cascades if model.scores_recoveries else replace(cascades, recoveries=None))[0]
+        model = self._model
+        cascade, since = _so_far(history)
         draws = self._posterior.draw(count, rng)
         sizes, capped = continued_sizes(
             model,
@@ -213,6 +230,19 @@ class _Future:
             unseen = 0 if model.scores_recoveries else len(cascade) ** 2
             work += int(count * (_SETTING_UP + _SAMPLING * unseen))
         return Runs(np.sort(sizes), int(capped.sum()), work)
+
+
+def _so_far(history: Observation) -> tuple[Cascade, float]:
+    """The one cascade and the end of its window, on the clock that its model's rates follow."""
+    model, cascades = history.model, history.cascades
+    shift = float(history.shifts[0]) if model.varies and history.shifts is not None else 0.0
+    recoveries = cascades.recoveries if model.scores_recoveries else None
+    moved = replace(
+        cascades,
+        times=cascades.times + shift,
+        recoveries=None if recoveries is None else recoveries + shift,
+    )
+    return moved[0], float(history.ends[0]) + shift
 
 
 def _at_mean_rate(cascade: Cascade, reach: float, ranks: Floats) -> Floats:
