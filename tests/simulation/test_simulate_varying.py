@@ -317,6 +317,7 @@ def test_a_main_shock_starts_the_runs_of_its_fit_and_does_not_come_again():
     run = hawkesn.simulate(fit, until=100, seed=1)[0]
     assert run.marks[0] == 6
     assert set(run.marks[1:]) == {2.5, 3}
+    assert list(run.to_frame()) == ["cascade", "time", "magnitude"]
 
 
 def test_etas_needs_magnitudes_and_has_no_twin():

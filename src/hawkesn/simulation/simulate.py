@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from hawkesn.cascade import Cascade, Cascades
 from hawkesn.cascade.one import FLAGS
+from hawkesn.clock import Reading
 from hawkesn.errors import InputError
 from hawkesn.io.given import Data, cascades_of
 from hawkesn.simulation import runs
@@ -20,6 +21,9 @@ from hawkesn.simulation.sir import with_recoveries
 from hawkesn.simulation.source import Fitted, Source, source_of
 from hawkesn.time_axis import in_unit, is_date, times_on
 from hawkesn.units import Moment, checked_unit, duration
+
+# So that a table of the runs names its marks rightly.
+_OF_MAGNITUDES = Reading(roles=(("magnitude", "magnitude"),))
 
 
 def simulate(
@@ -118,6 +122,8 @@ def runs_of(
     clock = constant_clock(curve.beta) if sir else offspring_clock(curve, setting.until)
     numbers = runs.run_numbers(model.constant, params)
     drawn = replace(runs.run_cascades(setting, varying, clock, numbers, count, rng), unit=unit)
+    if model.on_magnitudes:
+        drawn = replace(drawn, reading=_OF_MAGNITUDES)
     if calendar is not None and origin is not None:
         drawn = replace(drawn, origins=np.repeat(origin, len(drawn)), zone=calendar.zone)
     if given is not None:

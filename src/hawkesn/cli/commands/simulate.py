@@ -91,10 +91,16 @@ def simulate(
 
     from hawkesn.cli import terminal
     from hawkesn.io.output.tables import events_frame
+    from hawkesn.model import parse_model
     from hawkesn.simulation import simulate as simulation
 
     setting: dict[str, Any] = {"until": until or math.inf, "max_events": max_events}
     if file is None:
+        if isinstance(source, str) and parse_model(source).on_magnitudes:
+            raise InputError(
+                "ETAS needs magnitudes to draw from: give a FILE that has them, with which --param "
+                "holds the parameters, or a saved fit"
+            )
         setting["time_unit"] = reader.time_unit
     else:
         observed = reader.read_labelled(file, [source], reword=of_the_observation).cascades
