@@ -119,6 +119,7 @@ def test_a_column_that_holds_no_flags_is_refused_only_if_it_is_named(notes):
         (DAILY, {}),
         (DAILY[::-1], {"columns": NAMED}),
         (DAILY, {"counts": "new"}),
+        (DAILY.assign(local=[f"{count:E}" for count in LOCAL]), {}),
         (DAILY.assign(cases=LOCAL + IMPORTED), {}),
         (DAILY.rename(columns={"local": "cases"}), {}),
         (DAILY.rename(columns={"imported": "abroad"}), {"columns": {"imported": "abroad"}}),
@@ -154,6 +155,18 @@ def test_a_count_that_may_include_the_imported_cases_is_a_doubt(notes):
     assert "'cases' may include the cases of 'imported'" in notes()
     assert len(read(table, columns={"imported": "imported"}).times) == 22
     assert "counted twice" in notes()
+
+
+def test_a_total_is_never_passed_over_for_the_imported_counts(notes):
+    table = {"day": range(8), "total": LOCAL + IMPORTED, "imported": IMPORTED}
+    assert len(read(table, counts="new").times) == 17
+    assert "'total' may include" in notes()
+
+
+def test_local_counts_are_not_read_without_the_imported_ones():
+    table = {"day": range(16), "local": [*LOCAL, *LOCAL], "imported": [2] * 15 + ["few"]}
+    with pytest.raises(InputError, match="'few' is not a count of imported cases"):
+        read(table)
 
 
 def test_new_counts_beside_running_totals_are_refused():

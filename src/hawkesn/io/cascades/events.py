@@ -129,6 +129,9 @@ def _groups(
     groups = without_rows(groups, table)
     rows = slice(None) if groups.rows is None else groups.rows
     flags = {role: flagged[rows] for role, flagged in read_flags(table).items()}
+    if "imported" in flags and "imported" not in table.chosen and flags["imported"].all():
+        advice = 'If it means something else, set `columns={"imported": None}`'
+        table.note(f"{table.titles['imported']!r} flags every event as an imported case. {advice}")
     return groups, clock.resolution, flags
 
 

@@ -18,6 +18,7 @@ from hawkesn.io.values.ids import coded
 from hawkesn.io.values.times import kind_of, read_times
 
 _WHOLE = r"-?\d[\d,' ]*(\.0*)?|-?\d{1,3}(\.\d{3})+"
+_COUNT = rf"{_WHOLE}|\d(\.\d+)?[eE]\+?\d+"
 # A local and an imported count that make one case.
 _ONE = r"1(\.0*)?(, 0(\.0*)?)?|0(\.0*)?, 1(\.0*)?"
 _NUMBER = r"-?[\d.,]+([eE][-+]?\d+)?"
@@ -161,16 +162,25 @@ def _look_past_infected(table: Table) -> None:
 
 
 def _look_beside_imported(table: Table) -> None:
-    """`local` counts cases beside `imported`, unless the two are flags of one event a row."""
-    local, told = table.spare("local"), table.options.counts
-    if local and _is_number(table, local[0], _WHOLE):
-        pairs = joined_labels([_texts(table, local[0]), table.texts("imported")])
-        counted = _holds(table.texts("imported"), _WHOLE) and not matching(pairs, _ONE).all()
-        if told or (counted and (_is_periodic(table) or _has_each_period_once(table))):
-            table.assign("count", local[0])
-    elif "imported" not in table.chosen and (told or not holds_flags(table)):
+    """Beside `imported`, a column `local` or `total` may be the count."""
+    titles = [title for title in table.spare("local total") if _is_number(table, title, _COUNT)]
+    if titles and (table.options.counts or _counts_beside_imported(table, titles[0])):
+        table.assign("count", titles[0])
+        if table.is_called("count", "local"):
+            # The local cases alone would mislead, so a fault in the others is refused.
+            table.chosen = {**table.chosen, "imported": table.titles["imported"]}
+    elif "imported" not in table.chosen and (table.options.counts or not holds_flags(table)):
         # It may be the only count there is, or one of several regions.
         table.release("imported")
+
+
+def _counts_beside_imported(table: Table, title: str) -> bool:
+    """Whether the two columns hold counts, and not flags or facts of one event a row."""
+    imported = table.texts("imported")
+    pairs = joined_labels([_texts(table, title), imported])
+    if not _holds(imported, _COUNT) or matching(pairs, _ONE).all():
+        return False
+    return _is_periodic(table) or (name_of(title) == "local" and _has_each_period_once(table))
 
 
 def _has_each_period_once(table: Table) -> bool:
