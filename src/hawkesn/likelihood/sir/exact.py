@@ -6,7 +6,7 @@ import numpy as np
 
 from hawkesn.kernels.forms import Exponential
 from hawkesn.likelihood.observation import Observation, gaps_before
-from hawkesn.likelihood.sir.forward import latent_loglik
+from hawkesn.likelihood.sir.forward import BY_LEVEL, EXPOSURE, latent_loglik
 from hawkesn.likelihood.sir.moments import moments_of
 from hawkesn.likelihood.sir.outbreak import NEGLIGIBLE_COUNT, OutbreakLikelihood, Trace
 from hawkesn.likelihood.sir.prevalence import trace_prevalence
@@ -21,8 +21,6 @@ from hawkesn.parameters.space import ParameterSpace, Spaces
 _FEW_CASES = 150
 # The cost is quadratic, and one outbreak of this size takes some tens of seconds.
 _MOST_CASES = 30_000
-# Stands in for a level of zero, where the cases under it are divided by it.
-_LEAST_LEVEL = 1e-200
 
 
 def has_exact_likelihood(model: Model) -> bool:
@@ -39,33 +37,34 @@ class ExactLikelihood(OutbreakLikelihood):
         (self.recovery_rate,) = self.model.shape
         self._moments = moments_of(self.line)
         self._cells = self.line.scale_cells
-        basis = self.model.scale_basis
-        self._heights = np.ones((1, 1)) if basis is None else basis.heights
-        self._cases = np.bincount(self._cells[self.line.is_scored], minlength=len(self._heights))
 
     def _loglik(self, params: Params) -> float:
         return latent_loglik(self._moments, self._cells, *self._rates(params), False)[0]
 
     def _with_gradient(self, params: Params) -> tuple[float, Params]:
         levels, gamma, inverse_size = self._rates(params)
-        value, exposures, by_gamma, by_inverse_size = latent_loglik(
+        value, by_cell, by_gamma, by_inverse_size = latent_loglik(
             self._moments, self._cells, levels, gamma, inverse_size, True
         )
-        by_weights = (self._cases / np.maximum(levels, _LEAST_LEVEL) - exposures) @ self._heights
-        gradient = dict(zip(self.model.scale_names, by_weights.tolist(), strict=True))
-        return value, gradient | {
-            self.recovery_rate: by_gamma,
-            "N": -by_inverse_size * inverse_size**2,
-        }
+        by_weights = self._by_weight(by_cell[BY_LEVEL]).tolist()
+        gradient = dict(zip(self.model.scale_names, by_weights, strict=True))
+        gradient[self.recovery_rate] = by_gamma
+        gradient["N"] = -by_inverse_size * inverse_size**2
+        return value, gradient
 
     def _exposures(self, params: Params) -> Floats:
-        exposures = latent_loglik(self._moments, self._cells, *self._rates(params), True)[1]
-        return exposures @ self._heights
+        by_cell = latent_loglik(self._moments, self._cells, *self._rates(params), True)[1]
+        return self._by_weight(by_cell[EXPOSURE])
+
+    def _by_weight(self, by_cell: Floats) -> Floats:
+        basis = self.model.scale_basis
+        return by_cell if basis is None else by_cell @ basis.heights
 
     def _rates(self, params: Params) -> tuple[Floats, float, float]:
-        weights = np.array([params[name] for name in self.model.scale_names], float)
-        levels = weights if self.model.scale_basis is None else self._heights @ weights
-        return levels, float(params[self.recovery_rate]), 1 / self.model.population(params)
+        model = self.model
+        weights = np.array([params[name] for name in model.scale_names], float)
+        levels = weights if model.scale_basis is None else model.scale_basis.heights @ weights
+        return levels, float(params[self.recovery_rate]), 1 / model.population(params)
 
     def _trace(self, params: Params, line: Timeline) -> Trace:
         rates = line.levels(params).scale * line.susceptible(self.model.population(params))
@@ -93,7 +92,7 @@ class ExactLikelihood(OutbreakLikelihood):
         for guess in np.geomspace(1 / longest, 1 / gaps[gaps > 0].mean(), 3):
             gamma = space.clip(self.recovery_rate, float(guess))
             exposure = susceptible @ -np.expm1(-gamma * remaining) / gamma
-            beta = space.clip("beta", float(self._cases.sum() / exposure))
+            beta = space.clip("beta", float(self.line.is_scored.sum() / exposure))
             starts.append({"beta": beta, self.recovery_rate: gamma, **size})
         return starts
 

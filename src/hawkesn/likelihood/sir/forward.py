@@ -23,6 +23,9 @@ from hawkesn.numerics import vector_math
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled, compiled_allocating, compiled_inline, compiled_inner
 
+# The rows of the result for each level: the derivative in it, and the expected integral of I S/N
+# under it, given all the data.
+BY_LEVEL, EXPOSURE = range(2)
 # The columns of `spans`, for each moment until the next: a, (a + gamma) d, e, 1 - e, the x at its
 # start, and the last step before it, or -1 if that makes no difference.
 _RATE, _DECAY, _STAYS, _LEFT, _POINT, _STEP, _SPAN_COLUMNS = range(7)
@@ -56,8 +59,7 @@ def latent_loglik(
 ) -> tuple[float, Floats, float, float]:
     """The joint log-likelihood, where beta is `levels[cells]` at the observed moments.
 
-    With `gradient` there follow each level's exposure (the expected integral of I S/N under it,
-    given all the data), and the derivatives in gamma and in 1/N.
+    With `gradient` there follow the rows for the levels, and the derivatives in gamma and in 1/N.
     """
     offsets = moments[1]
     longest = 0
@@ -65,7 +67,7 @@ def latent_loglik(
         longest = max(longest, offsets[outbreak + 1] - offsets[outbreak])
     spans = np.empty((longest, _SPAN_COLUMNS))
     steps = np.empty((2 * longest, _STEP_COLUMNS))
-    exposures = vector_math.zeros(len(levels))
+    by_cell = vector_math.zeros(2 * len(levels)).reshape(2, len(levels))
     total = by_gamma = by_size = 0.0
     for outbreak in range(len(offsets) - 1):
         own = slice(offsets[outbreak], offsets[outbreak + 1])
@@ -77,10 +79,10 @@ def latent_loglik(
             total += _forward_pass(steps[:count], order, gradient)
         if gradient:
             rates = levels, gamma, inverse_size
-            of_gamma, of_size = _derivatives(one, cells[own], rates, spans, steps, exposures)
+            of_gamma, of_size = _derivatives(one, cells[own], rates, spans, steps, by_cell)
             by_gamma += of_gamma
             by_size += of_size
-    return total, exposures, by_gamma, by_size
+    return total, by_cell, by_gamma, by_size
 
 
 @compiled_inner
@@ -303,9 +305,9 @@ def _derivatives(
     rates: tuple[Floats, float, float],
     spans: Floats,
     steps: Floats,
-    exposures: Floats,
+    by_cell: Floats,
 ) -> tuple[float, float]:
-    """Add to `exposures`, and give the derivatives in gamma and 1/N: the chain rule through x."""
+    """Add to `by_cell`, and give the derivatives in gamma and 1/N: the chain rule through x."""
     times, _, is_case, is_scored, is_observed, infected = moments
     levels, gamma, inverse_size = rates
     by_gamma = by_size = by_point = earlier = 0.0
@@ -322,9 +324,12 @@ def _derivatives(
         by_a -= mean * gap if mean else 0.0
         by_gamma += by_a + by_point * spans[i, _LEFT] / rate
         if is_observed[i]:
-            exposures[cells[i]] -= by_a * max(1 - infected[i] * inverse_size, 0.0)
+            by_level = by_a * max(1 - infected[i] * inverse_size, 0.0)
+            by_cell[BY_LEVEL, cells[i]] += by_level
+            by_cell[EXPOSURE, cells[i]] -= by_level
             by_size -= by_a * levels[cells[i]] * infected[i]
         if is_scored[i]:
+            by_cell[BY_LEVEL, cells[i]] += 1 / levels[cells[i]]
             by_size -= (infected[i] - 1) / (1 - (infected[i] - 1) * inverse_size)
         by_point *= stays
     return by_gamma, by_size
