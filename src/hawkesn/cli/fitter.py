@@ -34,6 +34,15 @@ class Fitter:
     background: Annotated[
         bool, option("--background", help="Add a constant background rate, mu.")
     ] = False
+    vary: Annotated[
+        list[str] | None,
+        option(
+            "--vary",
+            takes="RATE=HOW",
+            help="Let mu, kappa or beta vary in time: daily, weekly, smooth, or by steps at times "
+            "or dates with commas, as in beta=16d,30d. Repeatable.",
+        ),
+    ] = None
     fix: Annotated[
         list[str] | None,
         option("--fix", takes="NAME=VALUE", help="Hold a parameter at a value. Repeatable."),
@@ -90,7 +99,7 @@ class Fitter:
 
     def flags(self, *, but: Sequence[str] = ()) -> dict[str, object]:
         """Those that mean nothing unless a model is fitted."""
-        names = ("background", "fix", "bound", "subcritical", "sir", "method", "resolution")
+        names = ("background", "vary", "fix", "bound", "subcritical", "sir", "method", "resolution")
         return {f"--{name}": getattr(self, name) for name in names if name not in but}
 
     def arguments(self, held: Mapping[str, float] | None = None) -> dict[str, Any]:
@@ -105,6 +114,7 @@ class Fitter:
             raise InputError(f"{min(twice)} is both held at a value and given to --bound")
         return {
             "background": self.background,
+            "vary": self._variations(),
             "fixed": fixed | held,
             "bounds": bounds,
             "subcritical": self.subcritical,
@@ -113,6 +123,11 @@ class Fitter:
             "resolution": self.resolution,
             "seed": self.seed or 0,
         }
+
+    def _variations(self) -> dict[str, Any] | None:
+        named = options.pairs("--vary", self.vary or (), "RATE=HOW, such as mu=daily or beta=16d")
+        steps = {rate: [step.strip() for step in how.split(",")] for rate, how in named.items()}
+        return {rate: own if len(own) > 1 else own[0] for rate, own in steps.items()} or None
 
     @cached_property
     def added_kernels(self) -> list[str]:

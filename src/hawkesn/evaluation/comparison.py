@@ -17,7 +17,7 @@ from hawkesn.evaluation.statistics import run_tests
 from hawkesn.fitting.applied import model_for, options_for, require_unit_of
 from hawkesn.fitting.batch import Rows, Work, run_batch
 from hawkesn.fitting.fits import Fits, solve
-from hawkesn.fitting.options import Options
+from hawkesn.fitting.options import Options, Vary
 from hawkesn.fitting.problem import Problem, data_of
 from hawkesn.fitting.result import Fit, fits_of
 from hawkesn.fitting.rounding.estimate import evenly_spread
@@ -44,6 +44,7 @@ def compare(
     until: Until = None,
     *,
     background: bool = False,
+    vary: Vary | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
@@ -64,7 +65,9 @@ def compare(
     step, which the row gives as `test_resolution`. With a `resolution`, the tests take times drawn
     under each fit, and the holdout takes one even spread of the times for all the models.
     """
-    options = Options(until, background, fixed, bounds, subcritical, sir, method, resolution, seed)
+    options = Options(
+        until, background, fixed, bounds, subcritical, sir, method, resolution, seed, vary
+    )
     listed = [models] if isinstance(models, str | Fit) else models
     given = [cascades] if isinstance(cascades, Fit) else cascades
     if isinstance(given, list | tuple) and any(isinstance(item, Fit) for item in given):

@@ -50,7 +50,7 @@ def residuals(
         data = cascades_of(source)
         parsed, values = model_at(model, params, data)
         observation = observe(data, parsed, None)
-        likelihood_type(parsed).require_within_limit(observation)
+        likelihood_type(observation).require_within_limit(observation)
         require_room(observation, values)
         # Dates bring their own bins.
         resolution = resolution or data.resolution or resolution

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hawkesn.evaluation.proportional import log_evidence_in_proportion
 from hawkesn.fitting.estimates import estimate
-from hawkesn.fitting.fits import Fits
+from hawkesn.fitting.fits import Fits, solve_one
 from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.uncertainty.posterior import log_evidence
 from hawkesn.likelihood.choice import likelihood_of
@@ -55,6 +56,9 @@ def scores_of(fits: Fits, whole: Observation) -> tuple[Floats, Floats]:
     scores = np.full((2, len(fits)), np.nan)
     if not len(usable := fits.estimates.usable):
         return scores[0], scores[1]
+    if not whole.is_plain:
+        scores[:, 0] = _in_proportion(problem, whole)
+        return scores[0], scores[1]
     entire = replace(problem, observation=whole).take(usable)
     cascades = entire.observation.cascades
     prefixes = cascades.first(prefix_sizes(cascades.sizes, _FITTED_SHARE))
@@ -76,6 +80,27 @@ def scores_of(fits: Fits, whole: Observation) -> tuple[Floats, Floats]:
         )
         scores[:, usable[kept]] = holdout_scores(before, after, model.to_hawkes_each(params))
     return scores[0], scores[1]
+
+
+def _in_proportion(problem: Problem, whole: Observation) -> tuple[float, float]:
+    """For one group that is not plain. The start chooses its own knots, and its last rate holds."""
+    cascades = whole.cascades
+    history = np.add.reduceat(cascades.times < 0, cascades.offsets[:-1], dtype=np.int64)
+    prefixes = cascades.first(history + prefix_sizes(cascades.sizes - history, _FITTED_SHARE))
+    start = replace(observe(prefixes, whole.model, None), shifts=whole.shifts)
+    exact = replace(problem.options, resolution=0)
+    early = solve_one(replace(problem, observation=start, options=exact))
+    held_out = int(whole.scored.sum() - start.scored.sum())
+    if not held_out or not early.usable[0]:
+        return math.nan, math.nan
+    params = early.params()
+    parts = early.problem, replace(problem, observation=whole.under(early.model))
+    plugged = averaged = 0.0
+    for sign, part in zip((1, -1), parts, strict=True):
+        likelihood = likelihood_of(part.observation)
+        plugged += sign * likelihood(params)
+        averaged += sign * log_evidence_in_proportion(likelihood, part.spaces.of(0), params)
+    return plugged / held_out, averaged / held_out
 
 
 def _by_sampling(start: Problem, whole: Problem, params: Params) -> tuple[float, float]:

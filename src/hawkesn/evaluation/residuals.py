@@ -28,7 +28,7 @@ def residuals_each(observation: Observation, params: Columns) -> Residuals:
 
     An event that ties with the one before it has the residual 0.
     """
-    values = likelihood_type(observation.model).residuals_each(observation, params)
+    values = likelihood_type(observation).residuals_each(observation, params)
     return Residuals(values, offsets_of(observation.scored))
 
 
@@ -65,6 +65,8 @@ def spread_times(
     for start, stop, width, rng in parts:
         stamps = times[start:stop]
         later = stamps > stamps[0] + width / 2
-        stamps += width * (rng.random(stop - start) - 0.5) * later
+        moved = stamps + width * (rng.random(stop - start) - 0.5) * later
+        # No event may cross the start of the window, which would change what is scored.
+        stamps[:] = np.where((moved < 0) == (stamps < 0), moved, stamps)
         stamps.sort()
     return replace(cascades, times=times)

@@ -65,7 +65,7 @@ def observed_under(fit: Fit, data: Cascades) -> Observation:
 
 def require_room(observation: Observation, params: dict[str, float]) -> None:
     population = observation.model.population(params)
-    size = observation.cascades.sizes.max()
+    size = observation.local_sizes.max()
     if size > population:
         raise InputError(f"N = {population:g} is below the {size} events of a cascade")
 
@@ -88,5 +88,5 @@ def _positions_in(own: Cascades, data: Cascades) -> list[int] | None:
 
 
 def _alike(first: Cascades, second: Cascades) -> bool:
-    columns = ("offsets", "times", "marks", "recoveries")
+    columns = ("offsets", "times", "marks", "recoveries", "imported", "origins")
     return all(np.array_equal(getattr(first, name), getattr(second, name)) for name in columns)

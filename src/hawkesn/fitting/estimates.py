@@ -58,7 +58,7 @@ def estimate_each(observation: Observation, constraints: Constraints | None = No
     """Fit each cascade by itself, with its times taken as exact."""
     constraints = constraints or Constraints()
     groups = observation.each
-    spaces = likelihood_type(observation.model).spaces(observation, groups, constraints)
+    spaces = likelihood_type(observation).spaces(observation, groups, constraints)
     return estimate(observation, groups, spaces, constraints.fixed)
 
 
@@ -75,7 +75,7 @@ def estimate(
     Where each group holds several `copies` of its data, the results are those of one.
     """
     model = observation.model
-    likelihood = likelihood_type(observation.model)
+    likelihood = likelihood_type(observation)
     scored = np.add.reduceat(observation.scored, groups[:-1]) // copies
     too_large = np.add.reduceat(likelihood.load(observation), groups[:-1]) > 1
     optima = _maximise(observation, groups, spaces, starts, (scored > 0) & ~too_large)
@@ -92,8 +92,12 @@ def estimate(
     at_ends = zip(names, at_low | at_high, strict=True)
     on_bound = {name: flags for name, flags in at_ends if name not in fixed}
     free = np.full(len(scored), len(on_bound))
-    area = np.where(params[model.scale] > 0, optima.area, 0 * params[model.scale])
-    branching = _under_papers_marks(area, model.mark_power(params)) if model.marked else area
+    scale = model.mean_scale(params)
+    branching = area = np.where(scale > 0, optima.area, 0 * scale)
+    if model.on_magnitudes:
+        branching = area * mean_weights(observation, groups, params)
+    elif model.marked:
+        branching = _under_papers_marks(area, model.mark_power(params))
     if spaces.subcritical:
         on_bound["branching_factor"] = branching >= 1 - _NEARLY_CRITICAL
         branching = np.minimum(branching, 1)
@@ -117,11 +121,21 @@ def loglik_at(observation: Observation, groups: Ints, params: Columns) -> Floats
     """Each group's log-likelihood at its own parameters; NaN where it has none."""
     model = observation.model
     logliks = np.full(len(groups) - 1, np.nan)
-    if (known := ~np.isnan(params[model.scale])).any():
+    if (known := ~np.isnan(model.mean_scale(params))).any():
         own = {name: values[known] for name, values in params.items()}
-        evaluate = likelihood_type(model).evaluate_each
+        evaluate = likelihood_type(observation).evaluate_each
         logliks[known] = evaluate(*_only(observation, groups, known), own)
     return logliks
+
+
+def mean_weights(observation: Observation, groups: Ints, params: Columns) -> Floats:
+    """Each group's mean of m^rho, over its typical events."""
+    edges = observation.cascades.offsets[groups]
+    typical = observation.is_typical
+    rho = np.repeat(observation.model.mark_power(params), np.diff(edges))
+    weights = np.add.reduceat(np.exp(rho * observation.log_marks) * typical, edges[:-1])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return weights / np.add.reduceat(typical, edges[:-1], dtype=np.int64)
 
 
 def _maximise(
@@ -132,7 +146,7 @@ def _maximise(
     wanted: NDArray[np.bool_],
 ) -> Optima:
     """Search the wanted groups, and give NaN for the others."""
-    maximise = likelihood_type(observation.model).maximise_each
+    maximise = likelihood_type(observation).maximise_each
     if wanted.all():
         return maximise(observation, groups, spaces, starts)
     params = {name: np.full(len(wanted), np.nan) for name in spaces.low}

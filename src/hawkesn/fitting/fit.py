@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from hawkesn.cascade import Cascade
 from hawkesn.errors import InputError
 from hawkesn.fitting.diagnostics.findings import quietly
-from hawkesn.fitting.options import Options
+from hawkesn.fitting.options import Options, Vary
 from hawkesn.fitting.problem import Problem, data_of
 from hawkesn.fitting.result import Fit, fitted
 from hawkesn.io.given import Data, labelled_by
@@ -24,6 +24,7 @@ def fit(
     until: Until = None,
     *,
     background: bool = False,
+    vary: Vary | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
@@ -40,11 +41,17 @@ def fit(
     `subcritical` keeps the branching factor at 1 or less; it does not bind a finite population.
     With `sir`, the model is its SIR twin, under the likelihood `method`: see `fit_sir`.
 
+    `vary` lets `mu`, or `kappa` (`beta` in SIR), change with the time at which an event happens:
+    `{"mu": "daily"}`, or "weekly", "smooth", or a list of the times or dates of steps. See
+    `Fit.over_time`. Imported events, and those before `start`, are given and not scored.
+
     `resolution` says that each time was rounded down to bins of that width. The exact times are
     then drawn, by `seed`. Dates and counts bring their own, and 0 takes any times as exact. A
     suspect fit gives a `FitWarning` that names the likely cause.
     """
-    options = Options(until, background, fixed, bounds, subcritical, sir, method, resolution, seed)
+    options = Options(
+        until, background, fixed, bounds, subcritical, sir, method, resolution, seed, vary
+    )
     return fitted(data_of(cascades, options), model, options)
 
 
@@ -55,6 +62,7 @@ def fit_sir(
     *,
     method: str | None = None,
     background: bool = False,
+    vary: Vary | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
@@ -68,7 +76,9 @@ def fit_sir(
     the paper, and biased). The default is the first of these that applies. `resolution` applies to
     infections and recoveries alike.
     """
-    options = Options(until, background, fixed, bounds, subcritical, True, method, resolution, seed)
+    options = Options(
+        until, background, fixed, bounds, subcritical, True, method, resolution, seed, vary
+    )
     return fitted(data_of(cascades, options), model, options)
 
 
@@ -78,6 +88,7 @@ def fit_each(
     until: Until = None,
     *,
     background: bool = False,
+    vary: Vary | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
@@ -104,7 +115,9 @@ def fit_each(
     from hawkesn.fitting.groups import group_table
     from hawkesn.fitting.table import fit_table
 
-    options = Options(until, background, fixed, bounds, subcritical, sir, method, resolution, seed)
+    options = Options(
+        until, background, fixed, bounds, subcritical, sir, method, resolution, seed, vary
+    )
     names = list(dict.fromkeys([model] if isinstance(model, str) else model))
     if not names:
         raise InputError("no models were given to fit")

@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hawkesn.fitting import status
-from hawkesn.fitting.estimates import Estimates, estimate
+from hawkesn.fitting.adapting import adapted, needs_adapting
+from hawkesn.fitting.estimates import Estimates, estimate, mean_weights
 from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.rounding.estimate import Rounded, batches, fit_rounded
 from hawkesn.likelihood.base import Likelihood
+from hawkesn.likelihood.choice import likelihood_of
 from hawkesn.likelihood.observation import Observation
 from hawkesn.model import Model, Params
 from hawkesn.numerics.arrays import Floats
@@ -52,17 +54,11 @@ class Fits:
     @cached_property
     def branching_observed(self) -> Floats:
         """Each group's branching factor under the marks of its own typical events."""
-        observation = self.observation
         estimates = self.estimates
         if not self.model.marked:
             return estimates.branching_factor
-        firsts = observation.cascades.offsets[self.problem.groups[:-1]]
-        typical = observation.is_typical
-        rho = np.repeat(self.model.mark_power(estimates.params), self.problem.events)
-        weights = np.add.reduceat(np.exp(rho * observation.log_marks) * typical, firsts)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            mean_weight = weights / np.add.reduceat(typical, firsts, dtype=np.int64)
-        return estimates.unmarked_branching * mean_weight
+        weights = mean_weights(self.observation, self.problem.groups, estimates.params)
+        return estimates.unmarked_branching * weights
 
     def params(self, group: int = 0) -> Params:
         return row_of(self.estimates.params, group)
@@ -74,20 +70,28 @@ class Fits:
         """The parameters that the time bins hide. In SIR, faster recovery goes with more beta."""
         if self.estimates.status[group] != status.UNRESOLVED:
             return []
-        rates = [*self.model.shape, *[self.model.scale] * self.model.sir]
+        rates = [*self.model.shape, *self.model.scale_names * self.model.sir]
         return [name for name in self.problem.free if name in rates]
 
     def likelihood(self, group: int = 0) -> Likelihood:
         """The one that the group's estimates maximise."""
         events = self.rounded.draws if self.rounded else self.observation
-        return self.problem.likelihood(events.group(self.problem.groups * self.copies, group))
+        return likelihood_of(events.group(self.problem.groups * self.copies, group))
 
 
 def solve(problem: Problem) -> Iterator[Fits]:
     """The fits of all the groups, in consecutive batches."""
+    if len(problem) > 1 and not problem.observation.is_plain:
+        # Each may have knots of its own, or be plain, and so get the fit that it would alone.
+        for group in range(len(problem)):
+            yield from solve(problem.take(np.array([group])))
+        return
+    problem, start = adapted(problem) if needs_adapting(problem) else (problem, None)
     if not problem.resolution:
         fixed = problem.options.fixed or {}
-        yield Fits(problem, estimate(problem.observation, problem.groups, problem.spaces, fixed))
+        starts = None if start is None else {name: np.array([start[name]]) for name in start}
+        found = estimate(problem.observation, problem.groups, problem.spaces, fixed, 1, starts)
+        yield Fits(problem, found)
         return
     for batch in batches(problem):
         yield Fits(batch, *fit_rounded(batch))

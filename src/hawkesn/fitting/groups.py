@@ -89,7 +89,7 @@ def _rows(problem: Problem, level: float, intervals: bool) -> Iterator[Rows]:
         whole = fits.params() | {BRANCHING: float(fits.branching_observed[0])}
         replicates = _jackknife(fits)
         uncertainty = Uncertainty(fits)
-        for name in [*problem.free, BRANCHING] if intervals else [BRANCHING]:
+        for name in [*fits.problem.free, BRANCHING] if intervals else [BRANCHING]:
             error, lower, upper = _interval(whole[name], replicates[name], level)
             if _rests_on_bound(fits, name):
                 # Every replicate may stay on the bound, and then their spread says nothing.

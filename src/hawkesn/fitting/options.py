@@ -7,11 +7,16 @@ from numbers import Integral
 from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
 from hawkesn.likelihood.choice import sir_twin
-from hawkesn.model import Model, parse_model
+from hawkesn.model import Model, parse_model, rate_of
 from hawkesn.numerics.arrays import Ints
 from hawkesn.parameters.constraints import Bounds, Constraints
 from hawkesn.time_axis import Until
 from hawkesn.units import Duration
+from hawkesn.variation.choices import Variation
+
+Vary = Mapping[str, Variation]
+# The field of a model that holds each rate's basis. SIR's beta may be called kappa, and so back.
+_BASES = {"kappa": "scale_basis", "beta": "scale_basis", "mu": "background_basis"}
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,7 @@ class Options:
     method: str | None = None
     resolution: Duration | None = None
     seed: int = 0
+    vary: Vary | None = None
 
     def __post_init__(self) -> None:
         if self.method is not None and not self.sir:
@@ -35,6 +41,22 @@ class Options:
             )
         if not isinstance(self.seed, Integral):
             raise InputError(f"`seed` must be a whole number, not {self.seed!r}")
+        if self.vary is None:
+            return
+        if not isinstance(self.vary, Mapping):
+            raise InputError(
+                f'`vary` names a rate and how it varies, as in `vary={{"mu": "daily"}}`, not '
+                f"{self.vary!r}"
+            )
+        if unknown := [name for name in self.vary if name not in _BASES]:
+            raise InputError(f"only mu, and kappa or beta, can `vary`, and not {unknown[0]!r}")
+        if len(self.variations) < len(self.vary):
+            raise InputError("give `vary` either beta or kappa, not both")
+
+    @property
+    def variations(self) -> dict[str, Variation]:
+        """`vary`, by the field of the model that each rate's basis goes into."""
+        return {_BASES[name]: variation for name, variation in (self.vary or {}).items()}
 
     @property
     def constraints(self) -> Constraints:
@@ -43,11 +65,12 @@ class Options:
     @property
     def on_the_model(self) -> list[str]:
         """The options given that shape a model or its estimates, and so need one to be fitted."""
-        names = ("background", "fixed", "bounds", "subcritical", "sir")
+        names = ("background", "fixed", "bounds", "subcritical", "sir", "vary")
         return [name for name in names if getattr(self, name)]
 
     def model(self, name: str, data: Cascades) -> Model:
-        model = parse_model(name, bool(self.background))
+        """Its rates are still constant, since a basis follows the observation window."""
+        model = parse_model(name, bool(self.background) or "mu" in (self.vary or ()))
         return sir_twin(model, data, self.method) if self.sir else model
 
     def under_names_of(self, model: Model) -> "Options":
@@ -63,7 +86,9 @@ class Options:
         if len(models) == 1:
             return [self]
         for name in self.constraints.names:
-            if not any(model.own_name(name) in model.parameter_names() for model in models):
+            if not any(
+                model.own_name(rate_of(name)) in model.parameter_names() for model in models
+            ):
                 known = (f"{one.name} has {', '.join(one.parameter_names())}" for one in models)
                 raise InputError(f"there is no parameter {name!r}: {'; '.join(known)}")
         return [

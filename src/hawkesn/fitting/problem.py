@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from hawkesn.likelihood.observation import Observation
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Ints
 from hawkesn.parameters.space import Spaces
+from hawkesn.variation.basis import Basis
+from hawkesn.variation.choices import Observed, bases_for, require_observed
 
 # The name in the row of a joint fit.
 ALL = "all"
@@ -45,10 +48,12 @@ class Problem:
             model = options.model(model, data)
         resolution = resolution_of(data, options.resolution)
         observation = observe_rounded(data, model, options.until, resolution, joint=joint)
+        if options.vary and not model.varies:
+            observation = _varying(observation, options, resolution)
         groups = observation.jointly if joint else observation.each
         problem = Problem(data, observation, groups, options.under_names_of(model), data, joint)
         if model.method == "filter" and options.method is None and problem.loads.max() > 1:
-            stand_in = observation.under(replace(model, method="hawkesn"))
+            stand_in = observation.under(replace(observation.model, method="hawkesn"))
             problem = replace(problem, observation=stand_in)
         # A fault in the options shows now, and not once for each cascade.
         assert problem.spaces is not None
@@ -71,7 +76,7 @@ class Problem:
 
     @property
     def likelihood(self) -> type[Likelihood]:
-        return likelihood_type(self.model)
+        return likelihood_type(self.observation)
 
     @cached_property
     def resolution(self) -> float:
@@ -118,6 +123,9 @@ class Problem:
         """Each group's share of the limit on size."""
         return self.total(self.likelihood.load(self.observation))
 
+    def under(self, model: Model) -> "Problem":
+        return replace(self, observation=self.observation.under(model))
+
     def total(self, values: np.ndarray) -> np.ndarray:
         """Each group's sum of values, of which there is one for each cascade."""
         return np.add.reduceat(values, self.groups[:-1])
@@ -143,6 +151,30 @@ class Problem:
             labels=None if self.labels is None else self.labels[groups],
             taken=self.positions[groups],
         )
+
+
+def candidate_bases(
+    observation: Observation, options: Options, resolution: float
+) -> dict[str, list[Basis]]:
+    """For each rate that varies, by its field in the model. Each has any weight that is named."""
+    observed = Observed(observation.cascades, observation.ends, resolution)
+    candidates = {}
+    for field, variation in options.variations.items():
+        bases = bases_for(variation, observed)
+        rate = "mu" if field == "background_basis" else observation.model.scale
+        named = {name for name in options.constraints.names if name.startswith(f"{rate}[")}
+        having = [one for one in bases if named <= {f"{rate}[{label}]" for label in one.labels}]
+        candidates[field] = having or bases[:1]
+    return candidates
+
+
+def _varying(observation: Observation, options: Options, resolution: float) -> Observation:
+    """With the simplest bases, until a fit chooses among them."""
+    candidates = candidate_bases(observation, options, resolution)
+    simplest: dict[str, Any] = {field: bases[0] for field, bases in candidates.items()}
+    for basis in simplest.values():
+        require_observed(basis, Observed(observation.cascades, observation.ends, resolution))
+    return observation.under(replace(observation.model, **simplest))
 
 
 def data_of(cascades: Data, options: Options) -> Cascades:

@@ -16,19 +16,21 @@ from hawkesn.fitting.diagnostics.findings import advice_of, is_quiet, warn
 from hawkesn.fitting.estimates import Estimates
 from hawkesn.fitting.fits import Fits, solve_one
 from hawkesn.fitting.options import Options
+from hawkesn.fitting.over_time import rates_at, usual_times
 from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.rounding.estimate import Rounded
 from hawkesn.fitting.summary import parameter_rows, summarise, unit_of
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
-from hawkesn.fitting.uncertainty.intervals import Uncertainty
+from hawkesn.fitting.uncertainty.intervals import Uncertainty, check_level
 from hawkesn.fitting.uncertainty.posterior import USUAL_POINTS, posterior_of
+from hawkesn.likelihood.choice import likelihood_of
 from hawkesn.likelihood.loglik import checked_moments
 from hawkesn.likelihood.observation import Observation
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.seeds import stream
 from hawkesn.simulation.expected_size import expected_size
 from hawkesn.simulation.source import Source
-from hawkesn.time_axis import times_on
+from hawkesn.time_axis import dates_at, times_on
 from hawkesn.units import duration
 
 if TYPE_CHECKING:
@@ -116,7 +118,10 @@ class Fit:
 
     @property
     def branching_factor_seen(self) -> float:
-        """The mean offspring, or R0, under the observed marks, and not under the paper's."""
+        """The mean offspring, or R0, under the observed marks, and not under the paper's.
+
+        If it varies, this is its mean over time.
+        """
         return float(self._fits.branching_observed[0])
 
     @property
@@ -166,7 +171,10 @@ class Fit:
         return pd.DataFrame({name: values[name][order] for name in [*self.params, BRANCHING]})
 
     def kernel(self, lags: ArrayLike) -> Floats:
-        """phi at `lags`: the rate of offspring so long after an event with a mark of 1."""
+        """phi at `lags`: the rate of offspring so long after an event with a mark of 1.
+
+        For ETAS that event has the least magnitude. A kappa that varies is taken at its mean.
+        """
         times = np.asarray(lags)
         if times.dtype.kind not in "iuf":
             numbers = [duration(lag, self.unit, "lags") for lag in times.flat]
@@ -184,9 +192,36 @@ class Fit:
         moments = checked_moments(self._as_numbers(times, position))
         observation = self._fits.exact_times.take([position])
         shift = 0.0 if observation.shifts is None else observation.shifts[0]
-        likelihood = self._fits.problem.likelihood(observation)
+        likelihood = likelihood_of(observation)
         rates = likelihood.intensity(params, np.maximum(moments.ravel() - shift, 0.0))
         return rates.reshape(moments.shape)
+
+    def over_time(
+        self, times: ArrayLike | None = None, level: float = 0.95, cascade: int = 0
+    ) -> "pd.DataFrame":
+        """`mu` and the `branching_factor` at `times`, each with a `_lower` and an `_upper` end.
+
+        The branching factor is the mean offspring if the rate stayed as it is then, under the
+        observed marks and with nobody used up. `times` are numbers, durations or dates on the clock
+        of `cascade`, and by default those at which a rate changes. Past the observation a rhythm
+        goes on, and any other rate keeps its last value. A `_median` is the posterior's, where
+        the intervals are too.
+        """
+        import pandas as pd
+
+        self.estimated_params()
+        check_level(level)
+        position = range(len(self.cascades))[cascade]
+        if times is None:
+            moments = usual_times(self._fits, position)
+        else:
+            moments = np.asarray(self._as_numbers(times, position), dtype=float).ravel()
+        if not ((moments >= 0) & (moments < math.inf)).all():
+            raise InputError("the rates are defined for finite `times` from 0 on")
+        rates = rates_at(self._fits, self._uncertainty, moments, level, position)
+        table = pd.DataFrame({"time": moments, **rates})
+        one = self.cascades[position]
+        return table if one.origin is None else table.assign(date=dates_at(one, moments))
 
     def expected_size(self, followers: float | None = None) -> float:
         """The mean final size of a new cascade from one post; infinite if it can grow for ever.
@@ -198,7 +233,7 @@ class Fit:
 
     def estimated_params(self) -> dict[str, float]:
         """`params`, or an error that says why there are none."""
-        if math.isnan(self.params[self._fits.model.scale]):
+        if math.isnan(self._fits.model.mean_scale(self.params)):
             raise InputError(f"this fit of {self.model} has no estimates: it ended {self.status}")
         return self.params
 

@@ -31,9 +31,12 @@ from hawkesn.likelihood.choice import sir_twin
 from hawkesn.model import Columns, Model, parse_model
 from hawkesn.parameters.space import row_of
 from hawkesn.time_axis import times_on
+from hawkesn.variation.choices import basis_from_json, basis_to_json, variation_of
 
-FORMAT, VERSION = "hawkesn fit", 1
+# Version 2 has rates that vary, given events and ETAS. A fit with none of those is written as 1.
+FORMAT, VERSION = "hawkesn fit", 2
 _SECTIONS = ("model", "options", "estimates", "rounds", "data")
+_BASES = ("scale_basis", "background_basis")
 # Where the kernel's shape is recorded, to tell it from another kernel of the same name.
 _PROBED_LAGS = [0.1, 1.0, 10.0]
 _STATUSES = (*status.USABLE, status.TOO_FEW_EVENTS, status.IMPOSSIBLE)
@@ -50,7 +53,10 @@ def save(fits: Fits, path: str | PathLike[str]) -> None:
         "rounds": [row_of(params, 0) for params in fits.rounded.path] if fits.rounded else [],
     }
     sections = _spelled_out(sections) | {"data": cascades_to_json(fits.problem.data)}
-    header = {"format": FORMAT, "format_version": VERSION, "hawkesn": __version__}
+    data = fits.problem.data
+    flagged = data.imported is not None or data.initial is not None or data.times.min() < 0
+    version = VERSION if flagged or not fits.observation.is_plain else 1
+    header = {"format": FORMAT, "format_version": version, "hawkesn": __version__}
     text = json.dumps(
         header | {"sha256": _checksum(sections)} | sections, indent=1, allow_nan=False
     )
@@ -126,7 +132,11 @@ def _spelled_out(value: Any) -> Any:
 def _model_section(model: Model) -> dict[str, Any]:
     typical = model.kernel.typical_values()
     shape = model.hawkes.unit_curve(typical).phi(_PROBED_LAGS)
+    bases = {name: basis_to_json(own) for name in _BASES if (own := getattr(model, name))}
+    magnitudes = {"least_magnitude": model.least_magnitude} if model.on_magnitudes else {}
     return {
+        **bases,
+        **magnitudes,
         "name": model.name,
         "background": model.background,
         "sir_method": model.method,
@@ -141,7 +151,7 @@ def _model_section(model: Model) -> dict[str, Any]:
 
 def _require_kernel(section: Mapping[str, Any]) -> None:
     saved = section["kernel"]
-    if (name := saved["name"]) not in registered_kernels():
+    if (name := saved["name"]) not in registered_kernels() and "least_magnitude" not in section:
         raise _OtherKernel(
             f"this fit uses the kernel {name}, which is not built in. Register it first, with "
             "hawkesn.load_kernels or register_kernel; in the command, give its file with --kernel"
@@ -209,6 +219,9 @@ def _rebuilt(content: Mapping[str, Any]) -> Fits:
     _require_same_shape(model, named["kernel"])
     if named["sir_method"] is not None:
         model = sir_twin(model, data, named["sir_method"])
+    bases: dict[str, Any] = {name: basis_from_json(named[name]) for name in _BASES if name in named}
+    model = replace(model, **bases, least_magnitude=named.get("least_magnitude"))
+    rates = dict(zip(_BASES, (model.scale, "mu"), strict=True))
     until = None if given["until"] is None else np.array(given["until"], dtype=float, ndmin=1)
     options = Options(
         until=float(until[0]) if until is not None and given["until_was_plain"] else until,
@@ -223,6 +236,7 @@ def _rebuilt(content: Mapping[str, Any]) -> Fits:
         method=given["method"],
         resolution=given["resolution"],
         seed=given["seed"],
+        vary={rates[name]: variation_of(basis) for name, basis in bases.items()} or None,
     )
     problem = Problem.of(data, model, options, joint=True)
     fits = Fits(problem, _estimates(content["estimates"], problem))
@@ -231,7 +245,10 @@ def _rebuilt(content: Mapping[str, Any]) -> Fits:
     if not 0 < len(content["rounds"]) <= _MOST_ROUNDS:
         raise ValueError(f"it has {len(content['rounds'])} rounds of drawing exact times")
     path = [_columns(params, model) for params in content["rounds"]]
-    return replace(fits, rounded=draw_again(problem, path))
+    rounded = draw_again(problem, path)
+    # Drawn times have no ties, so more of them are scored than of the recorded ones.
+    scored = np.array([rounded.draws.scored.sum() // rounded.copies])
+    return Fits(problem, replace(fits.estimates, scored=scored), rounded)
 
 
 def _estimates(saved: Mapping[str, Any], problem: Problem) -> Estimates:
@@ -245,23 +262,14 @@ def _estimates(saved: Mapping[str, Any], problem: Problem) -> Estimates:
         status=np.array([saved["status"]], dtype=object),
         on_bound={name: np.array([name in saved["on_bound"]]) for name in bounded},
         free=np.array([len(problem.free)]),
-        scored=_scored(problem),
+        scored=problem.total(problem.observation.scored),
         unmarked_branching=np.array([float(saved["kernel_area"])]),
     )
 
 
-def _scored(problem: Problem) -> np.ndarray:
-    """Drawn times have no ties, so only the first event of a cascade can go unscored."""
-    observation = problem.observation
-    if not problem.resolution:
-        return problem.total(observation.scored)
-    scores_first = problem.model.background and observation.cascades.started
-    return problem.events - (0 if scores_first else problem.members)
-
-
 def _columns(saved: Mapping[str, Any], model: Model) -> Columns:
     params = {name: float(saved[name]) for name in model.parameter_names()}
-    if not math.isnan(params[model.scale]):
+    if not math.isnan(model.mean_scale(params)):
         model.check(params)
     return {name: np.array([value]) for name, value in params.items()}
 

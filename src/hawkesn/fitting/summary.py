@@ -5,14 +5,19 @@ import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from hawkesn.fitting import status
 from hawkesn.fitting.fits import Fits
+from hawkesn.fitting.over_time import summarised
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
 from hawkesn.fitting.uncertainty.intervals import POSTERIOR, Uncertainty
 from hawkesn.model import Model
 from hawkesn.units import unit_word
 
 _WIDTH = 100
+# A branching factor that varies is shown at so many times at most.
+_MOST_TIMES = 12
 
 
 class Row(NamedTuple):
@@ -47,16 +52,17 @@ def summarise(fits: Fits, uncertainty: Uncertainty, level: float, advice: Sequen
         f"AIC {estimates.aic[0]:.2f}, BIC {estimates.bic[0]:.2f}",
     ]
     interval = f"{100 * level:g}% interval"
+    width = max(8, *(len(row.parameter) + 1 for row in rows))
     if uncertainty.method == POSTERIOR:
-        lines.append(f"{'posterior median':>20}{interval:>24}{'maximum':>12}")
+        lines.append(f"{'posterior median':>{width + 12}}{interval:>24}{'maximum':>12}")
         cells = [(row.median, row.lower, row.upper, row.estimate) for row in rows]
     else:
-        lines.append(f"{'estimate':>20}{'std. error':>12}{interval:>24}")
+        lines.append(f"{'estimate':>{width + 12}}{'std. error':>12}{interval:>24}")
         cells = [(row.estimate, row.standard_error, row.lower, row.upper) for row in rows]
     for row, numbers in zip(rows, cells, strict=True):
         shown = "".join(f"{_number(number):>12}" for number in numbers)
         notes = "; ".join(filter(None, (unit_of(fits.model, row.parameter, unit), row.note)))
-        lines.append(f"{row.parameter:8}{shown}  {notes}".rstrip())
+        lines.append(f"{row.parameter:{width}}{shown}  {notes}".rstrip())
     notes_wrapped = [
         textwrap.fill(f"note: {text}", _WIDTH, subsequent_indent=" " * 6) for text in advice
     ]
@@ -87,7 +93,10 @@ def _heading(fits: Fits) -> str:
     until = f"{end:g}{suffix if end < math.inf else ''}"
     bins = f", in time bins of {width:g}{suffix}" if width else ""
     outcome = fits.estimates.status[0]
-    return f"{name} on {len(cascades.times):,} {events} of {source}, until {until}{bins}: {outcome}"
+    declared = fits.observation.is_declared
+    given = "" if declared is None else f" ({declared.sum():,} given)"
+    data = f"{len(cascades.times):,} {events}{given} of {source}"
+    return f"{name} on {data}, until {until}{bins}: {outcome}"
 
 
 def _branching(fits: Fits, uncertainty: Uncertainty, level: float) -> list[str]:
@@ -95,12 +104,14 @@ def _branching(fits: Fits, uncertainty: Uncertainty, level: float) -> list[str]:
     maximum = _number(fits.branching_observed[0])
     lower, upper = uncertainty.intervals(level)[BRANCHING]
     interval = f", {100 * level:g}% interval {lower:.4g} to {upper:.4g}" if lower < upper else ""
+    if fits.model.scale_basis:
+        return _through_time(fits, uncertainty, level)
     if uncertainty.method == POSTERIOR:
         median = _number(uncertainty.medians()[BRANCHING])
         lines = [f"{name} {median} (posterior median){interval}; maximum likelihood {maximum}"]
     else:
         lines = [f"{name} {maximum}{interval}"]
-    if fits.model.marked:
+    if fits.model.marked and not fits.model.on_magnitudes:
         by_paper = _number(fits.estimates.branching_factor[0])
         lines.append(
             f"  under the observed marks; the maximum is {by_paper} under the paper's "
@@ -108,6 +119,29 @@ def _branching(fits: Fits, uncertainty: Uncertainty, level: float) -> list[str]:
         )
     if "branching_factor" in fits.on_bound():
         lines[-1] += " (held at the subcritical limit)"
+    return lines
+
+
+def _through_time(fits: Fits, uncertainty: Uncertainty, level: float) -> list[str]:
+    """The mean of a branching factor that varies would hide what was asked."""
+    model = fits.model
+    basis = model.scale_basis
+    assert basis is not None
+    if math.isnan(fits.branching_observed[0]):
+        return []
+    shown = np.unique(np.linspace(0, len(basis.labels) - 1, _MOST_TIMES).round().astype(int))
+    heights = np.eye(len(basis.labels))[shown]
+    best, lower, upper, median = summarised(fits, uncertainty, "branching_factor", heights, level)
+    by_median = uncertainty.method == POSTERIOR
+    lines = [
+        f"{'R' if model.sir else 'branching factor'} through time"
+        f"{' (posterior median)' * by_median}, with its {100 * level:g}% interval"
+    ]
+    width = max(map(len, basis.labels))
+    for place, *numbers in zip(shown, median if by_median else best, lower, upper, strict=True):
+        value, least, most = map(_number, numbers)
+        when = f"{'from' if basis.is_stepwise else 'at'} {basis.labels[place]:{width}}"
+        lines.append(f"  {when}{value:>12}  ({least} to {most})")
     return lines
 
 

@@ -14,7 +14,7 @@ from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.result import Fit, fits_of, uncertainty_of
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
 from hawkesn.fitting.uncertainty.intervals import Uncertainty, check_level
-from hawkesn.model import Model
+from hawkesn.model import Model, rate_of
 
 
 def fit_table(problems: Sequence[Problem], level: float | None, cores: int | None) -> pd.DataFrame:
@@ -69,7 +69,10 @@ def row_of_fit(fit: Fit, joint: bool, level: float | None) -> pd.DataFrame:
 def in_order(table: pd.DataFrame, models: Sequence[Model]) -> pd.DataFrame:
     """Released columns keep their places, for programs that count them. Newer ones come after."""
     kernels = [name for model in models for name in (model.scale, *model.shape)]
-    names = [*dict.fromkeys([*kernels, "rho", "N", "mu"])]
+    rates = dict.fromkeys([*kernels, *(model.mark_name for model in models), "N", "mu"])
+    # The weights of a rate that varies stand in its place.
+    weights = [name for name in table if str(name).endswith("]")]
+    names = [name for rate in rates for name in (rate, *weights) if rate_of(name) == rate]
 
     def columns(*kinds: str) -> list[str]:
         return [f"{name}_{kind}" for name in names for kind in kinds]

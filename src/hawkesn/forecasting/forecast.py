@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from hawkesn.fitting.options import Options
+from hawkesn.fitting.options import Options, Vary
 from hawkesn.fitting.result import Fit
 from hawkesn.forecasting.methods import answer
 from hawkesn.forecasting.question import Question
@@ -25,6 +25,7 @@ def forecast(
     level: float = 0.8,
     model: str | Fit | None = None,
     background: bool = False,
+    vary: Vary | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
@@ -46,7 +47,9 @@ def forecast(
     outbreak; a size past the cap of the runs is then infinite. If `model` is a fit, its own
     posterior serves for every cascade. `status` and `advice` mark the rows that need care.
     """
-    options = Options(until, background, fixed, bounds, subcritical, sir, method, resolution, seed)
+    options = Options(
+        until, background, fixed, bounds, subcritical, sir, method, resolution, seed, vary
+    )
     question = Question.of(cascades, horizon, level, train, model, options)
     made = answer(question, [question.horizon], [level], cores)[0]
     outlook = made.outlook

@@ -18,6 +18,7 @@ from hawkesn.parameters.space import ParameterSpace, Spaces, row_of
 
 if TYPE_CHECKING:
     from hawkesn.likelihood.hawkes.linear_form import LinearForm
+    from hawkesn.likelihood.linear.profile import Conditional
 
 MOST_EVENTS = 5_000_000
 
@@ -57,7 +58,7 @@ class Likelihood(ABC):
         if any(space.low[name] > space.high[name] for name in space.low):
             return Optimum(dict.fromkeys(space.low, math.nan), -math.inf, False)
         params, _, converged = self._search(space, start)
-        loglik = -math.inf if math.isnan(params[self.model.scale]) else self(params)
+        loglik = -math.inf if math.isnan(self.model.mean_scale(params)) else self(params)
         if space.subcritical and loglik > -math.inf and self._log_branching(params) > 1e-8:
             return self._maximise_critical(space, params)
         return Optimum({name: params[name] for name in space.low}, loglik, converged)
@@ -73,6 +74,32 @@ class Likelihood(ABC):
     def linear_form(self) -> "LinearForm | None":
         """For an intensity that is linear in the kernel's scale and the background rate."""
         return None
+
+    def conditional(self, space: ParameterSpace) -> "Conditional | None":
+        """For an intensity that is linear in any number of weights: their best, given the rest."""
+        return None
+
+    def weight_derivatives(
+        self, params: Params, names: list[str], steps: Floats, second: bool = True
+    ) -> tuple[Floats, Floats]:
+        """The gradient in some weights, and if `second` minus the Hessian, in units of `steps`.
+
+        These differences only step up, as a weight may be zero.
+        """
+
+        def raised(*places: int) -> float:
+            moved = dict(params)
+            for place in places:
+                moved[names[place]] += steps[place]
+            return self(moved)
+
+        centre = self(params)
+        once = np.array([raised(place) for place in range(len(names))]) - centre
+        information = np.zeros((len(names), len(names)))
+        for i in range(len(names)):
+            for j in range(0 if second else i, i + 1):
+                information[i, j] = information[j, i] = centre + once[i] + once[j] - raised(i, j)
+        return once + information.diagonal() / 2, information
 
     def _log_branching(self, params: Params) -> float:
         return math.log(np.clip(self.model.branching_factor(params), 1e-100, 1e100))
@@ -129,7 +156,7 @@ class Likelihood(ABC):
         areas = []
         for group, likelihood in enumerate(cls._of_each(observation, groups)):
             start = None if starts is None else row_of(starts, group)
-            if start is not None and math.isnan(start[model.scale]):
+            if start is not None and math.isnan(model.mean_scale(start)):
                 start = None
             optimum = likelihood.maximise(spaces.of(group), start)
             optima.append(optimum)

@@ -6,6 +6,7 @@ from hawkesn.cascade import Cascades
 from hawkesn.errors import InputError
 from hawkesn.likelihood.base import Likelihood
 from hawkesn.likelihood.hawkes.likelihood import HawkesAsSIR, HawkesLikelihood
+from hawkesn.likelihood.linear.likelihood import LinearLikelihood
 from hawkesn.likelihood.observation import Observation
 from hawkesn.likelihood.sir.exact import ExactLikelihood, has_exact_likelihood
 from hawkesn.likelihood.sir.filter.likelihood import FilterLikelihood
@@ -20,16 +21,27 @@ SIR_METHODS: dict[str, type[Likelihood]] = {
 }
 
 
-def likelihood_type(model: Model) -> type[Likelihood]:
+def likelihood_type(observation: Observation) -> type[Likelihood]:
+    model = observation.model
+    if not model.has_recoveries and not observation.is_plain:
+        return LinearLikelihood
     return HawkesLikelihood if model.method is None else SIR_METHODS[model.method]
 
 
 def likelihood_of(observation: Observation) -> Likelihood:
-    return likelihood_type(observation.model)(observation)
+    return likelihood_type(observation)(observation)
+
+
+def stand_in_for(observation: Observation) -> LinearLikelihood:
+    """Hawkes's likelihood under the model's own names, which for SIR is near and cheap."""
+    model = observation.model
+    return LinearLikelihood(observation.under(replace(model, method=model.method and "hawkesn")))
 
 
 def sir_twin(model: Model, outbreaks: Cascades, method: str | None = None) -> Model:
     """`model` as SIR under `method`: by default the first of `SIR_METHODS` that applies."""
+    if model.on_magnitudes:
+        raise InputError("ETAS has no SIR twin: leave out `sir`")
     if method is None:
         return replace(model, method=_default_method(model, outbreaks))
     if method not in SIR_METHODS:

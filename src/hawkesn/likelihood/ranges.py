@@ -23,6 +23,11 @@ def default_spaces(observation: Observation, groups: Ints, constraints: Constrai
     count = len(groups) - 1
     if model.background and np.isinf(observation.ends).any():
         raise InputError("a background rate needs a finite `until`")
+    if constraints.subcritical and not model.finite and (model.scale_basis or model.on_magnitudes):
+        what = "ETAS" if model.on_magnitudes else f"a {model.scale} that varies"
+        raise InputError(
+            f"`subcritical` is not built for {what}: limit {model.scale} with `bounds`"
+        )
     smallest_gap, span = _time_scales(observation, groups)
     low = {}
     high = {}
@@ -37,6 +42,8 @@ def default_spaces(observation: Observation, groups: Ints, constraints: Constrai
             low[name] = np.full(count, least)
             high[name] = np.full(count, most)
             floors[name] = np.full(count, _FLOORS.get(name, 0.0))
+    if "rho" in high and _are_aftershocks(observation):
+        high["rho"] = np.full(count, _RANGES["alpha"][1] / math.log(10))
     constraints.narrow(model, low, high)
     if model.finite:
         largest = np.maximum.reduceat(observation.local_sizes, groups[:-1])
@@ -45,6 +52,13 @@ def default_spaces(observation: Observation, groups: Ints, constraints: Constrai
         floors["N"] = np.maximum(largest - 1.0, 0.5)
     # A finite population ends every cascade, so only an infinite one is kept subcritical.
     return Spaces(low, high, floors, constraints.subcritical and not model.finite)
+
+
+def _are_aftershocks(observation: Observation) -> bool:
+    """Whether there is history, and marks that are no counts, such as 10 to the magnitude."""
+    marks = observation.cascades.marks
+    has_history = observation.cascades.started and observation.firsts.min() < 0
+    return bool(has_history and marks is not None and (marks % 1).any())
 
 
 def _time_scales(observation: Observation, groups: Ints) -> tuple[Floats, Floats]:

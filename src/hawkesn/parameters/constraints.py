@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.errors import InputError
-from hawkesn.model import Model
+from hawkesn.model import Model, rate_of
 from hawkesn.numerics.arrays import Floats, Ints
 
 Bounds = Mapping[str, Sequence[ArrayLike | None]]
@@ -27,8 +27,8 @@ class Constraints:
         return [*self.fixed, *self.bounds]
 
     def only(self, names: Sequence[str]) -> "Constraints":
-        fixed = {name: value for name, value in self.fixed.items() if name in names}
-        bounds = {name: ends for name, ends in self.bounds.items() if name in names}
+        fixed = {name: value for name, value in self.fixed.items() if rate_of(name) in names}
+        bounds = {name: ends for name, ends in self.bounds.items() if rate_of(name) in names}
         return replace(self, fixed=fixed, bounds=bounds)
 
     def take(self, groups: Ints) -> "Constraints":
@@ -40,8 +40,14 @@ class Constraints:
 
     def narrow(self, model: Model, low: dict[str, Floats], high: dict[str, Floats]) -> None:
         """Check the constraints, and put them into the default ranges."""
-        model.check_names(self.names)
-        for name, pair in self.bounds.items():
+        varying = {rate_of(name) for name in low} - set(low)
+        if held := varying & set(self.fixed):
+            raise InputError(f"{min(held)} cannot both `vary` and be `fixed`")
+        model.check_names(name for name in self.names if name not in varying)
+        # The bounds of a rate that varies hold for each of its weights.
+        bounds = {name: self.bounds[rate_of(name)] for name in low if rate_of(name) in self.bounds}
+        bounds |= {name: pair for name, pair in self.bounds.items() if name in low}
+        for name, pair in bounds.items():
             least, most = _checked_pair(model, name, pair)
             # An end that is given wins over a default end on its wrong side.
             if least is not None:

@@ -21,6 +21,7 @@ from hawkesn.plots.timeline import Timeline
 from hawkesn.units import Duration, Moment
 
 if TYPE_CHECKING:
+    from hawkesn.fitting.options import Vary
     from hawkesn.fitting.result import Fit
     from hawkesn.forecasting.question import Question
 
@@ -55,6 +56,7 @@ def forecast(
     level: float = 0.8,
     model: "str | Fit | None" = None,
     background: bool = False,
+    vary: "Vary | None" = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
@@ -74,7 +76,9 @@ def forecast(
     from hawkesn.fitting.options import Options
     from hawkesn.forecasting.question import Question
 
-    options = Options(until, background, fixed, bounds, subcritical, sir, method, resolution, seed)
+    options = Options(
+        until, background, fixed, bounds, subcritical, sir, method, resolution, seed, vary
+    )
     question = Question.of(cascade, horizon, level, train, model, options)
     data = question.cascades
     require_one(data, "forecast")

@@ -63,6 +63,8 @@ class Basis(ABC):
     kind: ClassVar[str]
     # The length of a rhythm's cycle. Any other rate keeps its last value for ever.
     period: float | None = None
+    # Whether a weight is the rate from its label on, and not only at that time.
+    is_stepwise = False
 
     @property
     @abstractmethod
@@ -96,7 +98,7 @@ def grid_between(edges: Floats, windows: Windows) -> Grid:
     starts = windows.starts[:, None]
     edges = np.broadcast_to(edges, (len(starts), edges.shape[-1]))
     cells = np.column_stack(((edges <= starts).sum(axis=1), 1 + np.indices(edges.shape)[1]))
-    inside = (edges > starts) & (edges <= windows.ends[:, None])
+    inside = (edges > starts) & (edges < windows.ends[:, None])
     kept = np.column_stack((np.ones(len(starts), dtype=bool), inside))
     return Grid(np.nonzero(kept)[0], np.column_stack((starts, edges))[kept], cells[kept])
 

@@ -80,6 +80,15 @@ def require_observed(basis: Basis, observed: Observed) -> None:
         )
 
 
+def variation_of(basis: Basis) -> Any:
+    """What a user gives as `vary` to choose among bases like this one."""
+    if isinstance(basis, Rhythm):
+        return basis.cycle
+    if isinstance(basis, DatedSteps):
+        return [f"{date}Z" for date in basis.dates]
+    return list(basis.times) if isinstance(basis, Steps) else SMOOTH
+
+
 def basis_to_json(basis: Any) -> dict[str, Any]:
     fields = asdict(basis).items()
     return {"kind": basis.kind} | {

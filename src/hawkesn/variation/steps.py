@@ -13,6 +13,7 @@ from hawkesn.variation.basis import Basis, Clock, Grid, Windows, distinct_labels
 
 @dataclass(frozen=True)
 class _Steps(Basis):
+    is_stepwise = True
     # The observed time in each step.
     lengths: tuple[float, ...]
 

@@ -32,6 +32,7 @@ DIAGNOSTICS: dict[str, Callable[[Fits], Sign | None]] = {
     "no_until": on_data.no_until,
     "only_large_cascades": on_data.only_large_cascades,
     "extrapolated": on_estimates.extrapolated,
+    "rate_or_population": on_estimates.rate_or_population,
     "weakly_identified": on_estimates.weak_branching_factor,
     "undetermined_shape": on_estimates.undetermined_shape,
     "restates_size": on_estimates.restates_size,

@@ -26,7 +26,9 @@ _HOLD = "If the mean time from one case to the next is known, hold the recovery 
 
 
 def late_record(fits: Fits) -> Sign | None:
-    if not _applies(fits):
+    data = fits.problem.data
+    # The user or the file may have said already that the first cases are given.
+    if not _applies(fits) or data.initial is not None or data.times.min() < 0:
         return None
     flags, counts = _showing(fits, lambda counts: first_leap(counts) == 0, least_mean=0.1)
     if counts is None:
@@ -34,8 +36,8 @@ def late_record(fits: Fits) -> Sign | None:
     return Sign(
         flags,
         f"the first time bin holds {counts[0]:,.0f} cases{WHERE}, so the outbreak seems to have "
-        "begun before the record. The model traces them all to one case in that bin, which makes "
-        "the rates too fast. Add the earlier cases",
+        "begun before the record. They are taken as given cases that it starts with, all newly "
+        "infectious. Any earlier ones are missing, which makes the rates too fast: add them",
     )
 
 
@@ -56,13 +58,15 @@ def burst(fits: Fits) -> Sign | None:
 
 
 def noisy_counts(fits: Fits) -> Sign | None:
-    if not _applies(fits):
+    basis = fits.model.scale_basis
+    through_time = bool(fits.problem.resolution and basis and not basis.period)
+    if not (_applies(fits) or through_time):
         return None
     flags, counts = _showing(fits, _is_noisy, least_mean=2.0)
     if counts is None:
         return None
     effect = "The standard errors are too small"
-    if shape_is_inferred(fits):
+    if fits.model.sir and shape_is_inferred(fits):
         effect = f"SIR takes that for short infections, and puts R0 too near 1. {_HOLD}"
     return Sign(
         flags,
@@ -73,7 +77,7 @@ def noisy_counts(fits: Fits) -> Sign | None:
 
 def near_threshold(fits: Fits) -> Sign | None:
     """Near R0 = 1 the epidemic curve has one shape, so only its wiggles tell the recovery rate."""
-    if not _applies(fits) or not shape_is_inferred(fits):
+    if not _applies(fits) or not shape_is_inferred(fits) or fits.model.scale_basis:
         return None
     near = np.abs(fits.branching_observed - 1) < _NEAR_ONE
     near &= (fits.problem.largest(fits.observation.cascades.sizes) >= _LARGE) & fits.usable

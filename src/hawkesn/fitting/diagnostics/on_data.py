@@ -74,6 +74,8 @@ def only_large_cascades(fits: Fits) -> Sign | None:
     problem = fits.problem
     if len(problem) == len(problem.data) or fits.model.background or not fits.model.shape:
         return None
+    if fits.observation.is_declared is not None:
+        return None
     smallest = np.minimum.reduceat(problem.data.sizes, problem.groups[:-1])
     if not np.count_nonzero(smallest >= _LARGE):
         return None
@@ -102,6 +104,8 @@ def only_large_cascades(fits: Fits) -> Sign | None:
 def marks_not_followers(fits: Fits) -> Sign | None:
     """Follower counts span orders of magnitude, and are whole unless they were simulated."""
     marks = fits.problem.source.marks
+    if fits.model.on_magnitudes:
+        return None
     if not fits.model.marked or marks is None or len(marks) < _FEWEST_MARKS:
         return None
     marks = marks[:: len(marks) // _MOST_MARKS + 1]
@@ -114,8 +118,8 @@ def marks_not_followers(fits: Fits) -> Sign | None:
         True,
         "the marks do not look like follower counts. branching_factor assumes the paper's "
         f"distribution of followers, so read branching_factor_seen.{held} An event weighs "
-        "mark^rho, a mark below 1 counts as 1, and rho ends at 1 unless `bounds` widens it: give a "
-        "magnitude M as 10^(M - the least M)",
+        "mark^rho, a mark below 1 counts as 1, and rho ends at 1 unless `bounds` widens it. For "
+        "the magnitudes of earthquakes, use the model ETAS",
     )
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from hawkesn.fitting import status
 from hawkesn.fitting.diagnostics.findings import WHERE, Sign
 from hawkesn.fitting.fits import Fits
-from hawkesn.fitting.uncertainty.curvature import Curvature
 from hawkesn.fitting.uncertainty.identification import weakly_identified
+from hawkesn.fitting.uncertainty.weights import curvature_of
 from hawkesn.likelihood.observation import last_stamps
 
 # A smaller outbreak tells too little of N for a sign in it to mean anything.
@@ -17,6 +17,7 @@ _SMALL = 30
 _UNDETERMINED = 2.0
 # So many events determine a shape of two parameters, or else leave it on a bound.
 _ENOUGH_FOR_TWO = 200
+_EXTRAPOLATED = 3
 
 
 def shape_is_inferred(fits: Fits) -> bool:
@@ -50,7 +51,7 @@ def extrapolated(fits: Fits) -> Sign | None:
     """The observed events have about one child each, so such a fit has a large branching factor."""
     model = fits.model
     observation = fits.observation
-    if not np.count_nonzero(flags := fits.branching_observed > 3):
+    if not np.count_nonzero(flags := fits.branching_observed > _EXTRAPOLATED):
         return None
     if not any(name in fits.problem.free for name in model.shape):
         return None
@@ -73,6 +74,9 @@ def extrapolated(fits: Fits) -> Sign | None:
 def weak_branching_factor(fits: Fits) -> Sign | None:
     if not np.count_nonzero(flags := weakly_identified(fits)):
         return None
+    if fits.model.on_magnitudes:
+        # Aftershocks die away so slowly that this is the rule, and `extrapolated` says it better.
+        flags &= fits.branching_observed <= _EXTRAPOLATED
     name = "R0" if fits.model.sir else "the branching factor"
     remedy = "Holding N or the kernel's shape with `fixed`" if fits.model.finite else "More events"
     better = "posterior median and interval, in a fit's summary or with `intervals=True`"
@@ -97,7 +101,7 @@ def undetermined_shape(fits: Fits) -> Sign | None:
     if len(names) == 2:
         flags &= estimates.scored < _ENOUGH_FOR_TWO
     for group in np.flatnonzero(flags).tolist():
-        spreads = Curvature(fits, group, rounding=False).spreads
+        spreads = curvature_of(fits, group, rounding=False).spreads
         flags[group] = not all(spreads.get(name, 0.0) < _UNDETERMINED for name in names)
     return Sign(
         flags,
@@ -113,7 +117,7 @@ def restates_size(fits: Fits) -> Sign | None:
     model = fits.model
     if model.finite or model.background or problem.options.until is None:
         return None
-    if model.scale not in problem.free or model.scores_recoveries:
+    if model.scale not in problem.free or model.scores_recoveries or not fits.observation.is_plain:
         return None
     ends = problem.largest(fits.observation.ends)
     as_counted = np.isclose(fits.branching_observed, fits.estimates.scored / problem.events, 1e-3)
@@ -133,6 +137,8 @@ def unfinished(fits: Fits) -> Sign | None:
     observation = fits.observation
     if "N" not in problem.free or fits.model.background or not fits.model.shape:
         return None
+    if _follows_a_trend(fits):
+        return None
     cascades = observation.cascades
     ends = observation.ends
     if np.isinf(ends).all() or not (fits.model.sir or problem.options.until is not None):
@@ -149,3 +155,20 @@ def unfinished(fits: Fits) -> Sign | None:
         "behaviour, control or reporting changed, N and its interval can be far too low. Give a "
         "known N with `fixed`",
     )
+
+
+def rate_or_population(fits: Fits) -> Sign | None:
+    if "N" not in fits.problem.free or not _follows_a_trend(fits):
+        return None
+    return Sign(
+        fits.usable,
+        f"a rate that varies and a free N cannot be told apart{WHERE}: a falling rate and running "
+        "out of people explain the same slowdown. Give a known N with `fixed`, or use a model with "
+        "no final N, whose rate then includes the depletion",
+    )
+
+
+def _follows_a_trend(fits: Fits) -> bool:
+    """Whether a rate may fall for good, which a rhythm cannot."""
+    bases = fits.model.scale_basis, fits.model.background_basis
+    return any(basis is not None and basis.period is None for basis in bases)

@@ -14,7 +14,7 @@ from hawkesn.fitting.fits import Fits, solve_one
 from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.rounding.bins import guess_resolution, observe_rounded
 from hawkesn.fitting.rounding.hidden import HiddenTimes
-from hawkesn.fitting.uncertainty.curvature import Curvature
+from hawkesn.fitting.uncertainty.weights import curvature_of
 from hawkesn.likelihood.observation import finer_than, gaps_before
 from hawkesn.model import Columns
 from hawkesn.numerics.arrays import Floats
@@ -183,7 +183,8 @@ def _differs_if_rounded(fits: Fits, group: int, problem: Problem, width: float) 
     if fits.estimates.status[group] == status.IMPOSSIBLE or outcome == status.UNRESOLVED:
         return outcome in status.CONVERGED
     errors, rounded_errors = (
-        curvature.standard_errors() for curvature in (Curvature(fits, group), Curvature(rounded))
+        curvature.standard_errors()
+        for curvature in (curvature_of(fits, group), curvature_of(rounded))
     )
     plain = fits.params(group)
     return any(

@@ -24,7 +24,8 @@ _CLEAR_GAIN = 2.5
 
 def steady_stream(fits: Fits) -> Sign | None:
     problem = fits.problem
-    if fits.model.background:
+    # Imported cases keep a stream going as a background rate does.
+    if fits.model.background or not fits.observation.is_local.all():
         return None
     # The start of a cascade often looks steady, so the events past `until` have their say.
     if not (steady := _are_steady(problem.data)).any():
@@ -111,7 +112,7 @@ def _gain_from_background(fits: Fits, steady: Flags, groups: Ints) -> Flags:
     SIR is judged by its Hawkes twin, left free.
     """
     problem = fits.problem
-    model = fits.model.hawkes
+    model = fits.model.hawkes.constant
     sizes = fits.observation.cascades.sizes
     tried = []
     for first, stop in zip(problem.groups[groups], problem.groups[groups + 1], strict=True):
@@ -124,7 +125,7 @@ def _gain_from_background(fits: Fits, steady: Flags, groups: Ints) -> Flags:
     # Both fits must score the same events, so the window opens at the first.
     exact = exact.from_first_events()
     constraints = problem.options.constraints.take(groups)
-    constraints = constraints.only([]) if fits.model.sir else constraints
+    constraints = constraints.only([]) if fits.model.sir or fits.model.varies else constraints
     plain, with_rate = (
         estimate(exact.under(way), parts, default_spaces(some.under(way), parts, constraints), ())
         for way in (model, replace(model, background=True))

@@ -79,10 +79,12 @@ def start_chain(chain: Chain, groups: Ints, key: np.uint64) -> None:
                     gap = following - stamps[i]
                     width = gap if gap < LONGEST_BIN * resolution else resolution
                     width = min(width, chain.ends[cascade] - stamps[i])
+                    # History ends where the window opens.
+                    width = min(width, -stamps[i]) if stamps[i] < 0 else width
                     following = stamps[i]
                 chain.widths[i] = width
                 # The bin's number; the quarter keeps rounding from taking it to the one before.
-                state = _mixed(state + np.uint64(stamps[i] / resolution + 0.25))
+                state = _mixed(state + np.uint64(abs(stamps[i]) / resolution + 0.25))
             chain.states[cascade] = state
 
 
@@ -144,7 +146,8 @@ def sort(chain: Chain, first: int, last: int) -> None:
         while stop < last and stamps[stop] == stamps[start]:
             stop += 1
         size = stop - start
-        scale = (stop - start) / chain.widths[start]
+        # Initial events have no width, and come first in their bin.
+        scale = (stop - start) / max(chain.widths[stop - 1], 1e-300)
         places = np.zeros(size + 1, np.int64)
         buckets = np.empty(size, np.int64)
         old_times = times[start:stop].copy()

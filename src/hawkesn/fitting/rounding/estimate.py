@@ -136,5 +136,7 @@ def _is_unresolved(batch: Problem, found: Estimates) -> np.ndarray:
     bins = np.add.reduceat(
         gaps_before(stamps) > 0, stamps.offsets[batch.groups[:-1]], dtype=np.int64
     )
-    too_fast = unresolved(model, found.params, batch.resolution) & (found.params[model.scale] > 0)
+    too_fast = unresolved(model, found.params, batch.resolution) & (
+        model.mean_scale(found.params) > 0
+    )
     return (too_fast | (bins < found.free)) & np.isin(found.status, status.USABLE)

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hawkesn.fitting.rounding.chain import Chain, Draws, Words, record, sort, spread_one, uniform
 from hawkesn.fitting.rounding.kernel_table import Bands, blank_bands, look_up, prepare
@@ -16,6 +17,12 @@ from hawkesn.numerics.compiled import compiled, compiled_inner
 
 # The parent of an event that the background rate caused.
 _BACKGROUND = -1
+# That of an event that is given.
+_NONE = -2
+# So many changes of a varying kappa after an event enter the compensator's derivative. Tuned.
+_MOST_CHANGES = 32
+# Stands in for a rate of zero, which may be a divisor.
+_NOT_ZERO = 1e-100
 # Proposals of a parent, after which it is the background or the event before. Tuned.
 _MOST_TRIES = 30
 # Older events share one last band once their envelope is below this share of the rest. Tuned: it
@@ -28,14 +35,29 @@ _ZERO = np.uint64(0)
 _ONE = np.uint64(1)
 
 
+class Course(NamedTuple):
+    """From `edges[k]` on, kappa is `scales[k]` times its mean, and mu is `backgrounds[k]`.
+
+    Cascade c has the edges `offsets[c]:offsets[c + 1]`, and its first is minus infinity.
+    """
+
+    edges: Floats
+    offsets: Ints
+    scales: Floats
+    backgrounds: Floats
+
+
 class Models(NamedTuple):
     """The model of each group. A row of `tables` is its log kernel at `lags`."""
 
     tables: Floats
     lags: Floats
-    mu: Floats
     population: Floats
-    weights: Floats  # for each recorded event
+    course: Course
+    # For each recorded event.
+    weights: Floats
+    is_given: NDArray[np.bool_]
+    is_local: NDArray[np.bool_]
 
 
 class Work(NamedTuple):
@@ -77,13 +99,13 @@ def redraw(
     """Draw each group `count` times. One whose kernel is zero or unknown is drawn uniformly."""
     offsets = chain.offsets
     lags = models.lags
-    weights = models.weights
     copy = np.int64(0)
     for group in range(len(groups) - 1):
         # Only the group's own span sets its table's length, so that other groups change nothing.
         nodes = 2
         for cascade in range(groups[group], groups[group + 1]):
             longest = chain.stamps[offsets[cascade + 1] - 1] + 2 * chain.resolution
+            longest -= min(chain.stamps[offsets[cascade]], 0.0)
             while nodes < len(lags) and lags[nodes - 1] < longest:
                 nodes += 1
         table = work.table[:nodes]
@@ -92,10 +114,9 @@ def redraw(
         for _ in range(count):
             for cascade in range(groups[group], groups[group + 1]):
                 if maximum > 0:
-                    mu = models.mu[group] / maximum
-                    _choose_parents(chain, cascade, work, weights, table, mu)
-                    _fill_derivatives(chain, cascade, work, weights, table, maximum, population)
-                    _move(chain, cascade, work, table)
+                    _choose_parents(chain, cascade, work, models, table, maximum)
+                    _fill_derivatives(chain, cascade, work, models, table, maximum, population)
+                    _move(chain, cascade, work, models.course, table)
                     sort(chain, offsets[cascade], offsets[cascade + 1])
                 else:
                     spread_one(chain, cascade)
@@ -104,8 +125,19 @@ def redraw(
 
 
 @compiled_inner
+def _edge_before(course: Course, cascade: int, time: float) -> int:
+    edge = course.offsets[cascade]
+    span = course.offsets[cascade + 1] - edge
+    while span > 1:
+        half = span >> 1
+        edge += half if course.edges[edge + half] <= time else 0
+        span -= half
+    return edge
+
+
+@compiled_inner
 def _choose_parents(
-    chain: Chain, cascade: int, work: Work, weights: Floats, table: Floats, mu: float
+    chain: Chain, cascade: int, work: Work, models: Models, table: Floats, maximum: float
 ) -> None:
     """Draw each parent by rejection, under each band's highest value.
 
@@ -118,6 +150,8 @@ def _choose_parents(
     times = chain.times[first:last]
     source = chain.source[first:last]
     per_bin = 1 / chain.resolution
+    course = models.course
+    weights = models.weights
     before = work.weight_before
     rates = work.derivative
     onward = work.onward
@@ -134,10 +168,16 @@ def _choose_parents(
         onward[i] = 0.0
     for k in range(len(table) + 1):
         edge[k] = 0
-    mass[0] = mu
-    parents[0] = _BACKGROUND
-    rates[0] = mu if chain.started else 0.0
+    is_scored = chain.started and not models.is_given[source[0]]
+    parents[0] = _BACKGROUND if is_scored else _NONE
+    opening = course.backgrounds[_edge_before(course, cascade, times[0])]
+    rates[0] = opening / maximum if is_scored else 0.0
     for i in range(1, len(times)):
+        now = _edge_before(course, cascade, times[i])
+        scale = max(course.scales[now], _NOT_ZERO)
+        mu = mass[0] = course.backgrounds[now] / maximum / scale
+        # Only a member of the population lowers the rate of the others.
+        depleting = scale if models.is_local[source[i]] else 0.0
         newest = np.uint64(i)
         used = _ZERO
         total = mu
@@ -155,8 +195,8 @@ def _choose_parents(
             weight = before[newest] - before[j]
             total += tops[used] * weight
             rate += means[used] * weight
-            onward[j] += means[used]
-            onward[newest] -= means[used]
+            onward[j] += depleting * means[used]
+            onward[newest] -= depleting * means[used]
             used += _ONE
             edge[used] = j
             mass[used] = total
@@ -164,7 +204,9 @@ def _choose_parents(
         whole = total + tops_beyond[used] * before[newest]
 
         parent = _BACKGROUND if mu > 0 else i - 1
-        for _ in range(_MOST_TRIES if whole > 0 else 0):
+        if models.is_given[source[i]]:
+            parent = _NONE
+        for _ in range(_MOST_TRIES if whole > 0 and parent != _NONE else 0):
             share, state = uniform(state)
             target = share * whole
             if target < mu:
@@ -187,8 +229,8 @@ def _choose_parents(
                 parent = int(np.int64(low))
                 break
         parents[i] = parent
-        rates[i] = rate
-        if parent != _BACKGROUND:
+        rates[i] = depleting * rate
+        if parent >= 0:
             sibling[i] = child[parent]
             child[parent] = i
     chain.states[cascade] = state
@@ -199,7 +241,7 @@ def _fill_derivatives(
     chain: Chain,
     cascade: int,
     work: Work,
-    weights: Floats,
+    models: Models,
     table: Floats,
     maximum: float,
     population: float,
@@ -217,20 +259,36 @@ def _fill_derivatives(
     derivative = work.derivative
     onward = work.onward
     per_member = 1 / population
-    left = max(1 - len(stamps) * per_member, 0.0)
+    course = models.course
+    last_edge = course.offsets[cascade + 1] - 1
+    members = 0
+    for event in source:
+        members += models.is_local[event]
+    left = max(1 - members * per_member, 0.0) * course.scales[last_edge]
+    susceptible = 1.0
     successors = 0.0
     to_end = 0.0
     for i in range(len(stamps)):
-        if end < math.inf and (i == 0 or stamps[i] > stamps[i - 1]):
-            log_height = look_up(table, (end - stamps[i] - widths[i] / 2) / chain.resolution)
-            to_end = left * math.exp(log_height) if log_height > _LOG_NEGLIGIBLE else 0.0
+        if i == 0 or stamps[i] > stamps[i - 1]:
+            to_end = 0.0
+            if end < math.inf:
+                log_height = look_up(table, (end - stamps[i] - widths[i] / 2) / chain.resolution)
+                to_end = left * math.exp(log_height) if log_height > _LOG_NEGLIGIBLE else 0.0
+            # A fall of kappa acts as an end does, in part.
+            middle = stamps[i] + widths[i] / 2
+            now = _edge_before(course, cascade, middle)
+            for k in range(now + 1, min(now + _MOST_CHANGES, last_edge) + 1):
+                if course.edges[k] <= stamps[-1] + chain.resolution:
+                    height = math.exp(look_up(table, (course.edges[k] - middle) / chain.resolution))
+                    to_end += susceptible * (course.scales[k - 1] - course.scales[k]) * height
+        susceptible -= per_member * models.is_local[source[i]]
         successors += onward[i]
-        own = weights[source[i]] * (successors * per_member + to_end)
+        own = models.weights[source[i]] * (successors * per_member + to_end)
         derivative[i] = maximum * (derivative[i] * per_member - own)
 
 
 @compiled_inner
-def _move(chain: Chain, cascade: int, work: Work, table: Floats) -> None:
+def _move(chain: Chain, cascade: int, work: Work, course: Course, table: Floats) -> None:
     """A Metropolis step for each time, from a uniform proposal over its bin."""
     first = chain.offsets[cascade]
     last = chain.offsets[cascade + 1]
@@ -243,6 +301,7 @@ def _move(chain: Chain, cascade: int, work: Work, table: Floats) -> None:
     first_child = work.child
     sibling = work.sibling
     per_bin = 1 / chain.resolution
+    varies = course.offsets[cascade + 1] - course.offsets[cascade] > 1
     for i in range(len(times)):
         parent = parents[i]
         now = times[i]
@@ -256,7 +315,11 @@ def _move(chain: Chain, cascade: int, work: Work, table: Floats) -> None:
         share, state = uniform(state)
         new = low + share * (high - low)
         log_ratio = derivative[i] * (now - new)
-        if parent != _BACKGROUND:
+        if varies and parent != _NONE:
+            levels = course.backgrounds if parent == _BACKGROUND else course.scales
+            after = levels[_edge_before(course, cascade, new)] + _NOT_ZERO
+            log_ratio += math.log(after / (levels[_edge_before(course, cascade, now)] + _NOT_ZERO))
+        if parent >= 0:
             log_ratio += look_up(table, (new - times[parent]) * per_bin)
             log_ratio -= look_up(table, (now - times[parent]) * per_bin)
         child = first_child[i]

@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 
 from hawkesn.cascade.one import FLAGS
 from hawkesn.fitting.rounding.chain import Chain, Draws, spread, start_chain
-from hawkesn.fitting.rounding.gibbs import Models, blank_work, redraw
+from hawkesn.fitting.rounding.gibbs import Course, Models, blank_work, redraw
 from hawkesn.fitting.rounding.kernel_table import table_lags
-from hawkesn.likelihood.observation import Observation
-from hawkesn.numerics.arrays import Ints
+from hawkesn.likelihood.observation import Observation, pinned_times
+from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
+from hawkesn.variation.basis import sort_keys
 
 # A kernel may be zero or infinite at lag 0, so its table starts this many bins later.
 _FIRST_LAG = 1e-3
@@ -43,7 +44,7 @@ class HiddenTimes:
         stamps, _, offsets, ends = observation.arrays
         self.groups = np.array([0, len(ends)]) if groups is None else groups
         self._chain = Chain(
-            stamps=stamps,
+            stamps=stamps.copy(),
             widths=np.empty(len(stamps)),
             times=stamps.copy(),
             source=np.arange(len(stamps)),
@@ -55,8 +56,13 @@ class HiddenTimes:
         )
         key = stream(seed, "rounding").integers(2**64, dtype=np.uint64)
         start_chain(self._chain, self.groups, key)
+        if observation.cascades.initial is not None:
+            initial = observation.cascades.initial
+            self._chain.stamps[initial] = pinned_times(observation, resolution)[initial]
+            self._chain.widths[initial] = 0.0
         # The last bin adds to the longest lag, and may be longer than the resolution.
-        bins = float(observation.cascades.durations.max()) / resolution + 2
+        spans = observation.cascades.durations - np.minimum(observation.firsts, 0.0)
+        bins = float(spans.max()) / resolution + 2
         self._lags = resolution * table_lags(bins)
         self._begun = False
 
@@ -85,9 +91,13 @@ class HiddenTimes:
         events = np.diff(self._chain.offsets[self.groups])
         rho = np.repeat(np.full(size, model.mark_power(values)), events)
         weights = np.exp(rho * self.observation.log_marks)
-        mu = np.full(size, model.background_rate(values))
         population = np.full(size, model.population(values))
-        models = Models(tables, self._lags, mu, population, weights)
+        declared = self.observation.is_declared
+        is_given = np.zeros(len(weights), dtype=bool) if declared is None else declared
+        course = self._course(values)
+        models = Models(
+            tables, self._lags, population, course, weights, is_given, self.observation.is_local
+        )
         work = blank_work(int(self.observation.cascades.sizes.max()), len(lags))
         draws = self._blank(count)
         redraw(self._chain, self.groups, models, count, work, draws)
@@ -101,6 +111,33 @@ class HiddenTimes:
             times=chain.times.copy(), source=chain.source.copy(), states=chain.states.copy()
         )
         return twin
+
+    def _course(self, values: Mapping[str, Floats]) -> Course:
+        observation = self.observation
+        model = observation.model
+        owners = everyone = np.arange(len(observation.ends))
+        edges = np.full(len(everyone), -np.inf)
+        is_open = np.ones(len(everyone), dtype=bool)
+        cells = [np.zeros(len(everyone), np.int64)] * 2
+        if not observation.is_plain:
+            grids = observation.grids()
+            keys = [sort_keys(everyone, edges), sort_keys(everyone, observation.opens)]
+            keys += [sort_keys(grid.owners, grid.edges) for grid in grids if grid]
+            merged = np.unique(np.concatenate(keys))
+            owners = merged.real.astype(np.int64)
+            edges = merged.imag.copy()
+            is_open = edges > -np.inf
+            cells = [grid.cells_at(owners, edges) if grid else 0 * owners for grid in grids]
+        group = np.repeat(np.arange(len(self.groups) - 1), np.diff(self.groups))[owners]
+        scales, backgrounds = model.levels(values)
+        with np.errstate(invalid="ignore"):
+            relative = scales / model.mean_scale(values)
+        return Course(
+            edges,
+            np.searchsorted(owners, np.arange(len(everyone) + 1)),
+            relative[cells[0], group] * is_open,
+            backgrounds[cells[1], group] * is_open,
+        )
 
     def _blank(self, count: int) -> Draws:
         events = count * len(self._chain.times)

@@ -37,7 +37,7 @@ def opened(
     ends: tuple[float, float],
 ) -> tuple[float, float]:
     """The interval of an unresolved parameter: the data set no limit on the faster side."""
-    if name == model.scale:
+    if name in model.scale_names:
         return 0.0 if math.isnan(ends[0]) else ends[0], math.inf
     floor = model.shape[name].above
     values = floor + (params[name] - floor) * np.array([1 / _PROBE, _PROBE])
@@ -49,7 +49,7 @@ def opened(
 
 
 def _first_share(model: Model, params: Mapping[str, ArrayLike], resolution: float) -> Floats:
-    names = [model.scale, *model.shape]
+    names = [*model.scale_names, *model.shape]
     columns = np.broadcast_arrays(*(np.atleast_1d(params[name]).astype(float) for name in names))
     lags = np.array([resolution, _BINS * resolution])
     areas = model.tabulate("integral", lags, dict(zip(names, columns, strict=True)))

@@ -67,7 +67,7 @@ class Curvature:
         # A second difference reaches two steps, which must stay clear of the bounds.
         steps = np.diag(np.minimum(likelihood.difference_step, room / 3))
         with np.errstate(invalid="ignore"):
-            hessian = _second_differences(lambda shift: likelihood(self._at(shift)), steps)
+            hessian = second_differences(lambda shift: likelihood(self._at(shift)), steps)
         information = -hessian / fits.copies
         if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
             return
@@ -79,7 +79,7 @@ class Curvature:
             )
             exact = variances = np.diag(jacobian.T @ np.linalg.inv(information) @ jacobian)
             if rounding:
-                covariance = _with_missing(information, self._scores(steps), fits.copies)
+                covariance = with_missing(information, self._scores(steps), fits.copies)
                 variances = np.diag(jacobian.T @ covariance @ jacobian)
                 ratios = np.nan_to_num(variances / exact, nan=1.0)[:-1]
                 self.inflation = dict(zip(self.inside, ratios.tolist(), strict=True))
@@ -127,7 +127,7 @@ def normal_quantile(level: float) -> float:
     return NormalDist().inv_cdf((1 + level) / 2)
 
 
-def _second_differences(function: Callable[[Floats], float], steps: Floats) -> Floats:
+def second_differences(function: Callable[[Floats], float], steps: Floats) -> Floats:
     """The Hessian, in units of the steps."""
     matrix = np.zeros(steps.shape)
     centre = function(np.zeros(len(steps)))
@@ -138,13 +138,13 @@ def _second_differences(function: Callable[[Floats], float], steps: Floats) -> F
     return matrix
 
 
-def _with_missing(information: Floats, scores: Floats, copies: int) -> Floats:
+def with_missing(information: Floats, scores: Floats, copies: int) -> Floats:
     """The covariance by Louis's identity, plus the noise of fitting only a few draws.
 
     The information in rounded times is that in exact ones, less the variance of the score over
     draws of them. Rubin's rule is its first order.
     """
-    if len(scores) <= len(information) + 1:
+    if len(scores) <= min(len(information) + 1, _SCORED_DRAWS // 2):
         return np.full_like(information, np.nan)
     root = np.linalg.inv(np.linalg.cholesky(information))
     missing, axes = np.linalg.eigh(np.atleast_2d(np.cov(root @ scores.T)))

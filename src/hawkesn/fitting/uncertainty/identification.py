@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from hawkesn.fitting.fits import Fits
 from hawkesn.fitting.uncertainty.curvature import Curvature
+from hawkesn.fitting.uncertainty.weights import WeightCurvature, curvature_of
 
 # A standard error of the log of the branching factor. Its 95% interval then spans a factor of
 # 2.7, over which the likelihood is seldom near quadratic.
@@ -17,10 +18,12 @@ _CLEAR, _MOSTLY_OBSERVED = 0.8, 1.25
 def can_vary(fits: Fits) -> bool:
     """Whether any free parameter enters the branching factor."""
     model = fits.model
-    return any(name in (model.scale, *model.shape, "rho") for name in fits.problem.free)
+    return any(
+        name in (*model.scale_names, *model.shape, model.mark_name) for name in fits.problem.free
+    )
 
 
-def is_weak(fits: Fits, curvature: Curvature, group: int = 0) -> bool:
+def is_weak(fits: Fits, curvature: Curvature | WeightCurvature, group: int = 0) -> bool:
     """The curvature cannot see past a bound, so a kernel that rests on one counts as weak."""
     kernel = (fits.model.scale, *fits.model.shape, "branching_factor")
     on_bound = any(name in kernel for name in fits.on_bound(group))
@@ -36,7 +39,7 @@ def weakly_identified(fits: Fits) -> NDArray[np.bool_]:
         return np.zeros(len(fits), dtype=bool)
     doubted = branching >= 0
     weak = ~fits.usable | (branching == np.inf)
-    if not model.finite and not model.sir:
+    if not model.finite and not model.sir and not model.scale_basis:
         # The count alone leaves an error of one over its root. A branching factor above 1 magnifies
         # that, as it rests on the unobserved part of the kernel. So does one below 1 that is a
         # share of a stream.
@@ -53,5 +56,5 @@ def weakly_identified(fits: Fits) -> NDArray[np.bool_]:
         free_shape = any(name in problem.free for name in model.shape)
         weak |= free_shape & (problem.members == 1)
     for group in np.flatnonzero(doubted & ~weak).tolist():
-        weak[group] = is_weak(fits, Curvature(fits, group, rounding=False), group)
+        weak[group] = is_weak(fits, curvature_of(fits, group, rounding=False), group)
     return weak & doubted

@@ -40,13 +40,15 @@ class Integrand(ABC):
     names: list[str]
     # Whether the prior is flat in the logarithm of the scale, as that of the holdout score is.
     flat = False
+    # Whether a point is cheap enough for the first round to cover the whole box.
+    surveys = False
 
     def __init__(self, likelihood: Likelihood, space: ParameterSpace) -> None:
         self.likelihood = likelihood
         self.model = likelihood.model
         self.space = space
-        self.size = float(likelihood.observation.cascades.sizes.max())
-        floors = {"rho": -1.0, "N": self.size - 1}
+        self.size = float(likelihood.observation.local_sizes.max())
+        floors = {self.model.mark_name: -1.0, "N": self.size - 1}
         floors |= {name: parameter.above for name, parameter in self.model.shape.items()}
         self.scales = {name: Logarithmic(floors.get(name, 0.0)) for name in space.low}
         self._branching = Branching(likelihood.observation)
@@ -86,6 +88,8 @@ class Collapsed(Integrand):
 
     Given those, N is drawn from strata of its range, and the scale from its gamma distribution.
     """
+
+    surveys = True
 
     def __init__(self, likelihood: Likelihood, space: ParameterSpace, form: LinearForm) -> None:
         super().__init__(likelihood, space)

@@ -1,7 +1,8 @@
 """One fit's standard errors and intervals, each by the method that can be trusted for it.
 
 Where N is free, or the branching factor is weakly identified, they come from the posterior.
-Otherwise they are Wald's if the fit is sharp, and else from the profile likelihood.
+Otherwise they are Wald's if the fit is sharp, and else from the profile likelihood. A fit that is
+not plain has many weights, and one rule: draws, from a normal distribution if it is sharp.
 """
 
 import math
@@ -18,6 +19,7 @@ from hawkesn.fitting.uncertainty.identification import can_vary, is_weak, weakly
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
 from hawkesn.fitting.uncertainty.posterior import NoMass, Posterior, posterior_of
 from hawkesn.fitting.uncertainty.profile import profile_interval
+from hawkesn.fitting.uncertainty.weights import WeightCurvature, curvature_of
 from hawkesn.model import LARGEST_POPULATION, Params
 
 Interval = tuple[float, float]
@@ -43,12 +45,28 @@ class Uncertainty:
         self._kept: dict[Any, Any] = {}
 
     @property
-    def curvature(self) -> Curvature:
-        return self._keep("curvature", lambda: Curvature(self._fits))
+    def curvature(self) -> Curvature | WeightCurvature:
+        return self._keep("curvature", lambda: curvature_of(self._fits))
 
     @property
     def posterior(self) -> Posterior:
-        return self._keep("posterior", lambda: posterior_of(self._fits))
+        return self._keep("posterior", lambda: posterior_of(self._fits, curvature=self._of_weights))
+
+    @property
+    def has_intervals(self) -> bool:
+        return self.method != NONE
+
+    @property
+    def unobserved(self) -> list[str]:
+        """The weights of a time that lies outside the observation window."""
+        return self._of_weights.unobserved if self._of_weights else []
+
+    @property
+    def _of_weights(self) -> WeightCurvature | None:
+        if self._fits.observation.is_plain:
+            return None
+        assert isinstance(self.curvature, WeightCurvature)
+        return self.curvature
 
     @property
     def method(self) -> str:
@@ -71,8 +89,14 @@ class Uncertainty:
 
     def _choose_method(self) -> str:
         fits = self._fits
-        if math.isnan(self._params[fits.model.scale]) or not fits.problem.spaces.of(0).free():
+        if math.isnan(fits.model.mean_scale(self._params)) or not fits.problem.spaces.of(0).free():
             return NONE
+        if self._of_weights:
+            try:
+                assert self.posterior is not None
+            except NoMass:
+                return NONE
+            return WALD if self._of_weights.is_sharp else POSTERIOR
         if "N" in fits.problem.free or (can_vary(fits) and self._is_weak()):
             try:
                 assert self.posterior is not None
@@ -93,9 +117,10 @@ class Uncertainty:
         fits = self._fits
         ends = dict.fromkeys([*self._params, BRANCHING], _UNKNOWN)
         free = fits.problem.spaces.of(0).free()
-        if self.method == POSTERIOR:
+        if self.method == POSTERIOR or (self._of_weights and self.has_intervals):
             for name in [*free, BRANCHING]:
                 ends[name] = self._from_posterior(name, level)
+            ends |= dict.fromkeys(self.unobserved, (0.0, math.inf))
         elif self.method != NONE and fits.estimates.status[0] in status.CONVERGED:
             for name in free:
                 ends[name] = self._from_likelihood(name, level)
@@ -123,6 +148,7 @@ class Uncertainty:
 
     def _from_likelihood(self, name: str, level: float) -> Interval:
         curvature = self.curvature
+        assert isinstance(curvature, Curvature)
         z = normal_quantile(level)
         spreads = curvature.spreads
         if name in spreads and all(spread < _SHARP for spread in spreads.values()):

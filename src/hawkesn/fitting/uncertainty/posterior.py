@@ -15,12 +15,9 @@ from scipy.special import logsumexp
 from hawkesn.errors import InputError
 from hawkesn.fitting.fits import Fits
 from hawkesn.fitting.uncertainty.importance import Cloud, clouds_over, importance_sample
-from hawkesn.fitting.uncertainty.integrands import (
-    Collapsed,
-    Integrand,
-    Particles,
-    integrand_of,
-)
+from hawkesn.fitting.uncertainty.integrands import BRANCHING, Integrand, Particles, integrand_of
+from hawkesn.fitting.uncertainty.nested import Nested
+from hawkesn.fitting.uncertainty.weights import WeightCurvature
 from hawkesn.likelihood.base import Likelihood
 from hawkesn.likelihood.choice import likelihood_of
 from hawkesn.model import Params
@@ -35,6 +32,10 @@ USUAL_POINTS = 400
 _IMPUTATIONS, _SWEEPS = 8, 3
 # The size of the cheap posterior that shows a costly one where to begin.
 _PILOT_POINTS = 100
+# For a fit that is not plain. Draws from a normal distribution cost little. Nested points each need
+# a pass over the events, so there are at most this many of those over them, and fewer for SIR.
+_NORMAL_DRAWS_A_POINT = 10
+_NESTED_WORK, _SIR_COST = 4_000_000, 100
 
 
 @dataclass(frozen=True)
@@ -81,12 +82,24 @@ class NoMass(InputError):
         super().__init__("the posterior has no mass: only the ends of the ranges give these events")
 
 
-def posterior_of(fits: Fits, points: int = USUAL_POINTS) -> Posterior:
+def posterior_of(
+    fits: Fits, points: int = USUAL_POINTS, curvature: WeightCurvature | None = None
+) -> Posterior:
     """Of the one group in `fits`, from particles worth about `points` independent ones."""
     space = fits.problem.spaces.of(0)
     params = fits.params()
     # One stream for all seeds, so that an interval or a forecast does not move with them.
     rng = stream(0, "posterior")
+    if not fits.observation.is_plain:
+        curvature = curvature or WeightCurvature(fits)
+        if curvature.is_sharp:
+            values, branching = curvature.draw(_NORMAL_DRAWS_A_POINT * points, rng)
+            weights = np.full(len(branching), 1 / len(branching))
+            return Posterior(values | {BRANCHING: branching}, weights)
+        affordable = _NESTED_WORK // int(fits.problem.events[0])
+        # A point of SIR takes several passes for each weight.
+        affordable //= _SIR_COST if fits.model.has_recoveries else 1
+        points = min(points, max(affordable, _PILOT_POINTS))
     if fits.rounded is None:
         return sample_posterior(fits.likelihood(), space, params, points, rng)[0]
     return Posterior.pooled(list(_over_imputations(fits, space, points, rng)))
@@ -119,9 +132,9 @@ def sample_posterior(
     clouds: list[Cloud] | None = None,
 ) -> tuple[Posterior, list[Cloud]]:
     """For exact times, whose maximum is `params`. Its clouds can start a like posterior's."""
-    rounds, log_factors, clouds = _sample(
-        integrand_of(likelihood, space), params, points, rng, clouds
-    )
+    is_plain = likelihood.observation.is_plain
+    integrand = integrand_of(likelihood, space) if is_plain else Nested(likelihood, space, params)
+    rounds, log_factors, clouds = _sample(integrand, params, points, rng, clouds)
     return _weighted(rounds, log_factors), clouds
 
 
@@ -160,7 +173,7 @@ def _sample(
             return tops + np.log(np.exp(log_masses - tops[:, None]).sum(axis=1))
 
     if integrand.names:
-        survey = clouds is None and isinstance(integrand, Collapsed)
+        survey = clouds is None and integrand.surveys
         first = clouds or _first_clouds(integrand, params, rng)
         sample = importance_sample(log_density, integrand.box(), first, points, rng, survey=survey)
         with np.errstate(invalid="ignore"):
@@ -198,7 +211,7 @@ def _first_clouds(integrand: Integrand, params: Params, rng: np.random.Generator
         centre = np.clip(integrand.point(params), low, high)
     if np.isfinite(centre).all():
         clouds += [Cloud(centre, np.diag(widths * share)) for share in (0.1, 0.3, 1.0)]
-    if not isinstance(integrand, Collapsed):
+    if not integrand.surveys:
         # SIR can explain gaps that its stand-in cannot.
         with suppress(NoMass):
             clouds += _pilot_clouds(integrand, params, widths, rng)

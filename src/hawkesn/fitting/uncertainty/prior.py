@@ -31,20 +31,36 @@ class Branching:
     """The branching factor under the observed marks, for many sets of parameters."""
 
     def __init__(self, observation: Observation) -> None:
-        self._model = observation.model
+        self._varying = observation.model
+        self._model = observation.model.constant
         self._log_mean_weight = _log_mean_weight(observation.log_marks[observation.is_typical])
         span = float((observation.cascades.durations - observation.firsts).max()) or 1.0
-        self._lags = np.array([np.inf, _HORIZON_SPANS * span])
+        self._span = span
 
     def per_scale(self, shapes: Columns, count: int) -> tuple[Floats, Floats]:
         """R at a kappa or beta of 1; and the same, but finite, for the prior."""
+        lags = np.array([np.inf, _HORIZON_SPANS * self._span])
+        whole, within_horizon = self._offspring(shapes, count, lags)
+        return whole, np.where(np.isfinite(whole), whole, within_horizon)
+
+    def within_span(self, shapes: Columns) -> Floats:
+        """The offspring at a kappa or beta of 1, but only of the lags that the data can show."""
+        count = len(shapes[self._varying.scale_names[0]])
+        return self._offspring(shapes, count, np.array([self._span]))[0]
+
+    def of(self, params: Columns) -> Floats:
+        """R; if the scale varies, at its mean."""
+        scale = self._varying.mean_scale(params)
+        with np.errstate(invalid="ignore"):
+            return np.where(scale > 0, scale * self.per_scale(params, len(scale))[0], 0.0)
+
+    def _offspring(self, shapes: Columns, count: int, lags: Floats) -> Floats:
         model = self._model
         unit = {**shapes, model.scale: np.ones(count)}
         factors = np.exp(model.log_kappas(unit))
         if model.marked:
             factors *= np.exp(self._log_mean_weight(model.mark_power(shapes)))
-        whole, within_horizon = model.tabulate("integral", self._lags, unit).T * factors
-        return whole, np.where(np.isfinite(whole), whole, within_horizon)
+        return model.tabulate("integral", lags, unit).T * factors
 
 
 def _log_mean_weight(log_marks: Floats) -> Callable[[Floats], Floats]:
@@ -58,7 +74,15 @@ def _log_mean_weight(log_marks: Floats) -> Callable[[Floats], Floats]:
         return lambda powers: powers * distinct[0]
     # It is smooth, so over rho's usual range a polynomial gives it to rounding.
     usual = np.polynomial.Chebyshev.interpolate(exactly, _DEGREE, (0, 1))
-    return lambda powers: usual(powers) if powers.max() <= 1 else exactly(powers)
+
+    def anywhere(powers: Floats) -> Floats:
+        if powers.max() <= 1:
+            return usual(powers)
+        if len(powers) <= _DEGREE:
+            return exactly(powers)
+        return np.polynomial.Chebyshev.interpolate(exactly, _DEGREE, (0, powers.max()))(powers)
+
+    return anywhere
 
 
 def log_prior_of_branching(branching: Floats) -> Floats:
@@ -69,14 +93,14 @@ def log_prior_of_branching(branching: Floats) -> Floats:
     return rise - np.clip(logs, 0, start) - 2 * np.maximum(logs - end, 0)
 
 
-def log_prior_of_others(params: Columns, size: float) -> Floats | float:
+def log_prior_of_others(params: Columns, size: float, mark: str = "rho") -> Floats | float:
     """The log density of the positions log(1 + rho), log(N - size + 1) and log mu.
 
     That of a shape parameter's logarithm is constant.
     """
     total: Floats | float = 0.0
-    if "rho" in params:
-        total = total + np.log1p(params["rho"])
+    if mark in params:
+        total = total + np.log1p(params[mark])
     if "N" in params:
         total = total + np.log1p(-(size - 1) / params["N"])
     if "mu" in params:

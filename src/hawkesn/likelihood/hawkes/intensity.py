@@ -12,17 +12,14 @@ import numpy as np
 
 from hawkesn.cascade import Cascade
 from hawkesn.kernels import Curve
-from hawkesn.likelihood.fast.workspace import blank_workspace, lay_out, views
 from hawkesn.likelihood.plain_sum import Pairs
-from hawkesn.likelihood.tree.sums import TreeSums
+from hawkesn.likelihood.tree.sums import WeightedTree
 from hawkesn.likelihood.tree.table import TooRough
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
 
 # Up to about a second's work, the plain sum is better than waiting for the tree to compile.
 _FEW_PAIRS = 20_000_000
-# Its exp is 0. Minus infinity would make the derivative in rho NaN.
-_LOG_NO_WEIGHT = -1e3
 
 
 def intensity(cascade: Cascade, model: Model, params: Mapping[str, float], times: Floats) -> Floats:
@@ -47,17 +44,8 @@ def _log_excitation(
 def _by_tree(times: Floats, log_weights: Floats, curve: Curve, moments: Floats) -> Floats:
     merged = np.append(times, np.maximum(moments, times[0]))
     order = np.argsort(merged, kind="stable")
-    log_marks = np.append(log_weights, np.full(len(moments), _LOG_NO_WEIGHT))[order]
-    steps = merged[order]
-    offsets = np.array([0, len(merged)])
-    work = blank_workspace(len(merged), derivatives=0)
-    lay_out(steps, log_marks, offsets, steps[-1:], False, work)
-    tree = TreeSums(curve.kernel, work, steps, offsets)
-    # A moment may lie any time after the last event.
-    tree.lags = tree.lags._replace(silence=tree.lags.span)
-    log_height = tree.fill([curve.values], rho=1.0)
-    events, sums = views(work)
-    sums.log_excitation[0] = -math.inf
+    weights = np.append(log_weights, np.full(len(moments), -math.inf))[order]
+    tree = WeightedTree(curve.kernel, merged[order], np.array([0, len(merged)]))
     found = np.empty(len(merged))
-    found[order] = sums.log_excitation[events.step]
-    return found[len(times) :] + log_height + (math.log(curve.kappa) if curve.kappa else -math.inf)
+    found[order], _, log_unit = tree.sums(curve.values, weights)
+    return found[len(times) :] + log_unit + (math.log(curve.kappa) if curve.kappa else -math.inf)

@@ -51,7 +51,7 @@ class Trials:
     def _score(self, marked: bool) -> _Scored:
         if marked not in self._scored:
             surface = self.surface
-            shares = _spread(_POINTS[self._size], len(surface.axes), marked)
+            shares = spread_points(_POINTS[self._size], len(surface.axes), marked)
             points = np.unique(self.low + shares * (self.high - self.low), axis=0)
             scored = _Scored(points, infinite=np.zeros(len(points)), finite=np.zeros(len(points)))
             for i, point in enumerate(points):
@@ -65,13 +65,18 @@ class Trials:
     def _best_apart(self, points: Floats, logliks: Floats) -> list[int]:
         # The range of a fixed coordinate has no width.
         shares = (points - self.low) / np.maximum(self.high - self.low, 1e-9)
-        chosen: list[int] = []
-        for i in np.argsort(-logliks, kind="stable"):
-            if not chosen or np.abs(shares[chosen] - shares[i]).max(axis=1).min() > _APART:
-                chosen.append(i)
-                if len(chosen) == _STARTS[self._size]:
-                    break
-        return chosen
+        return best_apart(shares, logliks, _STARTS[self._size])
+
+
+def best_apart(shares: Floats, logliks: Floats, count: int) -> list[int]:
+    """The best of some points of the unit cube, no two of which lie close together."""
+    chosen: list[int] = []
+    for i in np.argsort(-logliks, kind="stable"):
+        if not chosen or np.abs(shares[chosen] - shares[i]).max(axis=1).min() > _APART:
+            chosen.append(i)
+            if len(chosen) == count:
+                break
+    return chosen
 
 
 def _likely_box(surface: Surface) -> tuple[Floats, Floats]:
@@ -95,7 +100,7 @@ def _likely_box(surface: Surface) -> tuple[Floats, Floats]:
 
 
 @cache
-def _spread(count: int, dimensions: int, marked: bool) -> Floats:
+def spread_points(count: int, dimensions: int, marked: bool) -> Floats:
     """Points of the unit cube by Roberts's additive recurrence, and then a share of rho's range."""
     # The root of x^(d + 1) = x + 1, by fixed-point iteration.
     ratio = 2.0

@@ -11,7 +11,8 @@ import numpy as np
 
 from hawkesn.kernels import Curve, Kernel
 from hawkesn.likelihood.fast.batch import weigh_marks
-from hawkesn.likelihood.fast.workspace import Workspace, views
+from hawkesn.likelihood.fast.events import LAST_RHO
+from hawkesn.likelihood.fast.workspace import Workspace, blank_workspace, lay_out, views
 from hawkesn.likelihood.tree.boxes import build_boxes, gather, scatter
 from hawkesn.likelihood.tree.finish import finish
 from hawkesn.likelihood.tree.panels import (
@@ -28,6 +29,8 @@ from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.lanes import WIDTH, aligned
 
 _NO_DELTAS = np.zeros(0)
+# Its exp is 0. Minus infinity would make the derivative in rho NaN.
+_LOG_NO_WEIGHT = -1e3
 
 
 class TreeSums:
@@ -122,3 +125,24 @@ class TreeSums:
             derivatives = ((scaled[1:] - scaled[0]) / deltas)[first : first + DERIVATIVES_A_PASS]
         self._endless[INTEGRAL:] = scaled[0]
         self._endless[INTEGRAL + 1 : INTEGRAL + 1 + len(derivatives)] = derivatives
+
+
+class WeightedTree(TreeSums):
+    """For rising times of any weight, or of none, which may lie long after the last event."""
+
+    def __init__(self, kernel: Kernel, times: Floats, offsets: Ints) -> None:
+        work = blank_workspace(len(times), derivatives=0)
+        lay_out(times, np.zeros(len(times)), offsets, times[offsets[1:] - 1], False, work)
+        super().__init__(kernel, work, times, offsets)
+        self.lags = self.lags._replace(silence=self.lags.span)
+
+    def sums(self, shape: Mapping[str, float], log_weights: Floats) -> tuple[Floats, Floats, float]:
+        """At each time the log excitation and its integral so far; and the log of their unit."""
+        events, sums = views(self.work)
+        log_weights = np.maximum(log_weights, _LOG_NO_WEIGHT)
+        if not np.array_equal(events.log_marks, log_weights):
+            events.log_marks[:] = log_weights
+            sums.memory[LAST_RHO] = self._rho = math.nan
+        log_unit = self.fill([shape], rho=1.0)
+        log_excitation = np.where(events.counts > 0, sums.log_excitation, -math.inf)
+        return log_excitation[events.step], self.areas[events.step], log_unit

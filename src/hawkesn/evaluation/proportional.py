@@ -1,0 +1,69 @@
+"""The averaged holdout score of any likelihood, where the rates only move in proportion.
+
+The prior is flat in the logarithms of a common factor on the weights, and of N. The factor is
+integrated out as a gamma distribution, which is exact for Hawkes, and N by quadrature.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import gammaln, logsumexp
+
+from hawkesn.likelihood.base import Likelihood
+from hawkesn.likelihood.hawkes.marginal import where_mass_lies
+from hawkesn.model import Params
+from hawkesn.numerics.arrays import Floats
+from hawkesn.parameters.space import ParameterSpace
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+# In the logarithm of the factor: the step of the differences, and a move that needs no second look.
+_STEP, _SMALL_MOVE = 0.05, 0.2
+_MOST_MOVES = 8
+
+
+def log_evidence_in_proportion(
+    likelihood: Likelihood, space: ParameterSpace, params: Params
+) -> float:
+    names = likelihood.model.weight_names
+    # A weight that is held, other than at zero, leaves no common factor.
+    moved = all(space.free([name]) or not params[name] for name in names)
+
+    def at_population(population: float) -> float:
+        own = params | {"N": population} if "N" in params else params
+        return _over_factor(likelihood, own, names) if moved else likelihood(own)
+
+    if not space.free(["N"]):
+        return at_population(likelihood.model.population(params))
+    size = float(likelihood.observation.local_sizes.max())
+
+    def log_density(log_excess: Floats) -> Floats:
+        populations = size + np.expm1(log_excess)
+        logs = np.array([at_population(population) for population in populations[0]])
+        return logs + log_excess - np.log(populations)
+
+    widest = np.log1p(np.array([[[space.low["N"]]], [[space.high["N"]]]]) - size)
+    low, high = where_mass_lies(log_density, *widest)
+    half = np.maximum((high - low) / 2, 1e-300)
+    return float(logsumexp(log_density(low + half * (1 + _NODES)) + np.log(half * _WEIGHTS)))
+
+
+def _over_factor(likelihood: Likelihood, params: Params, names: list[str]) -> float:
+    """Three values fit count * u - expected * e^u, in the log factor u."""
+    for _ in range(_MOST_MOVES):
+        below, centre, above = (
+            likelihood(_scaled(params, names, move)) for move in (-_STEP, 0.0, _STEP)
+        )
+        if centre == -math.inf:
+            return centre
+        expected = (2 * centre - below - above) / (2 * math.cosh(_STEP) - 2)
+        count = ((above - below) / 2 + expected * math.sinh(_STEP)) / _STEP
+        if not (expected > 0 and count > 0):
+            return math.nan
+        if abs(best := math.log(count / expected)) < _SMALL_MOVE:
+            break
+        params = _scaled(params, names, best)
+    return centre + expected + float(gammaln(count)) - count * math.log(expected)
+
+
+def _scaled(params: Params, names: list[str], log_factor: float) -> Params:
+    return params | {name: params[name] * math.exp(log_factor) for name in names}

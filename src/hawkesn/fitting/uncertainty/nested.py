@@ -1,0 +1,166 @@
+"""The posterior of a fit with any number of weights, where the other parameters are not sharp.
+
+Only those others are sampled. At each point the weights are solved for, and integrated out by the
+normal approximation of `weights.py`: a nested Laplace approximation.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from hawkesn.fitting.uncertainty.integrands import BRANCHING, Integrand, Particles
+from hawkesn.fitting.uncertainty.prior import log_prior_of_branching, log_prior_of_others
+from hawkesn.fitting.uncertainty.weights import STEP, held_by_bounds, skewed
+from hawkesn.likelihood.base import Likelihood
+from hawkesn.likelihood.choice import stand_in_for
+from hawkesn.likelihood.linear.profile import BestWeights
+from hawkesn.model import Params
+from hawkesn.numerics.arrays import Floats
+from hawkesn.parameters.space import ParameterSpace, row_of
+
+# The draws of the weights that go with one point.
+_DRAWS = 24
+# Newton's method ends when it predicts less gain than this, which is then added.
+_SMALL_GAIN, _MOST_STEPS = 0.5, 5
+# Under Jeffreys's prior, a count of zero has this mean.
+_LEAST_COUNT = 0.5
+
+
+class Nested(Integrand):
+    surveys = True
+
+    def __init__(self, likelihood: Likelihood, space: ParameterSpace, params: Params) -> None:
+        super().__init__(likelihood, space)
+        weights = self.model.weight_names
+        self.names = [name for name in space.free() if name not in weights]
+        self._best_at: Callable[[Params], BestWeights]
+        self._best_at = likelihood.conditional(space) or _ByNewton(likelihood, space, params)
+        self._low = np.array([space.low[name] for name in weights])
+        self._high = np.array([space.high[name] for name in weights])
+        self._is_scale = np.isin(weights, self.model.scale_names)
+
+    def particles(self, points: Floats, rng: np.random.Generator) -> Particles:
+        model = self.model
+        others = self._values(points)
+        weights = np.zeros((len(model.weight_names), len(points), _DRAWS))
+        log_masses = np.full((len(points), _DRAWS), -math.inf)
+        excited = np.ones((len(points), _DRAWS))
+        per_event = np.ones(len(points))
+        for row in range(len(points)):
+            best = self._best_at(row_of(others, row))
+            if best.loglik > -math.inf and np.isfinite(best.information).all():
+                drawn, log_masses[row] = self._around(best, rng)
+                weights[:, row] = drawn.T
+                excited[row] = drawn[:, self._is_scale] @ best.exposures[self._is_scale]
+                per_event[row] = 1 / best.exposures[self._is_scale].sum()
+        values = {name: column[:, None] for name, column in others.items()}
+        values |= dict(zip(model.weight_names, weights, strict=True))
+        whole, finite = self._branching.per_scale(others, len(points))
+        if self.space.subcritical:
+            paper = np.array([self._paper_branching(row_of(others, i)) for i in range(len(points))])
+            values[model.scale] = np.minimum(values[model.scale], 1 / paper[:, None])
+        scale = np.tensordot(self._shares, [values[name] for name in model.scale_names], 1)
+        values[BRANCHING] = np.where(scale > 0, scale * whole[:, None], 0.0)
+        free = {name: values[name] for name in self.names if name not in model.shape}
+        log_masses += log_prior_of_others(free, self.size, model.mark_name)
+        if not model.on_magnitudes and self.space.free([*model.scale_names, *model.shape, "rho"]):
+            # The counts have Jeffreys's prior so far, and now their sum gets that of R.
+            least = _LEAST_COUNT * per_event[:, None]
+            log_masses += log_prior_of_branching(np.maximum(scale, least) * finite[:, None])
+            if self.space.free(model.scale_names):
+                log_masses -= np.log(np.maximum(excited, _LEAST_COUNT)) / 2
+        return Particles(values, log_masses)
+
+    @property
+    def _shares(self) -> Floats:
+        basis = self.model.scale_basis
+        return np.ones(1) if basis is None else basis.shares
+
+    def _paper_branching(self, others: Params) -> float:
+        return self.model.constant.branching_factor(others | {self.model.scale: 1.0})
+
+    def _around(self, best: BestWeights, rng: np.random.Generator) -> tuple[Floats, float]:
+        """Draws of the weights, and the log of each one's share of the integral over them."""
+        weights = np.array([best.params[name] for name in self.model.weight_names])
+        drawn = np.tile(weights, (_DRAWS, 1))
+        free = np.flatnonzero((self._low < self._high) & (best.exposures > 0))
+        counts = best.counts[free]
+        gradient = best.gradient[free]
+        information = held_by_bounds(best.information[np.ix_(free, free)], gradient)
+        # No count is less certain than all of them together, even if the columns are alike.
+        information += np.eye(len(free)) / (1 + best.counts.sum()) ** 2
+        try:
+            root = np.linalg.inv(np.linalg.cholesky(information))
+        except np.linalg.LinAlgError:
+            return drawn, -math.inf
+        deviations = rng.standard_normal((_DRAWS, len(free))) @ root
+        spread = skewed(counts, gradient, np.square(root).sum(axis=0), deviations)
+        drawn[:, free] = spread / best.exposures[free]
+        # Jeffreys's prior, which near zero is averaged over the count's own spread.
+        log_volume = np.log(root.diagonal() / np.sqrt(counts + root.diagonal())).sum()
+        return np.clip(drawn, self._low, self._high), best.loglik + log_volume - math.log(_DRAWS)
+
+
+class _ByNewton:
+    """The best weights of a likelihood that is not linear in them.
+
+    The events that each weight explains hardly change with the other parameters, and nor does the
+    information on those. So Newton's method starts from the maximum's, and keeps its curvature.
+    """
+
+    def __init__(self, likelihood: Likelihood, space: ParameterSpace, params: Params) -> None:
+        self._likelihood = likelihood
+        self._stand_in = stand_in_for(likelihood.observation)
+        self._names = names = likelihood.model.weight_names
+        self._low = np.array([space.low[name] for name in names])
+        self._high = np.array([space.high[name] for name in names])
+        self._weights = np.array([params[name] for name in names])
+        exposures = self._stand_in.exposures(params)
+        self._counts = self._weights * exposures
+        self._free = np.flatnonzero((self._low < self._high) & (exposures > 0))
+        self._steps = STEP * np.sqrt(self._counts[self._free] + 1)
+        self._information = np.zeros((len(names), len(names)))
+        _, information = self._derivatives(params, exposures, second=True)
+        self._information[np.ix_(self._free, self._free)] = information
+
+    def __call__(self, others: Params) -> BestWeights:
+        free = self._free
+        exposures = self._stand_in.exposures(others | dict.fromkeys(self._names, 1.0))
+        weights = self._weights.copy()
+        weights[free] = self._counts[free] / exposures[free]
+        pressing = np.zeros(len(weights))
+        for _ in range(_MOST_STEPS):
+            weights = np.clip(weights, self._low, self._high)
+            params = others | dict(zip(self._names, weights.tolist(), strict=True))
+            if not (loglik := self._likelihood(params)) > -math.inf:
+                break
+            gradient = self._derivatives(params, exposures, second=False)[0]
+            held = np.where(
+                gradient < 0, weights[free] <= self._low[free], weights[free] >= self._high[free]
+            )
+            pressing[free] = np.where(held, gradient, 0.0)
+            moved = free[~held]
+            matrix = self._information[np.ix_(moved, moved)]
+            step = np.linalg.lstsq(matrix, np.nan_to_num(gradient[~held]), rcond=None)[0]
+            # From above, a step of a concave logarithm overshoots, and may pass zero.
+            step = np.maximum(step, -0.7 * (weights * exposures)[moved])
+            weights[moved] += step / exposures[moved]
+            if (gain := float(gradient[~held] @ step) / 2) < _SMALL_GAIN:
+                loglik += max(gain, 0.0)
+                break
+        weights = np.clip(weights, self._low, self._high)
+        params = others | dict(zip(self._names, weights.tolist(), strict=True))
+        counts = weights * exposures
+        return BestWeights(params, loglik, True, counts, exposures, pressing, self._information)
+
+    def _derivatives(
+        self, params: Params, exposures: Floats, second: bool
+    ) -> tuple[Floats, Floats]:
+        """In the counts of the free weights."""
+        names = [self._names[place] for place in self._free]
+        steps = self._steps
+        gradient, information = self._likelihood.weight_derivatives(
+            params, names, steps / exposures[self._free], second
+        )
+        return gradient / steps, information / steps / steps[:, None]

@@ -1,0 +1,161 @@
+"""The weights that maximise sum log(X w) - I . w within a box.
+
+A step of EM brings weights that are far too small to about the right size, where Newton's method
+would only double them. Newton's method then maximises its quadratic model within the box.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hawkesn.numerics import vector_math
+from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.compiled import compiled_borrowing
+
+_MOST_ITERATIONS, _MOST_EM_STEPS = 100, 6
+# EM takes over while some weight should grow by this factor.
+_FAR = 2.0
+# The gain that is left when the search ends. Rounding errors grow with the number of events.
+_TOLERANCE, _TOLERANCE_AN_EVENT = 1e-10, 1e-13
+# Columns that are the same at every event leave the information singular.
+_RIDGE = 1e-10
+# Armijo's share of the predicted gain that a step must reach, and the shortest step.
+_SUFFICIENT_GAIN, _SHORTEST_STEP = 1e-4, 1e-8
+
+
+class Design(NamedTuple):
+    """A sparse X: row i has `values[i]` in the `columns[i]`."""
+
+    columns: NDArray[np.int32]
+    values: Floats
+
+    def rates(self, weights: Floats) -> Floats:
+        rates = np.empty(len(self.values))
+        _fill_rates(self.columns, self.values, weights, rates)
+        return rates
+
+    def derivatives(self, weights: Floats) -> tuple[float, Floats, Floats]:
+        """sum log(X w), its gradient, and minus its Hessian."""
+        gradient = np.zeros(len(weights))
+        information = np.zeros((len(weights), len(weights)))
+        rates = self.rates(weights)
+        value = _add_derivatives(self.columns, self.values, rates, gradient, information)
+        return value, gradient, information
+
+
+class Solution(NamedTuple):
+    weights: Floats
+    loglik: float
+    gradient: Floats
+    information: Floats
+    converged: bool
+
+
+def best_weights(
+    design: Design, exposures: Floats, low: Floats, high: Floats, counts: Floats | None = None
+) -> Solution:
+    """`counts` are the events that each column explained in a like problem, as a start.
+
+    A column with no exposure stays at its lowest.
+    """
+    exposed = exposures > 0
+    high = np.where(exposed, high, low)
+    one_event = 1 / np.where(exposed, exposures, 1.0)
+    events = len(design.values)
+
+    def at(weights: Floats) -> Solution:
+        weights = np.minimum(np.maximum(weights, low), high)
+        value, gradient, information = design.derivatives(weights)
+        loglik = value - float(exposures @ weights)
+        return Solution(weights, loglik, gradient - exposures, information, False)
+
+    even = one_event * events / len(low)
+    point = at(even if counts is None else counts * one_event)
+    if counts is not None and not _is_possible(point):
+        point = at(even)
+    if not _is_possible(point):
+        return point._replace(loglik=-math.inf)
+    tolerance = _TOLERANCE + _TOLERANCE_AN_EVENT * events
+    for iteration in range(_MOST_ITERATIONS):
+        weights = point.weights
+        growth = 1 + point.gradient * one_event
+        far = (growth > _FAR) & (weights < high)
+        if iteration < _MOST_EM_STEPS and far.any():
+            point = at(np.where(far & (weights == 0), one_event, weights * growth))
+            continue
+        step = _newton_step(point, low, high)
+        predicted = float(point.gradient @ step)
+        if predicted < tolerance:
+            return point._replace(converged=True)
+        length = 1.0
+        trial = at(weights + step)
+        while not trial.loglik - point.loglik >= _SUFFICIENT_GAIN * length * predicted - tolerance:
+            if (length := length / 2) < _SHORTEST_STEP:
+                return point
+            trial = at(weights + length * step)
+        point = trial
+    return point
+
+
+def _is_possible(point: Solution) -> bool:
+    return point.loglik > -math.inf and bool(np.isfinite(point.information).all())
+
+
+def _newton_step(point: Solution, low: Floats, high: Floats) -> Floats:
+    weights, _, gradient, information, _ = point
+    # A column that is zero at every event only costs.
+    step = np.where((information.diagonal() == 0) & (gradient < 0), low - weights, 0.0)
+    pressed = ((weights <= low) & (gradient <= 0)) | ((weights >= high) & (gradient >= 0))
+    if not len(free := np.flatnonzero((information.diagonal() > 0) & ~pressed)):
+        return step
+    roots = np.sqrt(information.diagonal()[free])
+    matrix = information[free[:, None], free] / roots / roots[:, None]
+    matrix.flat[:: len(free) + 1] += _RIDGE
+    down = (low - weights)[free] * roots
+    up = (high - weights)[free] * roots
+    scaled = _boxed_maximum(matrix, gradient[free] / roots, down, up)
+    # A step to a bound must end exactly on it.
+    step[free] = np.where(scaled <= down, (low - weights)[free], scaled / roots)
+    return step
+
+
+def _boxed_maximum(matrix: Floats, gradient: Floats, down: Floats, up: Floats) -> Floats:
+    """Of gradient . x - x . matrix . x / 2, as a problem of bounded least squares."""
+    step = np.linalg.solve(matrix, gradient)
+    if ((down <= step) & (step <= up)).all():
+        return step.astype(float)
+    from scipy.optimize import lsq_linear, nnls
+
+    root = np.linalg.cholesky(matrix).T
+    if np.isinf(up).all():
+        return down + nnls(root, root @ (step - down), maxiter=30 * len(step))[0]
+    return lsq_linear(root, root @ step, (down, up), method="bvls").x
+
+
+@compiled_borrowing
+def _fill_rates(columns: NDArray[np.int32], values: Floats, weights: Floats, rates: Floats) -> None:
+    for i in range(len(rates)):
+        rate = 0.0
+        for a in range(values.shape[1]):
+            rate += values[i, a] * weights[np.uint32(columns[i, a])]
+        rates[i] = rate
+
+
+@compiled_borrowing
+def _add_derivatives(
+    columns: NDArray[np.int32], values: Floats, rates: Floats, gradient: Floats, information: Floats
+) -> float:
+    total = 0.0
+    for i in range(len(rates)):
+        total += vector_math.log(rates[i]) if rates[i] > 0 else -math.inf
+    for i in range(len(rates)):
+        inverse = 1 / rates[i]
+        for a in range(values.shape[1]):
+            row = np.uint32(columns[i, a])
+            score = values[i, a] * inverse
+            gradient[row] += score
+            for b in range(values.shape[1]):
+                information[row, np.uint32(columns[i, b])] += score * values[i, b] * inverse
+    return total
