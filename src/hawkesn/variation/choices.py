@@ -13,7 +13,7 @@ from hawkesn.time_axis import is_date, moments_of
 from hawkesn.units import DAY, Moment, duration, seconds_in
 from hawkesn.variation.basis import Basis, Clock, Windows
 from hawkesn.variation.rhythm import CYCLES, DAYS_OF_WEEK, Rhythm
-from hawkesn.variation.smooth import Smooth, place_knots
+from hawkesn.variation.smooth import Smooth, smooth_over
 from hawkesn.variation.steps import DatedSteps, Steps, time_in_steps
 
 # "daily", "weekly" or "smooth", or the times or dates of steps.
@@ -140,7 +140,7 @@ def _splines(observed: Observed) -> list[Basis]:
     end = float(np.where(ends < np.inf, ends, lasts).max()) or 1.0
     most = min(len(times) / _EVENTS_A_KNOT, end / (_BINS_A_KNOT * width) if width else np.inf)
     counts = [count for count in _KNOTS if count <= max(most, _KNOTS[0])]
-    return [Smooth(place_knots(times, end, count, width), width) for count in counts]
+    return [smooth_over(times, end, count, width) for count in counts]
 
 
 def _steps(variation: Any, observed: Observed) -> Basis:
