@@ -143,13 +143,12 @@ class Model:
     def levels(self, params: Mapping[str, Any]) -> tuple[Floats, Floats]:
         """kappa or beta, and mu: each with a row for each cell of its basis, or with one row."""
         scale = np.array([params[name] for name in self.scale_names])
-        background = np.array([params[name] for name in self.background_names] or [0 * scale[0]])
-        return (
-            scale if self.scale_basis is None else self.scale_basis.heights @ scale,
-            background
-            if self.background_basis is None
-            else self.background_basis.heights @ background,
-        )
+        if self.background_basis is None:
+            background = np.zeros_like(scale[:1], dtype=float) + self.background_rate(params)
+        else:
+            weights = np.array([params[name] for name in self.background_names])
+            background = self.background_basis.heights @ weights
+        return scale if self.scale_basis is None else self.scale_basis.heights @ scale, background
 
     def averaged(self, params: Mapping[str, Any]) -> dict[str, Any]:
         """The parameters of `constant` that have the same mean rates."""

@@ -47,7 +47,7 @@ def test_another_layout_or_encoding_does_no_harm(path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda content: content.update(format_version=2), "newer hawkesn"),
+        (lambda content: content.update(format_version=3), "newer hawkesn"),
         (lambda content: content.update(format_version="1"), "damaged"),
         (lambda content: content.pop("format"), "not a saved fit"),
         (lambda content: content.pop("data"), "damaged fit: it lacks 'data'"),

@@ -55,6 +55,7 @@ def save(fits: Fits, path: str | PathLike[str]) -> None:
     sections = _spelled_out(sections) | {"data": cascades_to_json(fits.problem.data)}
     data = fits.problem.data
     flagged = data.imported is not None or data.initial is not None or data.times.min() < 0
+    flagged |= data.marks is not None and data.marks.min() < 0
     version = VERSION if flagged or not fits.observation.is_plain else 1
     header = {"format": FORMAT, "format_version": version, "hawkesn": __version__}
     text = json.dumps(
