@@ -10,6 +10,7 @@ import numpy as np
 
 from hawkesn.likelihood.base import Likelihood
 from hawkesn.likelihood.hawkes.likelihood import HawkesAsSIR
+from hawkesn.likelihood.linear.likelihood import LinearLikelihood
 from hawkesn.likelihood.observation import Observation
 from hawkesn.likelihood.ranges import default_spaces
 from hawkesn.likelihood.sir.weights import WeightSearch, by_weight
@@ -25,6 +26,8 @@ from hawkesn.parameters.space import ParameterSpace, Spaces
 NEGLIGIBLE_COUNT = 0.1
 # An endless window stops after this many spans of the data, when even a power law has died away.
 ENDLESS_SPANS = 1e7
+# Differences of an exact gradient can take this share of the step that those of values need.
+_SHORT_STEP = 1e-3
 
 
 class Trace(NamedTuple):
@@ -76,6 +79,19 @@ class OutbreakLikelihood(Likelihood):
         found[finite] = rates[line.extras[len(line.extras) - finite.sum() :]]
         return found
 
+    def weight_derivatives(
+        self, params: Params, names: list[str], steps: Floats, second: bool = True
+    ) -> tuple[Floats, Floats]:
+        known = self._with_gradient(params)[1]
+        if not known:
+            return super().weight_derivatives(params, names, steps, second)
+        gradient = steps * [known[name] for name in names]
+        falls = np.zeros((len(names), len(names)))
+        for row, name in enumerate(names if second else []):
+            moved = self._with_gradient(params | {name: params[name] + _SHORT_STEP * steps[row]})[1]
+            falls[row] = (gradient - steps * [moved[own] for own in names]) / _SHORT_STEP
+        return gradient, (falls + falls.T) / 2
+
     def _line_with(self, outbreak: Observation, times: Floats) -> Timeline:
         """The timeline of one outbreak, whose last further moments are `times`."""
         return Timeline.of(outbreak, times)
@@ -125,9 +141,8 @@ class OutbreakLikelihood(Likelihood):
 
     def _stand_in(self, space: ParameterSpace) -> Optimum:
         """HawkesN's optimum is biased, but it is near, and cheap to search for widely."""
-        if self.model.varies:
-            return Optimum(self._constant_fit(space), 0.0, True)
-        stand_in = HawkesAsSIR(self.observation.under(replace(self.model, method="hawkesn")))
+        observation = self.observation.under(replace(self.model, method="hawkesn"))
+        stand_in = (HawkesAsSIR if observation.is_plain else LinearLikelihood)(observation)
         return stand_in._search(replace(space, subcritical=False), None)
 
     @classmethod

@@ -151,7 +151,7 @@ class WeightSearch:
         end = minimize(cost, point, method="L-BFGS-B", jac=True, bounds=box, options=options)
         steepest = np.abs(np.clip(end.x - end.jac, *box.T) - end.x).max()
         params = params_at(end.x)
-        params |= {name: space.clip(name, params[name]) for name in others}
+        params |= {name: space.clip(name, params[name]) for name in names}
         lowest = [name for at, name in enumerate(weights) if end.x[at] <= box[at, 0] + 1e-12]
         on_bounds = self._followed(params | {name: space.low[name] for name in lowest})
         loglik = first - end.fun
