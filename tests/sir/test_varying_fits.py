@@ -106,3 +106,12 @@ def test_the_information_of_the_weights_equals_differences_of_the_likelihood(out
     wanted = Likelihood.weight_derivatives(likelihood, *arguments)
     assert gradient == pytest.approx(wanted[0], rel=0.01, abs=1e-7)
     assert information == pytest.approx(wanted[1], rel=0.01, abs=1e-9)
+
+
+def test_a_long_history_can_be_fitted_under_any_distribution_of_recovery(outbreak):
+    late = Cascade(outbreak.times, start=5)
+    assert (late.times < 0).sum() > 20
+    fixed = {"N": 900, "scale": 1 / 0.3, "stages": 1}
+    found = fit_sir(late, "GAMMAN", 25, fixed=fixed, vary={"beta": [3, 15]})
+    wanted = fit_sir(late, "EXPN", 25, fixed={"N": 900, "gamma": 0.3}, vary={"beta": [3, 15]})
+    assert found.params["beta[0]"] == pytest.approx(wanted.params["beta[0]"], rel=0.02)
