@@ -58,7 +58,11 @@ class ExactLikelihood(OutbreakLikelihood):
 
     def _by_weight(self, by_cell: Floats) -> Floats:
         basis = self.model.scale_basis
-        return by_cell if basis is None else by_cell @ basis.heights
+        if basis is None:
+            return by_cell
+        # The derivative is infinite where a level of zero makes a case impossible.
+        with np.errstate(invalid="ignore"):
+            return by_cell @ basis.heights
 
     def _rates(self, params: Params) -> tuple[Floats, float, float]:
         model = self.model

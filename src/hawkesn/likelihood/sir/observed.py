@@ -91,8 +91,9 @@ class ObservedLikelihood(OutbreakLikelihood):
         return self._search_recoveries(space, self._search_infections(space, guess))
 
     def _weight_starts(self, space: ParameterSpace) -> list[Params]:
-        """The log-likelihood is concave in the weights, so one start will do."""
-        return [self._constant_fit(space)]
+        """The log-likelihood is concave in the weights, but N can have a maximum at each end."""
+        constant = self._constant_fit(space)
+        return [constant, *(constant | {name: space.high[name]} for name in space.free(["N"]))]
 
     def _search_weights(self, space: ParameterSpace, start: Params) -> Optimum:
         shape = {name: space.clip(name, start[name]) for name in self.model.shape}
