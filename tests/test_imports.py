@@ -13,7 +13,7 @@ PACKAGE = Path(hawkesn.__file__).parent
 BASE = ["errors", "numerics", "units", "clock", "time_axis", "cascade", "kernels"]
 NUMERICAL = ["parameters", "likelihood", "simulation", "fitting", "evaluation", "forecasting"]
 # A part may import those before it.
-ORDER = [*BASE, "variation", "model", "io", *NUMERICAL, "plots", "cli", "study"]
+ORDER = [*BASE, "variation", "model", "links", "io", *NUMERICAL, "plots", "cli", "study"]
 MAY_IMPORT = {layer: ORDER[:place] for place, layer in enumerate(ORDER)}
 
 

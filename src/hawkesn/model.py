@@ -1,9 +1,10 @@
 """A model: all that decides the form of the intensity, and the parameters that follow from it."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from hawkesn.cascade import Cascade, Cascades
 from hawkesn.errors import InputError
 from hawkesn.kernels import Curve, Kernel, Parameter, registered_kernels
 from hawkesn.kernels.omori import Omori
+from hawkesn.kernels.step import StepFunction
 from hawkesn.kernels.tables import Tabulated, tabulate
 from hawkesn.numerics.arrays import Floats
-from hawkesn.variation.basis import Basis
+from hawkesn.variation.basis import Basis, distinct_labels
 
 Params = dict[str, float]
 # Many sets of parameters: an array for each name.
@@ -23,7 +25,8 @@ Columns = Mapping[str, Floats]
 # The paper's distribution of follower counts has the density (alpha - 1) m^-alpha.
 MARK_ALPHA = 2.016
 LARGEST_POPULATION = 1e7
-_OMORI = Omori()
+_OMORI, _STEP = Omori(), StepFunction()
+_NAMES_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,10 @@ class Model:
     A model's parameters have its own names: SIR has beta for kappa, and gamma for EXP's theta.
     A rate that varies has a basis, and in the place of one parameter a weight for each of its
     functions, such as `mu[03:00]`. The marks of ETAS are magnitudes, which count from the least.
+
+    With `types` there is a `kappa[a,b]` by which a excites b, and a `mu[b]` and an `N[b]`. With
+    `pairs` each link has its own shape, such as `theta[a,b]`. STEP has a weight for each bin of
+    lags, such as `kappa[0-1]`, and with types always has them for each link.
     """
 
     name: str
@@ -44,6 +51,8 @@ class Model:
     scale_basis: Basis | None = None
     background_basis: Basis | None = None
     least_magnitude: float | None = None
+    types: tuple[str, ...] = ()
+    pairs: bool = False
 
     @property
     def varies(self) -> bool:
@@ -53,6 +62,25 @@ class Model:
     def constant(self) -> "Model":
         """The same model with rates that do not vary."""
         return replace(self, scale_basis=None, background_basis=None) if self.varies else self
+
+    @property
+    def type_count(self) -> int:
+        return len(self.types) or 1
+
+    @cached_property
+    def single(self) -> "Model":
+        """The same model without types."""
+        return replace(self, types=(), pairs=False) if self.types else self
+
+    @property
+    def edges(self) -> tuple[float, ...] | None:
+        """Those of STEP's bins, which are empty until they are set; None for any other kernel."""
+        return self.kernel.edges if isinstance(self.kernel, StepFunction) else None
+
+    @property
+    def is_basic(self) -> bool:
+        """Whether it has one kappa and one mu at most, and its marks are followers."""
+        return not (self.varies or self.types or self.on_magnitudes) and self.edges is None
 
     @property
     def on_magnitudes(self) -> bool:
@@ -84,28 +112,44 @@ class Model:
     @cached_property
     def scale_names(self) -> list[str]:
         """The parameters that multiply the kernel: `scale`, or its weights."""
-        return _weight_names(self.scale, self.scale_basis)
+        names = _indexed([self.scale], self._link_labels)
+        if self.edges:
+            return _indexed(
+                names, ["-".join(ends) for ends in pairwise(distinct_labels(self.edges))]
+            )
+        return _indexed(names, self.scale_basis and self.scale_basis.labels)
 
     @cached_property
     def background_names(self) -> list[str]:
-        return _weight_names("mu", self.background_basis) if self.background else []
+        names = _indexed(["mu"] * self.background, self.types)
+        return _indexed(names, self.background_basis and self.background_basis.labels)
 
-    @property
+    @cached_property
+    def population_names(self) -> list[str]:
+        return _indexed(["N"] * self.finite, self.types)
+
+    @cached_property
     def weight_names(self) -> list[str]:
         """The parameters in which the intensity is linear."""
         return [*self.scale_names, *self.background_names]
+
+    @property
+    def _link_labels(self) -> list[str]:
+        return [f"{parent},{child}" for parent in self.types for child in self.types]
 
     @property
     def mark_name(self) -> str:
         """The name of the parameter that says how much the marks count."""
         return "alpha" if self.on_magnitudes else "rho"
 
-    @property
+    @cached_property
     def shape(self) -> Mapping[str, Parameter]:
         """The kernel's other parameters."""
-        if not self.sir:
-            return self.kernel.parameters
-        return {self.own_name(name): one for name, one in self.kernel.parameters.items()}
+        return {
+            own: parameter
+            for name, parameter in self.kernel.parameters.items()
+            for own in _indexed([self.own_name(name)], self._link_labels if self.pairs else None)
+        }
 
     def own_name(self, name: str) -> str:
         """What this model calls a parameter of its kernel."""
@@ -114,7 +158,7 @@ class Model:
     def parameter_names(self) -> list[str]:
         if self.on_magnitudes:
             return [*self.background_names, *self.scale_names, self.mark_name, *self.shape]
-        others = [*[self.mark_name] * self.marked, *["N"] * self.finite]
+        others = [*[self.mark_name] * self.marked, *self.population_names]
         return [*self.scale_names, *self.shape, *others, *self.background_names]
 
     def typical_shape(self) -> Params:
@@ -127,22 +171,65 @@ class Model:
     def population(params: Mapping[str, Any]) -> Any:
         return params.get("N", math.inf)
 
-    def mean_scale(self, params: Mapping[str, Any]) -> Any:
-        """kappa or beta; if it varies, its mean over time. NaN for a fit with no estimates."""
+    def scale_array(self, params: Mapping[str, Any]) -> Floats:
+        """The `scale_names`' values by parent's type, child's type, and basis function or bin."""
+        values = np.array([params[name] for name in self.scale_names], dtype=float)
+        return values.reshape(self.type_count, self.type_count, -1, *values.shape[1:])
+
+    def background_array(self, params: Mapping[str, Any]) -> Floats:
+        """mu, or 0, by type and basis function."""
+        if not self.background:
+            return np.zeros((self.type_count, 1, *np.shape(params[self.scale_names[0]])))
+        values = np.array([params[name] for name in self.background_names], dtype=float)
+        return values.reshape(self.type_count, -1, *values.shape[1:])
+
+    def link_scales(self, params: Mapping[str, Any]) -> Floats:
+        """kappa or beta by parent's type and child's: its mean over time, or STEP's whole area."""
         if self.scale_basis is None:
+            return self.scale_array(params).sum(axis=2)
+        return np.tensordot(self.scale_basis.shares, self.scale_array(params), (0, 2))
+
+    def mean_scale(self, params: Mapping[str, Any]) -> Any:
+        """kappa or beta, as a mean over time and parents' types. NaN if a fit has none."""
+        if self.scale_names == [self.scale]:
             return params[self.scale]
-        return self.scale_basis.shares @ np.array([params[name] for name in self.scale_names])
+        return self.link_scales(params).sum(axis=(0, 1)) / self.type_count
 
     def background_rate(self, params: Mapping[str, Any]) -> Any:
-        """mu, or 0; if it varies, its mean over time."""
-        if self.background_basis is None:
+        """mu, or 0: its mean over time, for all the types together."""
+        if self.background_basis is None and not self.types:
             return params.get("mu", 0.0)
-        weights = np.array([params[name] for name in self.background_names])
-        return self.background_basis.shares @ weights
+        total = self.background_array(params).sum(axis=0)
+        return self.background_basis.shares @ total if self.background_basis else total[0]
+
+    def link_names(self, parent: int, child: int) -> dict[str, str]:
+        """For each parameter of `single`, what it is called between two types, by position."""
+        names = self.single.parameter_names()
+        if not self.types:
+            return dict(zip(names, names, strict=True))
+        link = f"[{self.types[parent]},{self.types[child]}]"
+        own = f"[{self.types[child]}]"
+        indices = {self.scale: link, "mu": own, "N": own}
+        indices |= dict.fromkeys(self.single.shape if self.pairs else (), link)
+        return {
+            name: name.replace(rate, rate + indices.get(rate, ""), 1)
+            for name, rate in zip(names, map(rate_of, names), strict=True)
+        }
+
+    def link(
+        self, params: Mapping[str, Any], parent: int, child: int
+    ) -> "tuple[Model, dict[str, Any]]":
+        """One link as a model without types, which has the child's mu and N."""
+        names = self.link_names(parent, child)
+        return self.single, {name: params[own] for name, own in names.items()}
 
     def levels(self, params: Mapping[str, Any]) -> tuple[Floats, Floats]:
-        """kappa or beta, and mu: each with a row for each cell of its basis, or with one row."""
-        scale = np.array([params[name] for name in self.scale_names])
+        """kappa or beta, and mu: each with a row for each cell of its basis, or with one row.
+
+        This is for a model without types.
+        """
+        assert not self.types
+        scale = self.scale_array(params)[0, 0] if self.scale_basis else self.link_scales(params)[0]
         if self.background_basis is None:
             background = np.zeros_like(scale[:1], dtype=float) + self.background_rate(params)
         else:
@@ -152,12 +239,19 @@ class Model:
 
     def averaged(self, params: Mapping[str, Any]) -> dict[str, Any]:
         """The parameters of `constant` that have the same mean rates."""
-        means = {self.scale: self.mean_scale(params), "mu": self.background_rate(params)}
-        return {name: {**params, **means}[name] for name in self.constant.parameter_names()}
+        constant = self.constant
+        means = dict(params)
+        if self.scale_basis:
+            scales = self.link_scales(params)
+            means |= zip(constant.scale_names, scales.reshape(-1, *scales.shape[2:]), strict=True)
+        if basis := self.background_basis:
+            rates = np.tensordot(basis.shares, self.background_array(params), (0, 1))
+            means |= zip(constant.background_names, rates, strict=True)
+        return {name: means[name] for name in constant.parameter_names()}
 
     def having(self, params: Mapping[str, Any]) -> "Model":
         """This model with a background rate if `params` hold one, and else without."""
-        if self.background_basis is not None or self.on_magnitudes:
+        if self.background_basis is not None or self.on_magnitudes or self.types:
             return self
         return replace(self, background="mu" in params)
 
@@ -178,9 +272,11 @@ class Model:
 
     def check_names(self, given: Iterable[str]) -> None:
         names = self.parameter_names()
-        if unknown := [name for name in given if name not in names]:
+        known = set(names)
+        if unknown := [name for name in given if name not in known]:
             owner = f"the SIR twin of {self.name}" if self.sir else self.name
-            raise InputError(f"{owner} has no parameter {unknown[0]!r}; it has {', '.join(names)}")
+            shown = ", ".join(names[:_NAMES_SHOWN]) + ", ..." * (len(names) > _NAMES_SHOWN)
+            raise InputError(f"{owner} has no parameter {unknown[0]!r}; it has {shown}")
 
     def check_value(self, name: str, value: float) -> float:
         try:
@@ -190,7 +286,7 @@ class Model:
         if name in self.shape:
             floor = self.shape[name].above
             valid, wanted = floor < number < math.inf, f"finite and above {floor:g}"
-        elif name == "N":
+        elif rate_of(name) == "N":
             valid, wanted = number >= 1, "at least 1"
         else:
             valid, wanted = 0 <= number < math.inf, "finite and not negative"
@@ -204,6 +300,8 @@ class Model:
             return {"time": 1, "rate": -1, None: 0}[self.shape[name].unit]
         if rate_of(name) != "kappa":
             return -1 if rate_of(name) in ("mu", "beta") else 0
+        if self.types or self.edges is not None:
+            return 0 if self.edges is not None else self.single.time_power("kappa")
         # phi is a rate, so kappa has what the shape lacks of that. Halving the unit shows it.
         usual = {key: 1.1 * value for key, value in self.typical_shape().items()}
         halved = {key: value * 2.0 ** (self.time_power(key) or 0) for key, value in usual.items()}
@@ -214,20 +312,33 @@ class Model:
         )
 
     def curve(self, params: Mapping[str, float]) -> Curve:
-        """The kernel; if its scale varies, at the mean of that."""
-        if self.varies:
-            return self.constant.curve(self.averaged(params))
-        return Curve(self.kernel, self.to_hawkes(params))
+        """The kernel, at the `mean_scale`. With `pairs`, only a `link` has one."""
+        if self.scale_names == [self.scale]:
+            return Curve(self.kernel, self.to_hawkes(params))
+        unit = self.unit_curve(params)
+        kappa = float(self.mean_scale(params)) / (unit.beta if self.sir else 1.0)
+        return Curve(unit.kernel, {**unit.values, "kappa": kappa})
 
     def unit_curve(self, params: Mapping[str, float]) -> Curve:
-        """The kernel's shape, at kappa = 1."""
+        """The kernel's shape, at kappa = 1. STEP's has an area of 1, and pools any types."""
+        if self.edges is not None:
+            areas = self.scale_array(params).sum(axis=(0, 1))
+            areas = areas if areas.sum() else np.diff(self.edges)
+            return Curve(StepFunction(self.edges, tuple(areas / areas.sum())), {"kappa": 1.0})
         values = {name: params[self.own_name(name)] for name in self.kernel.parameters}
         return Curve(self.kernel, {**values, "kappa": 1.0})
 
     def tabulate(self, method: Tabulated, lags: Floats, params: Columns) -> Floats:
         """The kernel's `method` at kappa = 1, with a row for each set of parameters."""
-        shapes = {name: params[self.own_name(name)] for name in self.kernel.parameters}
-        return tabulate(self.kernel, method, lags, shapes, known=self.mean_scale(params) >= 0)
+        known = self.mean_scale(params) >= 0
+        if self.edges is None:
+            shapes = {name: params[self.own_name(name)] for name in self.kernel.parameters}
+            return tabulate(self.kernel, method, lags, shapes, known)
+        rows = []
+        for row, own in enumerate(np.broadcast_to(lags, (len(known), lags.shape[-1]))):
+            kernel = self.unit_curve({name: params[name][row] for name in self.scale_names}).kernel
+            rows.append(tabulate(kernel, method, own, {}, known[row : row + 1]))
+        return np.vstack(rows)
 
     def log_kappas(self, params: Columns) -> Floats:
         """The logarithm of kappa, or of its mean, for each set of parameters."""
@@ -297,7 +408,7 @@ class Model:
         """A Hawkes model's parameters as epidemiology names them: `beta` for `kappa`, and so on."""
         unit = Curve(self.kernel, {**params, "kappa": 1.0})
         kappas = self.hawkes.scale_names
-        betas = _weight_names("beta", self.scale_basis)
+        betas = [kappa.replace("kappa", "beta", 1) for kappa in kappas]
         rest = {self.kernel.sir_names.get(name, name): params[name] for name in params}
         scales = {
             beta: rest.pop(kappa) * unit.beta for beta, kappa in zip(betas, kappas, strict=True)
@@ -329,8 +440,8 @@ def rate_of(name: str) -> str:
     return name.partition("[")[0]
 
 
-def _weight_names(rate: str, basis: Basis | None) -> list[str]:
-    return [rate] if basis is None else [f"{rate}[{label}]" for label in basis.labels]
+def _indexed(names: list[str], labels: Sequence[str] | None) -> list[str]:
+    return [f"{name}[{label}]" for name in names for label in labels] if labels else names
 
 
 def mean_weight(rho: float) -> float:
@@ -351,12 +462,13 @@ def _models_of(kernel: Kernel, background: bool) -> Iterator[Model]:
 
 
 def parse_model(name: str, background: bool = False) -> Model:
-    for kernel in registered_kernels().values():
+    # A user's own kernel named STEP or ETAS comes first.
+    for kernel in (*registered_kernels().values(), _STEP):
         for model in _models_of(kernel, background) if kernel.name in str(name) else ():
             if model.name == name:
                 return model
-    # A user's own kernel of this name comes first.
     if name == _OMORI.name:
         return Model(name, _OMORI, marked=True, finite=False, background=True)
-    known = ", ".join(dict.fromkeys([*(model.name for model in known_models()), _OMORI.name]))
+    models = *known_models(), *_models_of(_STEP, background)
+    known = ", ".join(dict.fromkeys([*(model.name for model in models), _OMORI.name]))
     raise InputError(f"unknown model {name!r}; the known ones are {known}")

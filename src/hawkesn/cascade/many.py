@@ -51,6 +51,7 @@ class Cascades(Sequence[Cascade]):
     zone: str | None = None
     imported: NDArray[np.bool_] | None = None
     initial: NDArray[np.bool_] | None = None
+    types: NDArray[Any] | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # What a cascade may hold for each event, besides its time.
 FLAGS = ("imported", "initial")
-OPTIONAL = ("marks", "recoveries", "users", *FLAGS)
+OPTIONAL = ("marks", "recoveries", "users", "types", *FLAGS)
 # What the cascades of one collection have in common.
 SHARED = ("unit", "resolution", "started", "reading", "zone")
 _SHIFT_MAGNITUDES = "If the marks are magnitudes, add a constant to all: ETAS counts from the least"
@@ -30,7 +30,7 @@ class Cascade:
     `time_unit` ("s", "h", "d", ...) is the unit that numbers are in, or that date-times and
     durations become: by default, seconds. `marks` are follower counts, or for ETAS magnitudes.
     `recoveries` are on the same clock as `times`; infinity or a gap means "not recovered".
-    `capped` says that a simulation was stopped at its size cap.
+    `capped` says that a simulation was stopped at its size cap. `types` are labels, for a fit with `by_type`.
 
     Some events are given: they excite later ones, but no model has to explain them. Those are the
     events before `start`, whose times are negative; the ones flagged as `imported`, which come from
@@ -47,6 +47,7 @@ class Cascade:
     marks: Floats | None
     recoveries: Floats | None
     users: NDArray[Any] | None
+    types: NDArray[Any] | None
     imported: NDArray[np.bool_] | None
     initial: NDArray[np.bool_] | None
     name: str | None
@@ -69,6 +70,7 @@ class Cascade:
         time_unit: str | None = None,
         start: Moment | None = None,
         imported: ArrayLike | None = None,
+        types: ArrayLike | None = None,
     ) -> None:
         clock = on_one_clock(times, recoveries, time_unit, start)
         stamps = clock.times
@@ -80,7 +82,8 @@ class Cascade:
         if stamps[order[-1]] < zero:
             raise InputError("every event comes before `start`, so there is none to observe")
         self.times = stamps[order] - zero
-        self.marks = self.recoveries = self.users = self.imported = self.initial = None
+        self.marks = self.recoveries = self.users = self.types = None
+        self.imported = self.initial = None
         self.name = None if name is None else str(name)
         self.capped = False
         self.unit, self.resolution, self.started = clock.unit, clock.resolution, start is not None
@@ -100,6 +103,8 @@ class Cascade:
             self.recoveries = np.where(np.isnan(ends), np.inf, ends)[order] - zero
         if users is not None:
             self.users = _one_each(np.asarray(users, dtype=object), stamps, "users")[order]
+        if types is not None:
+            self.types = _one_each(np.asarray(types, dtype=object), stamps, "types")[order]
         if imported is not None:
             flags = _one_each(flat_numbers(imported, "imported"), stamps, "flags in `imported`")
             _refuse((flags != 0) & (flags != 1), flags, "flag `imported`", "is not true or false")
@@ -107,7 +112,7 @@ class Cascade:
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         """A cascade that an earlier release pickled has no flags."""
-        for field, value in (dict.fromkeys(FLAGS) | state[1]).items():
+        for field, value in (dict.fromkeys(OPTIONAL) | state[1]).items():
             setattr(self, field, value)
 
     def __len__(self) -> int:

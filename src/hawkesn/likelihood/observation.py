@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hawkesn.cascade import Cascade, Cascades, as_cascades
 from hawkesn.errors import InputError
+from hawkesn.links import type_codes
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.time_axis import Until, times_on
@@ -89,12 +90,12 @@ class Observation:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Whether the rates are constant, and only the events that open a cascade are given.
+        """Whether the model is basic, and only the events that open a cascade are given.
 
         The compiled search takes only such an observation.
         """
         model = self.model
-        if model.varies or model.on_magnitudes:
+        if not model.is_basic:
             return False
         if self.is_declared is None:
             return True
@@ -114,6 +115,22 @@ class Observation:
         if self.cascades.imported is None:
             return self.cascades.sizes
         return np.add.reduceat(self.is_local, self.cascades.offsets[:-1], dtype=np.int64)
+
+    @cached_property
+    def type_codes(self) -> Ints:
+        """Each event's type, as a position among the model's; zeros if that has none."""
+        return type_codes(self.model, self.cascades)
+
+    @property
+    def type_sizes(self) -> Ints:
+        """`local_sizes`, with a column for each type."""
+        count = self.model.type_count
+        if count == 1:
+            return self.local_sizes[:, None]
+        cells = np.repeat(np.arange(len(self.ends)) * count, self.cascades.sizes) + self.type_codes
+        return np.bincount(cells[self.is_local], minlength=len(self.ends) * count).reshape(
+            -1, count
+        )
 
     @property
     def opens(self) -> Floats:

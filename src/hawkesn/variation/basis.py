@@ -5,6 +5,7 @@ weights give a constant rate, and a weight is the rate where its function peaks.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -103,7 +104,7 @@ def grid_between(edges: Floats, windows: Windows) -> Grid:
     return Grid(np.nonzero(kept)[0], np.column_stack((starts, edges))[kept], cells[kept])
 
 
-def distinct_labels(times: Floats) -> tuple[str, ...]:
+def distinct_labels(times: Sequence[float]) -> tuple[str, ...]:
     """With the fewest digits, from four on, that keep them apart."""
     for digits in range(4, 18):
         labels = tuple(

@@ -26,7 +26,7 @@ class Smooth(Basis):
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
-        return distinct_labels(np.array(self.knots))
+        return distinct_labels(self.knots)
 
     @cached_property
     def heights(self) -> Floats:

@@ -34,7 +34,7 @@ class Steps(_Steps):
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
-        return distinct_labels(np.array([0.0, *self.times]))
+        return distinct_labels((0.0, *self.times))
 
     def grid(self, windows: Windows) -> Grid:
         return grid_between(np.array(self.times), windows)

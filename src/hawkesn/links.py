@@ -1,0 +1,123 @@
+"""A model's parameters by type: the link from a parent's type to a child's, and each type's own.
+
+A model without types has one type, and one link. `params` may hold a number for each name, or an
+array of draws; the draws are then the last axis of the result.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hawkesn.cascade import Cascade, Cascades
+from hawkesn.errors import InputError
+from hawkesn.kernels import Curve
+from hawkesn.model import Columns, Model
+from hawkesn.numerics.arrays import Floats, Ints
+
+MOST_TYPES = 200
+
+
+def types_in(events: Cascade | Cascades) -> dict[str, Any]:
+    """Each type's name in a model, and its label as given. Numbers sort by their value."""
+    if events.types is None:
+        raise InputError(
+            "`by_type` needs each event's type, and there is none: give `types` to each Cascade, "
+            'or name their column with `columns={"type": "NAME"}`'
+        )
+    named: dict[str, Any] = {}
+    for label in dict.fromkeys(events.types.tolist()):
+        if (name := _type_name(label)) is None:
+            raise InputError("`by_type` needs each event's type, and some have none")
+        named.setdefault(name, label)
+    if len(named) > MOST_TYPES:
+        raise InputError(
+            f"there are {len(named):,} types, and `by_type` takes at most {MOST_TYPES}: merge the "
+            "rare ones"
+        )
+    try:
+        return {name: named[name] for name in sorted(named, key=float)}
+    except ValueError:
+        return dict(sorted(named.items()))
+
+
+def type_codes(model: Model, events: Cascade | Cascades) -> Ints:
+    """Each event's type, as a position among the model's; zeros if that has none."""
+    if not model.types:
+        return np.zeros(len(events.times), np.int64)
+    if events.types is None:
+        raise InputError(f"this model has the types {', '.join(model.types)}, and the events none")
+    labels = events.types.tolist()
+    positions = {name: position for position, name in enumerate(model.types)}
+    codes = {label: positions.get(_type_name(label) or "") for label in dict.fromkeys(labels)}
+    if unknown := [label for label, code in codes.items() if code is None]:
+        raise InputError(f"the model has no type {unknown[0]!r}; it has {', '.join(model.types)}")
+    return np.fromiter(map(codes.__getitem__, labels), np.int64, len(labels))
+
+
+def _type_name(label: Any) -> str | None:
+    """A column of whole numbers may have become floats on its way."""
+    if isinstance(label, float):
+        return None if math.isnan(label) else str(int(label) if label.is_integer() else label)
+    return None if label is None or str(label) in ("", "<NA>") else str(label)
+
+
+def link_curve(model: Model, params: Mapping[str, float], parent: int, child: int) -> Curve:
+    """phi from one type to another, by their positions; if kappa varies, at its mean."""
+    single, own = model.link(params, parent, child)
+    return single.curve(own)
+
+
+def link_levels(model: Model, params: Mapping[str, Any]) -> tuple[Floats, Floats]:
+    """kappa by cell, parent and child, and mu by cell and type. A constant rate has one cell."""
+    scales = model.link_scales(params)[None]
+    if basis := model.scale_basis:
+        scales = np.tensordot(basis.heights, model.scale_array(params), (1, 2))
+    backgrounds = model.background_array(params)
+    heights = model.background_basis.heights if model.background_basis else np.ones((1, 1))
+    return scales, np.tensordot(heights, backgrounds, (1, 1))
+
+
+def populations(model: Model, params: Mapping[str, Any]) -> Floats:
+    """N for each type."""
+    if model.finite:
+        return np.array([params[name] for name in model.population_names], dtype=float)
+    return np.full(model.type_count, math.inf)
+
+
+def unit_areas(model: Model, params: Columns, lag: float = math.inf) -> Floats:
+    """The area of each link's kernel up to `lag`, at a kappa or beta of 1; STEP's whole area.
+
+    Where the links share one shape, the first two axes have the length 1.
+    """
+    count = len(next(iter(params.values())))
+    if model.edges is not None:
+        return np.ones((1, 1, count))
+    single = model.single.constant
+    links = range(model.type_count if model.pairs else 1)
+
+    def areas(parent: int, child: int) -> Floats:
+        names = model.link_names(parent, child)
+        unit = {name: params[names[name]] for name in single.shape} | {single.scale: np.ones(count)}
+        whole = single.tabulate("integral", np.array([lag]), unit)[:, 0]
+        return whole * np.exp(single.log_kappas(unit))
+
+    return np.array([[areas(parent, child) for child in links] for parent in links])
+
+
+def times_scales(scales: Floats, factors: Floats) -> Floats:
+    """A link of zero has no offspring, even if its kernel's area is infinite."""
+    with np.errstate(invalid="ignore"):
+        return np.where(scales == 0, 0.0, scales * factors)
+
+
+def spectral_radius(matrices: Floats) -> Floats:
+    """For each draw. It is the factor by which each generation grows, in the long run."""
+    if len(matrices) == 1:
+        return matrices[0, 0]
+    stacked = np.moveaxis(matrices, -1, 0)
+    radii = stacked.max(axis=(1, 2))
+    finite = np.isfinite(radii)
+    radii[finite] = np.maximum(np.linalg.eigvals(stacked[finite]).real.max(axis=1), 0.0)
+    return radii
