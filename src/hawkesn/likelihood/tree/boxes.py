@@ -42,6 +42,9 @@ def build_boxes(times: Floats, offsets: Ints) -> Boxes:
     roots = len(offsets) - 1
     # Only a guess: it is doubled until the boxes fit.
     capacity = len(offsets) + len(times) // 2 + 32
+    firsts = times[offsets[:-1]]
+    # The least power of two above each cascade's times. History gets as much again, before 0.
+    reach = np.ldexp(1.0, np.frexp(np.maximum(times[offsets[1:] - 1], -firsts))[1])
     count = 0
     while not count:
         links = np.zeros((capacity, _LINK_COLUMNS), np.int64)
@@ -49,8 +52,8 @@ def build_boxes(times: Floats, offsets: Ints) -> Boxes:
         links[:roots, STOP] = offsets[1:]
         starts = np.zeros(capacity)
         sizes = np.zeros(capacity)
-        # The least power of two above each cascade's last time.
-        sizes[:roots] = np.ldexp(1.0, np.frexp(times[offsets[1:] - 1])[1])
+        starts[:roots] = np.where(firsts < 0, -reach, 0.0)
+        sizes[:roots] = reach - starts[:roots]
         count = _halve(times, links, starts, sizes, roots)
         capacity *= 2
     rows = aligned(count, _COLUMNS)
