@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from likelihood.pairwise import Pairwise
 from scipy.optimize import minimize
 
 from hawkesn import Cascade
@@ -16,7 +17,6 @@ from hawkesn.variation.basis import Clock
 from hawkesn.variation.rhythm import Rhythm
 from hawkesn.variation.smooth import Smooth
 from hawkesn.variation.steps import Steps
-from likelihood.pairwise import Pairwise
 
 SHAPES = {
     "EXP": {"theta": (0.2, 4)},
