@@ -117,12 +117,12 @@ class Model:
             return _indexed(
                 names, ["-".join(ends) for ends in pairwise(distinct_labels(self.edges))]
             )
-        return _indexed(names, self.scale_basis and self.scale_basis.labels)
+        return _indexed(names, self.scale_basis.labels if self.scale_basis else None)
 
     @cached_property
     def background_names(self) -> list[str]:
         names = _indexed(["mu"] * self.background, self.types)
-        return _indexed(names, self.background_basis and self.background_basis.labels)
+        return _indexed(names, self.background_basis.labels if self.background_basis else None)
 
     @cached_property
     def population_names(self) -> list[str]:

@@ -30,7 +30,8 @@ class Cascade:
     `time_unit` ("s", "h", "d", ...) is the unit that numbers are in, or that date-times and
     durations become: by default, seconds. `marks` are follower counts, or for ETAS magnitudes.
     `recoveries` are on the same clock as `times`; infinity or a gap means "not recovered".
-    `capped` says that a simulation was stopped at its size cap. `types` are labels, for a fit with `by_type`.
+    `capped` says that a simulation was stopped at its size cap.
+    `types` are labels, for a fit with `by_type`.
 
     Some events are given: they excite later ones, but no model has to explain them. Those are the
     events before `start`, whose times are negative; the ones flagged as `imported`, which come from
