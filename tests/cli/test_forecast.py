@@ -41,3 +41,10 @@ def test_durations_and_a_note_on_the_unit(command):
 def test_the_fan_is_drawn(command, retweets, tmp_path):
     command("plot", retweets, "--kind forecast --until 200 --horizon 600 --level 0.9 -o fan.svg")
     assert "90% interval" in (tmp_path / "fan.svg").read_text()
+
+
+def test_a_forecast_says_what_it_assumes_of_a_rate_that_varies(command, plain_file):
+    file = plain_file({"a": [0, 0.2, 0.5, 0.6, 1, 1.1, 1.5, 2.5, 3.5, 4]})
+    line = "--until 5 --horizon 6 -m EXP --fix theta=1"
+    assert "keep their last level" in command("forecast", file, line, "--vary kappa=2").err
+    assert "keep their last level" not in command("forecast", file, line).err

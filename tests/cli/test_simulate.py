@@ -70,3 +70,9 @@ def test_an_outside_kernel_has_an_sir_twin(command, kernel_file):
     line = "-m LOGLOGISTICN --sir -p beta=3,median=1,power=2,N=30 --count 100 --seed 1"
     table = command("simulate", line, "--kernel", kernel_file).table
     assert (table["recovered"] - table["time"]).median() == pytest.approx(1, rel=0.05)
+
+
+def test_etas_needs_a_file_for_its_magnitudes(command):
+    refused = command("simulate -m ETAS -p mu=1,kappa=0.1,alpha=1,c=1,p=1 --until 5")
+    assert refused.status
+    assert "give a FILE" in refused.err

@@ -112,7 +112,7 @@ def test_a_rhythm_repeats_past_the_cycles_that_are_laid_out():
 
 
 def test_a_smooth_rate_keeps_its_last_level():
-    fit = fitted("EXP", (Smooth((0.0, 2.0, 4.0), 0.0), [2.5, 1, 0.6]), theta=1)
+    fit = fitted("EXP", (Smooth((0.0, 2.0, 4.0), 5.0, 0.0), [2.5, 1, 0.6]), theta=1)
     runs = hawkesn.simulate(fit, count=8000, seed=3)
     times, expected = renewal(
         exponential,
@@ -311,13 +311,15 @@ def test_etas_follows_the_renewal_equation(p):
     assert set(runs.marks) == {-1, -0.5, 0, 0.5, 4}
 
 
-def test_a_main_shock_starts_the_runs_of_its_fit_and_does_not_come_again():
-    data = Cascade([-0.1, 1, 2, 3], [6.0, 2.5, 3.0, 2.5], start=0)
+@pytest.mark.parametrize("start", [None, 0])
+def test_a_main_shock_starts_the_runs_of_its_fit_and_does_not_come_again(start):
+    data = Cascade([-0.1, 1, 2, 3], [6.0, 2.5, 3.0, 2.5], start=start)
     fit = fitted("ETAS", (None, [0.01]), (None, [1]), alpha=1, c=0.1, p=1.1, data=data)
-    run = hawkesn.simulate(fit, until=100, seed=1)[0]
-    assert run.marks[0] == 6
-    assert set(run.marks[1:]) == {2.5, 3}
-    assert list(run.to_frame()) == ["cascade", "time", "magnitude"]
+    by_name = hawkesn.simulate("ETAS", fit._source().params, history=data, until=100, seed=1)[0]
+    for run in (hawkesn.simulate(fit, until=100, seed=1)[0], by_name):
+        assert run.marks[0] == 6
+        assert set(run.marks[1:]) == {2.5, 3}
+        assert list(run.to_frame()) == ["cascade", "time", "magnitude"]
 
 
 def test_etas_needs_magnitudes_and_has_no_twin():

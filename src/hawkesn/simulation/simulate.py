@@ -13,12 +13,13 @@ from hawkesn.cascade.one import FLAGS
 from hawkesn.clock import Reading
 from hawkesn.errors import InputError
 from hawkesn.io.given import Data, cascades_of
+from hawkesn.likelihood.observation import observe
 from hawkesn.simulation import runs
 from hawkesn.simulation.clocks import constant_clock, offspring_clock
 from hawkesn.simulation.history import History, resumed
 from hawkesn.simulation.schedules import has_rhythm, peaks_of
 from hawkesn.simulation.sir import with_recoveries
-from hawkesn.simulation.source import Fitted, Source, source_of
+from hawkesn.simulation.source import Fitted, Source, marks_apart, source_of
 from hawkesn.time_axis import in_unit, is_date, times_on
 from hawkesn.units import Moment, checked_unit, duration
 
@@ -139,14 +140,16 @@ def _require_twin(source: Source) -> None:
 
 def _with_magnitudes(source: Source, history: Cascades | None) -> Source:
     """ETAS has no distribution of magnitudes of its own."""
-    recorded = None if history is None else history.marks
-    known = [marks for marks in (source.marks, recorded) if marks is not None]
-    if not known:
+    model, marks = source.model, source.marks
+    if history is not None and history.marks is not None:
+        model = model.for_marks(history.marks if marks is None else np.append(marks, history.marks))
+        marks = marks_apart(observe(history, model, None))[0] if marks is None else marks
+    if marks is None:
         raise InputError(
             "ETAS needs magnitudes to draw from: give them as `marks`, or as the marks of a "
             "`history`, or simulate from a fit"
         )
-    return replace(source, model=source.model.for_marks(np.concatenate(known)), marks=known[0])
+    return replace(source, model=model.for_marks(marks), marks=marks)
 
 
 def _source(

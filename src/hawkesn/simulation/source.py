@@ -44,7 +44,8 @@ def marks_apart(observation: Observation) -> tuple[Floats | None, Floats | None]
     marks, typical = observation.cascades.marks, observation.is_typical
     if marks is None:
         return None, None
-    if (given := observation.is_declared) is not None and (typical & ~given).any():
+    given = ~observation.is_scored if observation.model.on_magnitudes else observation.is_declared
+    if given is not None and (typical & ~given).any():
         typical = typical & ~given
     return marks[typical], None if typical.all() else marks[~typical]
 
