@@ -39,6 +39,8 @@ def dated(days):
         ("`fixed`, `bounds`, `columns`", "--fix, --bound, --column"),
         ('`columns={"count": None}`', "--column count="),
         ('`columns={"count": "new cases"}`', '--column count="new cases"'),
+        ('`vary={"mu": "daily"}`', "--vary mu=daily"),
+        ('`vary={"beta": [16, "30d"]}`', "--vary beta=16,30d"),
         ("`sir=True`, `intervals=True`, `by`", "--sir, --intervals, --by"),
         ("with `by` in fit_each", "with hawkesn fit --by COLUMN"),
         ("a line is `time followers`", "a line is `time followers`"),

@@ -5,7 +5,7 @@ import re
 _SAME_NAMES = (
     "background by cores count counts date_format decimal drop_rows encoding horizon index "
     "intervals level max_events method min_magnitude missing model observed_until resolution seed "
-    "sheet sir start subcritical time_unit train unit until"
+    "sheet sir start subcritical time_unit train unit until vary"
 )
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAMES.split()} | {
     "bounds": "--bound",
@@ -50,5 +50,7 @@ def _flag(found: re.Match[str]) -> str:
 
 
 def _as_word(value: str) -> str:
-    """A shell needs the quotes only around such things as spaces."""
+    """A shell needs the quotes only around such things as spaces. A list has only its commas."""
+    if value.startswith("[") and value.endswith("]"):
+        return ",".join(_as_word(item.strip()) for item in value[1:-1].split(","))
     return plain[1] if (plain := re.fullmatch(r"""["']([\w.:+-]+)["']""", value)) else value

@@ -1,20 +1,30 @@
 """The likely cause when a fit is suspect, and the argument that mends it.
 
-A diagnostic takes fits, and returns a `Sign` or None. It judges each fit as it would judge that fit
-alone. Its code is public: docs/advice.md lists them all.
+A diagnostic takes fits, and returns a `Sign` or None; one that serves several codes returns its
+signs by code. It judges each fit as it would judge that fit alone. Its code is public:
+docs/advice.md lists them all.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from hawkesn.fitting.diagnostics import on_counts, on_data, on_estimates, on_rounding, on_streams
+from hawkesn.fitting.diagnostics import (
+    on_counts,
+    on_data,
+    on_estimates,
+    on_rounding,
+    on_streams,
+    on_variation,
+)
 from hawkesn.fitting.diagnostics.findings import Finding, Sign, quietly
 from hawkesn.fitting.fits import Fits
 
 __all__ = ["BY_CHANCE", "DIAGNOSTICS", "UNCHECKED", "diagnose", "quietly"]
 
-DIAGNOSTICS: dict[str, Callable[[Fits], Sign | None]] = {
+Diagnostic = Callable[[Fits], Sign | dict[str, Sign] | None]
+
+DIAGNOSTICS: dict[str, Diagnostic] = {
     "filled_marks": on_data.filled_marks,
     "until_in_seconds": on_data.until_in_seconds,
     "moved_clock": on_data.moved_clock,
@@ -29,6 +39,8 @@ DIAGNOSTICS: dict[str, Callable[[Fits], Sign | None]] = {
     "nobody_left": on_estimates.nobody_left,
     "blurred_support": on_rounding.blurred_support,
     "steady_stream": on_streams.steady_stream,
+    "rhythm": on_variation.varying_rates,
+    "changing_rate": on_variation.varying_rates,
     "no_until": on_data.no_until,
     "only_large_cascades": on_data.only_large_cascades,
     "extrapolated": on_estimates.extrapolated,
@@ -42,22 +54,36 @@ DIAGNOSTICS: dict[str, Callable[[Fits], Sign | None]] = {
     "hawkesn_stand_in": on_data.hawkesn_stand_in,
 }
 # Among many cascades a few show these by chance, so a batch warns only if most of its events do.
-BY_CHANCE = ("steady_stream", "silent_end")
+BY_CHANCE = ("steady_stream", "silent_end", "rhythm", "changing_rate")
+# A fault that is listed earlier, and would by itself make a constant rate look wrong.
+_EXPLAINED_BY = {
+    "rhythm": ("steady_stream",),
+    "changing_rate": ("steady_stream", "rounded_times", "late_record", "burst"),
+}
 UNCHECKED = "unchecked"
 
 
 def diagnose(fits: Fits) -> list[Finding]:
-    findings = []
+    findings: list[Finding] = []
+    results: dict[Diagnostic, Sign | dict[str, Sign] | None] = {}
     failure = None
     for code, diagnostic in DIAGNOSTICS.items():
         try:
-            sign = diagnostic(fits)
+            result = results[diagnostic] if diagnostic in results else diagnostic(fits)
         except Exception as error:
             # A check that fails must not lose the results.
             failure = f"{code}: {type(error).__name__}: {error}"
-            sign = None
-        if sign is not None and np.count_nonzero(sign.flags):
-            findings.append(Finding(code, np.full(len(fits), sign.flags), sign.text))
+            result = None
+        results[diagnostic] = result
+        sign = result.get(code) if isinstance(result, dict) else result
+        if sign is None or not np.count_nonzero(sign.flags):
+            continue
+        flags = np.full(len(fits), sign.flags)
+        for earlier in findings:
+            if earlier.code in _EXPLAINED_BY.get(code, ()):
+                flags &= ~earlier.flags
+        if np.count_nonzero(flags):
+            findings.append(Finding(code, flags, sign.text))
     if failure:
         text = f"these fits could not be checked for all the usual faults ({failure})"
         findings.append(Finding(UNCHECKED, np.full(len(fits), True), text))
