@@ -29,6 +29,8 @@ _POPULATIONS = (1.0, 1.5, 1e7)
 # The longest time scale that is tried, in spans of the data, and the highest power of the marks.
 _LONGEST_SCALE, _HIGHEST_POWER = 10, 3.0
 _TOLERANCE, _TOLERANCE_AN_EVENT = 1e-7, 1e-10
+# The best maximum goes on to this share of that, which sets about five digits of a small fit.
+_REFINED = 0.01
 # A search ends when its next step predicts less than this share of its distance below the best.
 _HOPELESS = 0.01
 _MAX_STEP = 1.5
@@ -45,6 +47,8 @@ def search_shapes(observation: Observation, best_at: Conditional, start: Params 
     if not found or found[0].loglik == -math.inf:
         found = [search.from_point(point) for point in search.starts()]
     best = max(found, key=lambda optimum: optimum.loglik + _TOLERANCE * optimum.converged)
+    if best.converged and start is None:
+        return search.refined(best)
     if best.converged or best.loglik == -math.inf:
         return best
     # A kink, as at the end of a kernel's support, stops a search that follows the gradient.
@@ -80,7 +84,12 @@ class _Search:
         starts = list(points[best_apart(shares, logliks, _STARTS[size])])
         return [*starts, *self._constant_maximum()]
 
-    def from_point(self, start: Floats) -> Optimum:
+    def refined(self, found: Optimum) -> Optimum:
+        self._maxima = self._maxima[:0]
+        params, loglik, _ = self.from_point(self.point_of(found.params), _REFINED)
+        return Optimum(params, loglik, True) if loglik > found.loglik else found
+
+    def from_point(self, start: Floats, share: float = 1.0) -> Optimum:
         if not self.names:
             best = self.best_at(self._params(start))
             return Optimum(best.params, best.loglik, best.converged)
@@ -89,7 +98,8 @@ class _Search:
         search.vectors[local.LOW] = self._low
         search.vectors[local.HIGH] = self._high
         search.trial[:] = np.clip(start, self._low, self._high)
-        tolerance = state[local.TOLERANCE] = _TOLERANCE + _TOLERANCE_AN_EVENT * self._scored
+        tolerance = share * (_TOLERANCE + _TOLERANCE_AN_EVENT * self._scored)
+        state[local.TOLERANCE] = tolerance
         outcome = local.RUNNING
         while outcome == local.RUNNING:
             trial = self.best_at(self._params(search.trial))
