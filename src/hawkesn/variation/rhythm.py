@@ -70,7 +70,9 @@ class Rhythm(Basis):
         return np.full(self.knots, 1 / self.knots)
 
     def grid(self, windows: Windows) -> Grid:
-        width = self.period / self._cells
+        # Summer time moves a day's edges by an hour, so even whole days are laid out in hours.
+        parts = CYCLES[self.cycle].cells
+        width = self.period / parts
         endless = np.isinf(windows.ends)
         ends = np.where(endless, windows.lasts + _FURTHER_CYCLES * self.period, windows.ends)
         everyone = np.arange(len(ends))
@@ -79,32 +81,35 @@ class Rhythm(Basis):
         counts = np.floor(ends / width + phases) - firsts + 1
         if counts.sum() > _MOST_EDGES:
             raise InputError(
-                f"{counts.sum() / self._cells:,.0f} cycles are too many for a {self.cycle} rhythm, "
-                f"which takes {_MOST_EDGES // self._cells:,}: check `time_unit`, or set an "
+                f"{counts.sum() / parts:,.0f} cycles are too many for a {self.cycle} rhythm, "
+                f"which takes {_MOST_EDGES // parts:,}: check `time_unit`, or set an "
                 "earlier `until`"
             )
         sizes = counts.astype(np.int64)
         owners = np.repeat(everyone, sizes)
         openings = sizes.cumsum() - sizes
         numbers = np.arange(len(owners)) + (firsts - openings)[owners]
-        edges = (numbers - phases[owners]) * width
+        edges = (numbers - phases[owners]) * self.period / parts
         cells = np.floor(self._phases(windows, owners, edges + width / 2)).astype(np.int64)
-        cells %= self._cells
+        cells = cells % parts * self._cells // parts
         edges[openings] = windows.starts
         cells[(openings + sizes - 1)[endless]] = self._cells
-        return Grid(owners, edges, cells)
+        changes = np.diff(cells, prepend=-1) != 0
+        changes[openings] = True
+        return Grid(owners[changes], edges[changes], cells[changes])
 
     @property
     def _cells(self) -> int:
         return DAYS_OF_WEEK if self.knots == DAYS_OF_WEEK else CYCLES[self.cycle].cells
 
     def _phases(self, windows: Windows, owners: Ints, times: Floats) -> Floats:
-        """In cells since the start of some cycle."""
+        """In the finest cells, since the start of some cycle."""
+        cycle = CYCLES[self.cycle]
         if not self.dated:
-            return times * (self._cells / self.period)
+            return times * (cycle.cells / self.period)
         moments = moved_origins(self.clock, windows.dates()[owners], times)
         seconds = (to_local(moments, self.clock.zone) - _MONDAY) / np.timedelta64(1, "s")
-        return seconds * self._cells / CYCLES[self.cycle].seconds
+        return seconds * cycle.cells / cycle.seconds
 
     def _label(self, minutes: int) -> str:
         day, minutes = divmod(minutes, 24 * 60)
