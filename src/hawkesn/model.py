@@ -470,5 +470,7 @@ def parse_model(name: str, background: bool = False) -> Model:
     if name == _OMORI.name:
         return Model(name, _OMORI, marked=True, finite=False, background=True)
     models = *known_models(), *_models_of(_STEP, background)
+    if name == f"{_OMORI.name}N":
+        raise InputError("ETAS has no finite population: use ETAS, or mPLN with `background=True`")
     known = ", ".join(dict.fromkeys([*(model.name for model in models), _OMORI.name]))
     raise InputError(f"unknown model {name!r}; the known ones are {known}")
