@@ -21,6 +21,8 @@ _BACKGROUND = -1
 _NONE = -2
 # So many changes of a varying kappa after an event enter the compensator's derivative. Tuned.
 _MOST_CHANGES = 32
+# An edge this far through a bin is at its end, but for floating point.
+_WHOLE_BIN = 1 - 1e-6
 # Stands in for a rate of zero, which may be a divisor.
 _NOT_ZERO = 1e-100
 # Proposals of a parent, after which it is the background or the event before. Tuned.
@@ -66,6 +68,7 @@ class Work(NamedTuple):
     weight_before: Floats
     derivative: Floats  # of the compensator, in the event's time
     onward: Floats  # the differences of the kernel's sum over each event's successors
+    strength: Floats  # the offspring rate of each event, where the table and kappa are 1
     parent: Ints
     child: Ints  # the first, and `sibling` leads to the others
     sibling: Ints
@@ -82,6 +85,7 @@ def blank_work(events: int, nodes: int) -> Work:
         weight_before=np.empty(events + 1),
         derivative=np.empty(events),
         onward=np.empty(events),
+        strength=np.empty(events),
         parent=np.empty(events, np.int64),
         child=np.empty(events, np.int64),
         sibling=np.empty(events, np.int64),
@@ -274,17 +278,24 @@ def _fill_derivatives(
             if end < math.inf:
                 log_height = look_up(table, (end - stamps[i] - widths[i] / 2) / chain.resolution)
                 to_end = left * math.exp(log_height) if log_height > _LOG_NEGLIGIBLE else 0.0
-            # A fall of kappa acts as an end does, in part.
+            # A fall of kappa acts as an end does, in part. `_move` sees to those within the bin.
             middle = stamps[i] + widths[i] / 2
-            now = _edge_before(course, cascade, middle)
+            now = _edge_before(course, cascade, stamps[i] + _WHOLE_BIN * widths[i])
             for k in range(now + 1, min(now + _MOST_CHANGES, last_edge) + 1):
                 if course.edges[k] <= stamps[-1] + chain.resolution:
                     height = math.exp(look_up(table, (course.edges[k] - middle) / chain.resolution))
                     to_end += susceptible * (course.scales[k - 1] - course.scales[k]) * height
         susceptible -= per_member * models.is_local[source[i]]
+        work.strength[i] = maximum * models.weights[source[i]] * susceptible
         successors += onward[i]
         own = models.weights[source[i]] * (successors * per_member + to_end)
         derivative[i] = maximum * (derivative[i] * per_member - own)
+
+
+@compiled_inner
+def _area_to(table: Floats, lag: float, per_bin: float) -> float:
+    """The kernel's integral up to a lag of under a bin, by the midpoint rule."""
+    return lag * math.exp(look_up(table, lag * per_bin / 2)) if lag > 0 else 0.0
 
 
 @compiled_inner
@@ -315,6 +326,14 @@ def _move(chain: Chain, cascade: int, work: Work, course: Course, table: Floats)
         share, state = uniform(state)
         new = low + share * (high - low)
         log_ratio = derivative[i] * (now - new)
+        if varies:
+            edge = _edge_before(course, cascade, stamps[i] + _WHOLE_BIN * widths[i])
+            while course.edges[edge] > stamps[i]:
+                fall = course.scales[edge - 1] - course.scales[edge]
+                lost = _area_to(table, course.edges[edge] - now, per_bin)
+                lost -= _area_to(table, course.edges[edge] - new, per_bin)
+                log_ratio += work.strength[i] * fall * lost
+                edge -= 1
         if varies and parent != _NONE:
             levels = course.backgrounds if parent == _BACKGROUND else course.scales
             after = levels[_edge_before(course, cascade, new)] + _NOT_ZERO
