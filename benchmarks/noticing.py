@@ -19,6 +19,7 @@ import hawkesn
 from benchmarks.rounding_simulators import Delays, exponential, family, half_normal, lomax
 from benchmarks.timing import print_table
 from hawkesn.fitting.diagnostics import DIAGNOSTICS
+from hawkesn.fitting.diagnostics.on_variation import varying_rates
 
 CODES = ("rhythm", "changing_rate")
 Simulator = Callable[[np.random.Generator], Any]
@@ -120,6 +121,18 @@ RIGHT = {
         _case(stream, 300, 30, 0.6, delay=2, delays=half_normal),
         _fit("GAUSS", background=True),
     ),
+    "Stream, hourly counts": (
+        lambda rng: hawkesn.Cascade(
+            np.floor(stream(rng, 600, 20, 0.5, delay=2).times), time_unit="h"
+        ),
+        _fit("EXP", background=True, resolution=1),
+    ),
+    "Stream, with history": (
+        lambda rng: hawkesn.Cascade(stream(rng, 600, 20, 0.6).times, time_unit="h", start=100),
+        STREAM,
+    ),
+    "Joint, 4 streams": (_case(several, 4, _case(stream, 200, 10, 0.5)), STREAM),
+    "HawkesN, with a background of 0": (_case(outbreak, 2, 500), _fit("EXPN", background=True)),
     "Cascade, EXP": (_case(outbreak, 0.95, math.inf, least=50, most=5000), _fit("EXP", until=None)),
     "Cascade, mPL": (
         _case(outbreak, 0.95, math.inf, least=50, most=5000, delays=lomax, rho=0.4),
@@ -152,6 +165,10 @@ RIGHT = {
         SIR(until=math.inf),
     ),
     "SIR, filter": (_case(outbreak, 2, 300, sir=True), SIR(until=math.inf, method="filter")),
+    "SIR, counts, free": (
+        _case(outbreak, 2, 400, sir=True, record="counts"),
+        SIR(until=math.inf, resolution=1),
+    ),
     "SIR, counts": (
         _case(outbreak, 2, 400, sir=True, record="counts"),
         SIR(until=math.inf, resolution=1, fixed={"N": 400, "gamma": 0.2}),
@@ -182,6 +199,11 @@ def _falls() -> Iterator[tuple[str, tuple[Simulator, Callable[[Any], Any]]]]:
                 until = math.inf if r0 * factor < 1 else None
                 fit = _fit("EXPN", sir=sir, fixed=fixed, resolution=width, until=until)
                 yield f"{name}, fixed: {' '.join(fixed) or 'none'}", (simulate, fit)
+    for model, delays in (("PLN", lomax), ("GAUSSN", half_normal)):
+        for r0, factor in ((2.5, 0.2), (1.6, 0.5)):
+            simulate = _case(outbreak, r0, 1e5, factor, 200, least=220, delays=delays)
+            fit = _fit(model, fixed={"N": 1e5}, until=math.inf)
+            yield f"R {r0} to {r0 * factor:g}, {model}, times, fixed: N", (simulate, fit)
 
 
 def shares(settings: dict[str, Any], runs: int, only: str) -> Iterator[dict[str, str]]:
@@ -189,42 +211,46 @@ def shares(settings: dict[str, Any], runs: int, only: str) -> Iterator[dict[str,
         if only in name:
             rng = np.random.default_rng(0)
             found = [fit(simulate(rng)).advice_codes for _ in range(runs)]
-            warned = {
-                code: np.mean([code in codes for codes in found])
-                for code in (*CODES, "unchecked", "steady_stream")
-            }
+            warned = {code: np.mean([code in codes for codes in found]) for code in CODES}
             yield {"Setting": name} | {
                 f"`{code}`": f"{share:.1%}" for code, share in warned.items()
             }
 
 
 def costs(runs: int, only: str) -> Iterator[dict[str, str]]:
-    """The least CPU time of a whole fit, taken in turns with the check and without."""
-    rng = np.random.default_rng(0)
-    small = several(rng, 3000, _case(outbreak, 0.9, math.inf, least=1, most=2000))
-    works = {
-        name: partial(RIGHT[name][1], RIGHT[name][0](rng)) for name in RIGHT if "ounts" not in name
-    } | {
-        "fit_each, 3,000 cascades": partial(
-            hawkesn.fit_each, hawkesn.cascade.as_cascades(small), "EXP"
-        ),
-        "fit_each, 3,000 cascades, PL": partial(
-            hawkesn.fit_each, hawkesn.cascade.as_cascades(small), "PL"
-        ),
-        "Stream, a million": partial(STREAM, stream(rng, 10**6, 1000, 0.5)),
+    """The CPU time within the check, against the rest of the same warm fits."""
+    small = _case(several, 3000, _case(outbreak, 0.9, math.inf, least=1, most=2000))
+    large = {
+        "Table of 3,000 cascades, EXP": (small, partial(hawkesn.fit_each, model="EXP")),
+        "Table of 3,000 cascades, PL": (small, partial(hawkesn.fit_each, model="PL")),
+        "Stream, a million": (_case(stream, 10**6, 1000, 0.5), STREAM),
     }
-    others = {code: check for code, check in DIAGNOSTICS.items() if code not in CODES}
-    for name, work in works.items():
+    within = 0.0
+
+    def timed(fits: Any) -> Any:
+        nonlocal within
+        start = time.process_time()
+        signs = varying_rates(fits)
+        within += time.process_time() - start
+        return signs
+
+    for name, (simulate, fit) in (RIGHT | large).items():
         if only in name:
-            least = [math.inf, math.inf]
-            for _ in range(runs if "million" not in name else 3):
-                for way, checks in enumerate((others, dict(DIAGNOSTICS))):
-                    with patch.dict(DIAGNOSTICS, checks, clear=True):
-                        start = time.process_time()
-                        work()
-                        least[way] = min(least[way], time.process_time() - start)
-            added = least[1] / least[0] - 1
-            yield {"Fit": name, "Without (ms)": f"{1000 * least[0]:.2f}", "Added": f"{added:.0%}"}
+            rng = np.random.default_rng(0)
+            data = [simulate(rng)] * 5 if name in large else several(rng, runs, simulate)
+            with patch.dict(DIAGNOSTICS, dict.fromkeys(CODES, timed)):
+                for one in data[:10]:
+                    fit(one)
+                within = 0.0
+                start = time.process_time()
+                for one in data:
+                    fit(one)
+                rest = time.process_time() - start - within
+            yield {
+                "Fit": name,
+                "ms": f"{1000 * rest / len(data):.1f}",
+                "Added": f"{within / rest:.0%}",
+            }
 
 
 def main() -> None:

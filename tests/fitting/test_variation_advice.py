@@ -13,7 +13,7 @@ from benchmarks.noticing import outbreak, stream
 from benchmarks.rounding_simulators import family, lomax
 from hawkesn import Cascade
 from hawkesn.errors import FitWarning
-from hawkesn.fitting.diagnostics import on_variation, quietly, tracks
+from hawkesn.fitting.diagnostics import quietly, tracks
 from hawkesn.fitting.result import fits_of
 from hawkesn.likelihood.choice import likelihood_of
 
@@ -151,9 +151,6 @@ def test_the_quick_residuals_are_those_of_the_likelihood(rng, sir, error):
             hawkesn.fit(outbreak(rng, 2, 300, sir=sir), "EXPN", sir=sir, fixed={"N": 300})
         )
     observation = fits.observation
-    times, _, offsets, _ = observation.arrays
-    rows = on_variation._tracks(
-        observation, times, offsets, fits.problem.groups, fits.estimates.params
-    )
+    rows = tracks.tracks_of(observation, fits.problem.groups, fits.estimates.params)
     exact = likelihood_of(observation).residuals(fits.params())
     assert rows[1:, tracks.RESIDUAL] == pytest.approx(exact, rel=error)

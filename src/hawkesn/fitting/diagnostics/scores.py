@@ -43,9 +43,9 @@ _FEWEST_BESIDE, _LEAST_BESIDE = 10.0, 0.04
 _LEAST_CHANGE = 0.1
 # A rhythm needs most of the events to span so many cycles, and time stamps this much finer.
 _FEWEST_CYCLES, _FEWEST_STAMPS = 1.4, 6.9
-# Of the periods that suit, only the first few are tried. A wave that is large enough to matter
-# shows in so many of a cascade's events and cycles, so the rest are spared.
-_MOST_PERIODS, _ENOUGH_EVENTS, _ENOUGH_CYCLES = 2, 20_000, 8
+# Of the periods that suit, only the first few are tried. A strong wave shows in so many of a
+# cascade's events and cycles, so the rest are spared.
+_MOST_PERIODS, _ENOUGH_EVENTS, _ENOUGH_CYCLES = 2, 2_000, 8
 # A background worth fewer events than this cannot show a rhythm by itself.
 _FEWEST_SPONTANEOUS = 8.0
 # Less of a variance than this share is rounding error.

@@ -9,11 +9,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from hawkesn.fitting.diagnostics.findings import Flags
+from hawkesn.kernels.forms import Exponential
+from hawkesn.likelihood.choice import likelihood_of
+from hawkesn.likelihood.observation import Observation
+from hawkesn.model import Columns, Model
 from hawkesn.numerics import vector_math
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled_borrowing
+from hawkesn.parameters.space import row_of
 
-Flags = NDArray[np.bool_]
 Tracks = NDArray[np.float32]
 # The columns of `Tracks`, which has a row for each event. First, of the gap since the last scored
 # event: its length (negative if this one is given), its residual, the background rate in it, and
@@ -26,10 +31,63 @@ QUIET, AGE, MARK, DEPLETION, COLUMNS = range(4, 9)
 HEIGHT, DECAY, MU, POPULATION, MARK_POWER, PARAMETERS = range(6)
 # Keeps a ratio finite where all excitation has died away.
 _TINY = 1e-300
+# Where a kernel's median is looked for, as shares of the cascade's span.
+_LAGS = np.geomspace(1e-9, 1, 41)
+_LEAST_SPAN = 1e-100
+
+
+def tracks_of(observation: Observation, groups: Ints, params: Columns) -> Tracks:
+    """Under the parameters of each group of cascades."""
+    times, log_marks, offsets, _ = observation.arrays
+    model = observation.model
+    is_scored = observation.is_scored
+    parameters = _as_exponential(observation, groups, params)
+    rows = np.empty((len(times), COLUMNS), np.float32)
+    shared = (times, offsets, groups, is_scored, observation.is_local, parameters, rows)
+    has_residuals = model.has_recoveries or not is_exponential(model)
+    if model.method == "exact":
+        _sir_residuals(*shared)
+    elif has_residuals:
+        rows[:, RESIDUAL][is_scored] = _residuals(observation, groups, params)
+    _follow(*shared, log_marks, observation.opens, has_residuals)
+    return rows
+
+
+def _residuals(observation: Observation, groups: Ints, params: Columns) -> Floats:
+    likelihood = likelihood_of(observation)
+    if len(groups) == 2:
+        return likelihood.residuals(row_of(params, 0))
+    each = {name: np.repeat(values, np.diff(groups)) for name, values in params.items()}
+    return likelihood.residuals_each(observation, each)
+
+
+def is_exponential(model: Model) -> bool:
+    form = model.kernel.form
+    return isinstance(form, Exponential) and list(form.rate.values()) == [1]
+
+
+def _as_exponential(observation: Observation, groups: Ints, params: Columns) -> Floats:
+    model = observation.model
+    parameters = np.zeros((PARAMETERS, len(groups) - 1))
+    parameters[MU] = model.background_rate(params)
+    parameters[POPULATION] = model.population(params)
+    parameters[MARK_POWER] = model.mark_power(params)
+    if (form := model.kernel.form) and is_exponential(model):
+        ((name, rate),) = model.shape.items()
+        parameters[DECAY] = decay = params[name] - rate.above
+        is_scaled = form.scaled and not model.sir
+        parameters[HEIGHT] = params[model.scale] * (decay if is_scaled else 1)
+        return parameters
+    # The mean delay is the median of that part of the kernel which the longest cascade can show.
+    spans = np.maximum.reduceat(observation.cascades.durations, groups[:-1]) + _LEAST_SPAN
+    areas = model.tabulate("integral", spans[:, None] * _LAGS, params)
+    median = (areas >= 0.5 * areas[:, -1:]).argmax(axis=1)
+    parameters[DECAY] = 1 / (spans * _LAGS[median])
+    return parameters
 
 
 @compiled_borrowing
-def follow(
+def _follow(
     times: Floats,
     offsets: Ints,
     groups: Ints,
@@ -97,7 +155,7 @@ def follow(
 
 
 @compiled_borrowing
-def sir_residuals(
+def _sir_residuals(
     times: Floats,
     offsets: Ints,
     groups: Ints,
