@@ -131,8 +131,6 @@ class WeightedTree(TreeSums):
     """For rising times of any weight, or of none, which may lie long after the last event."""
 
     def __init__(self, kernel: Kernel, times: Floats, offsets: Ints) -> None:
-        # The boxes begin at 0, and history lies before that.
-        times = times - np.repeat(np.minimum(times[offsets[:-1]], 0.0), np.diff(offsets))
         work = blank_workspace(len(times), derivatives=0)
         lay_out(times, np.zeros(len(times)), offsets, times[offsets[1:] - 1], False, work)
         super().__init__(kernel, work, times, offsets)
