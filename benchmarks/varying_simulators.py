@@ -69,7 +69,7 @@ def sir_infections(
 def earthquakes(
     rng: np.random.Generator, params: dict[str, float], end: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Times and magnitudes of ETAS, for a p other than 1. Magnitudes run from 3 to 7, with b = 1."""
+    """Times and magnitudes of ETAS, for a p other than 1. Magnitudes are 3 to 7, with b = 1."""
     mu, kappa, alpha, c, p = (params[name] for name in ("mu", "kappa", "alpha", "c", "p"))
     times, excesses = [], []
     parents = rng.uniform(0, end, rng.poisson(mu * end))
