@@ -5,7 +5,8 @@ array of draws; the draws are then the last axis of the result.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -61,6 +62,24 @@ def _type_name(label: Any) -> str | None:
     if isinstance(label, float):
         return None if math.isnan(label) else str(int(label) if label.is_integer() else label)
     return None if label is None or str(label) in ("", "<NA>") else str(label)
+
+
+def weight_blocks(model: Model) -> Ints:
+    """A row for each type: where the weights of its intensity stand in `weight_names`."""
+    count = model.type_count
+    scales = np.arange(len(model.scale_names)).reshape(count, count, -1).swapaxes(0, 1)
+    backgrounds = len(model.scale_names) + np.arange(len(model.background_names))
+    return np.hstack(
+        (scales.reshape(count, -1), backgrounds.reshape(count, len(backgrounds) // count))
+    )
+
+
+def owners_of(model: Model, names: Sequence[str]) -> Ints:
+    """For N or a shape parameter, the one type whose intensity it enters; -1 if it enters all."""
+    owners = dict(zip(model.population_names, range(model.type_count), strict=False))
+    if model.pairs:
+        owners |= zip(model.shape, cycle(range(model.type_count)))
+    return np.array([owners.get(name, -1) for name in names], dtype=np.int64)
 
 
 def link_curve(model: Model, params: Mapping[str, float], parent: int, child: int) -> Curve:

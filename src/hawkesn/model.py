@@ -263,6 +263,8 @@ class Model:
 
     def check(self, params: Mapping[str, float]) -> Params:
         """A whole set of parameters as floats, or an error. `mu` is optional."""
+        if self.edges == ():
+            raise InputError("STEP takes its `edges` from a fit: pass one in the place of its name")
         model = self.having(params)
         model.check_names(params)
         names = model.parameter_names()

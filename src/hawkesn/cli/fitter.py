@@ -43,6 +43,25 @@ class Fitter:
             "or dates with commas, as in beta=16d,30d. Repeatable.",
         ),
     ] = None
+    by_type: Annotated[
+        bool,
+        option(
+            "--by-type",
+            help="Fit a link from each type of event to each, and a background rate for each type "
+            "unless --until is inf. --fix mu=0 leaves those out.",
+        ),
+    ] = False
+    pairs: Annotated[
+        bool, option("--pairs", help="As --by-type, with a kernel's shape for each pair of types.")
+    ] = False
+    edges: Annotated[
+        str | None,
+        option(
+            "--edges",
+            takes="LAGS",
+            help="The edges of STEP's bins, such as 0,1h,1d. By default they follow the data.",
+        ),
+    ] = None
     fix: Annotated[
         list[str] | None,
         option("--fix", takes="NAME=VALUE", help="Hold a parameter at a value. Repeatable."),
@@ -100,7 +119,8 @@ class Fitter:
     def flags(self, *, but: Sequence[str] = ()) -> dict[str, object]:
         """Those that mean nothing unless a model is fitted."""
         names = ("background", "vary", "fix", "bound", "subcritical", "sir", "method", "resolution")
-        return {f"--{name}": getattr(self, name) for name in names if name not in but}
+        given = {name: getattr(self, name) for name in (*names, "by_type", "pairs", "edges")}
+        return {f"--{name.replace('_', '-')}": given[name] for name in given if name not in but}
 
     def arguments(self, held: Mapping[str, float] | None = None) -> dict[str, Any]:
         """The keyword arguments of the library's functions. `held` is from --param."""
@@ -113,7 +133,9 @@ class Fitter:
         if twice := (fixed | held).keys() & bounds:
             raise InputError(f"{min(twice)} is both held at a value and given to --bound")
         return {
-            "background": self.background,
+            "background": self.background or None,
+            "by_type": "pairs" if self.pairs else self.by_type,
+            "edges": None if self.edges is None else options.items([self.edges]),
             "vary": self._variations(),
             "fixed": fixed | held,
             "bounds": bounds,

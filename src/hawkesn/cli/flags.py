@@ -3,9 +3,9 @@
 import re
 
 _SAME_NAMES = (
-    "background by cores count counts date_format decimal drop_rows encoding horizon index "
-    "intervals level max_events method min_magnitude missing model observed_until resolution seed "
-    "sheet sir start subcritical time_unit train unit until vary"
+    "background by by_type cores count counts date_format decimal drop_rows edges encoding "
+    "horizon index intervals level max_events method min_magnitude missing model observed_until "
+    "resolution seed sheet sir start subcritical time_unit train unit until vary"
 )
 _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAMES.split()} | {
     "bounds": "--bound",
@@ -18,6 +18,7 @@ _FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SAME_NAMES.split()} |
 }
 # Words on the library's functions, and what a user of the command does instead.
 _PHRASES = {
+    r'`by_type="pairs"`': "--pairs",
     r"`by` in fit_each": "hawkesn fit --by COLUMN",
     r"in a fit's summary or with `intervals=True`": "which hawkesn fit shows on a terminal, or "
     "writes with --intervals",

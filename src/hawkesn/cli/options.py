@@ -1,6 +1,7 @@
 """The options that several subcommands share, and the reading of NAME=VALUE."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import is_dataclass
 from functools import wraps
@@ -102,7 +103,8 @@ Output = Annotated[
 
 def items(given: Iterable[str] | None) -> list[str]:
     """The values of an option that may be repeated, or hold a list with commas."""
-    return [item.strip() for text in given or () for item in text.split(",")]
+    # The comma in kappa[a,b] is part of a name.
+    return [item.strip() for text in given or () for item in re.split(r",(?![^\[]*\])", text)]
 
 
 def model_items(given: Iterable[str] | None) -> list[str]:

@@ -17,7 +17,7 @@ from hawkesn.evaluation.statistics import run_tests
 from hawkesn.fitting.applied import model_for, options_for, require_unit_of
 from hawkesn.fitting.batch import Rows, Work, run_batch
 from hawkesn.fitting.fits import Fits, solve
-from hawkesn.fitting.options import Options, Vary
+from hawkesn.fitting.options import ByType, Edges, Options, Vary
 from hawkesn.fitting.problem import Problem, data_of
 from hawkesn.fitting.result import Fit, fits_of
 from hawkesn.fitting.rounding.estimate import evenly_spread
@@ -43,8 +43,10 @@ def compare(
     models: str | Fit | Sequence[str | Fit] | None = None,
     until: Until = None,
     *,
-    background: bool = False,
+    background: bool | None = None,
     vary: Vary | None = None,
+    by_type: ByType = False,
+    edges: Edges | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
@@ -66,7 +68,18 @@ def compare(
     under each fit, and the holdout takes one even spread of the times for all the models.
     """
     options = Options(
-        until, background, fixed, bounds, subcritical, sir, method, resolution, seed, vary
+        until,
+        background,
+        fixed,
+        bounds,
+        subcritical,
+        sir,
+        method,
+        resolution,
+        seed,
+        vary,
+        by_type,
+        edges,
     )
     listed = [models] if isinstance(models, str | Fit) else models
     given = [cascades] if isinstance(cascades, Fit) else cascades

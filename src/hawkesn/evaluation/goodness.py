@@ -37,7 +37,19 @@ def residuals(
     `resolution` gives the bins to which times were rounded: then each event is first moved to a
     random moment of its bin. None finds that width from the times, as `compare` does. A fit that
     allowed for rounding needs none: it gives the residuals of times that it drew.
+
+    With types, each is the integral of its own type's intensity since that type's last event.
     """
+    return _residuals(source, model, params, resolution, seed)[0]
+
+
+def _residuals(
+    source: Fit | Data,
+    model: str | Fit | None,
+    params: Mapping[str, float] | None,
+    resolution: Duration | None,
+    seed: int,
+) -> tuple[Floats, Observation]:
     if isinstance(source, Fit) and model is None and params is None:
         observation = fits_of(source).exact_times
         values = source.estimated_params()
@@ -59,7 +71,8 @@ def residuals(
             "pass a fit, cascades and a fit, or cascades with a model and its parameters"
         )
     widths = widths_for_tests(observation, resolution)
-    return likelihood_of(spread_for_tests(observation, values, widths, seed)).residuals(values)
+    spread = spread_for_tests(observation, values, widths, seed)
+    return likelihood_of(spread).residuals(values), spread
 
 
 def goodness_of_fit(
@@ -74,8 +87,17 @@ def goodness_of_fit(
 
     It takes the arguments of `residuals`. KS and Ljung-Box drop the zero ones, and `residuals` in
     the result counts the rest; with under three, all is NaN. A small p-value rejects the model.
+
+    With types, these are for all the residuals together, and each type's follow, as in `ks_p[a]`.
     """
-    return tests_on(residuals(source, model, params, resolution=resolution, seed=seed))
+    values, observation = _residuals(source, model, params, resolution, seed)
+    tests = tests_on(values)
+    if observation.model.types:
+        codes = observation.type_codes[observation.is_scored]
+        for code, name in enumerate(observation.model.types):
+            own = tests_on(values[codes == code])
+            tests |= {f"{test}[{name}]": own[test] for test in own}
+    return tests
 
 
 def tests_on(values: Floats) -> dict[str, float]:

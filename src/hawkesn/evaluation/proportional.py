@@ -32,6 +32,9 @@ def log_evidence_in_proportion(
         own = params | {"N": population} if "N" in params else params
         return _over_factor(likelihood, own, names) if moved else likelihood(own)
 
+    if likelihood.model.types and space.free(likelihood.model.population_names):
+        # No average is built over the populations of several types.
+        return math.nan
     if not space.free(["N"]):
         return at_population(likelihood.model.population(params))
     size = float(likelihood.observation.local_sizes.max())

@@ -64,10 +64,11 @@ def observed_under(fit: Fit, data: Cascades) -> Observation:
 
 
 def require_room(observation: Observation, params: dict[str, float]) -> None:
-    population = observation.model.population(params)
-    size = observation.local_sizes.max()
-    if size > population:
-        raise InputError(f"N = {population:g} is below the {size} events of a cascade")
+    model = observation.model
+    sizes = observation.type_sizes.max(axis=0) if model.finite else ()
+    for name, size in zip(model.population_names, sizes, strict=True):
+        if size > params[name]:
+            raise InputError(f"{name} = {params[name]:g} is below the {size} events of a cascade")
 
 
 def _positions_in(own: Cascades, data: Cascades) -> list[int] | None:
@@ -88,5 +89,5 @@ def _positions_in(own: Cascades, data: Cascades) -> list[int] | None:
 
 
 def _alike(first: Cascades, second: Cascades) -> bool:
-    columns = ("offsets", "times", "marks", "recoveries", "imported", "origins")
+    columns = ("offsets", "times", "marks", "recoveries", "imported", "origins", "types")
     return all(np.array_equal(getattr(first, name), getattr(second, name)) for name in columns)

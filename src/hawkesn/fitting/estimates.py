@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from hawkesn.cascade import offsets_of
 from hawkesn.fitting import status
+from hawkesn.fitting.branching import Branching
 from hawkesn.likelihood.choice import likelihood_type
 from hawkesn.likelihood.observation import Observation
 from hawkesn.model import MARK_ALPHA, Columns
@@ -95,7 +96,7 @@ def estimate(
     scale = model.mean_scale(params)
     branching = area = np.where(scale > 0, optima.area, 0 * scale)
     if model.on_magnitudes:
-        branching = area * mean_weights(observation, groups, params)
+        branching = observed_branching(observation, groups, params, area)
     elif model.marked:
         branching = _under_papers_marks(area, model.mark_power(params))
     if spaces.subcritical:
@@ -107,8 +108,8 @@ def estimate(
         data = np.add.reduceat(likelihood.count_data(observation), groups[:-1]) // copies
     # Later lines overrule earlier ones.
     outcome = np.full(len(scored), status.OK, dtype=object)
-    for flags in on_bound.values():
-        outcome[flags] = status.ON_BOUND
+    if on_bound:
+        outcome[np.any(list(on_bound.values()), axis=0)] = status.ON_BOUND
     outcome[optima.converged == 0] = status.NOT_CONVERGED
     outcome[(data < free) | (scored == 0)] = status.TOO_FEW_EVENTS
     outcome[impossible] = status.IMPOSSIBLE
@@ -128,14 +129,18 @@ def loglik_at(observation: Observation, groups: Ints, params: Columns) -> Floats
     return logliks
 
 
-def mean_weights(observation: Observation, groups: Ints, params: Columns) -> Floats:
-    """Each group's mean of m^rho, over its typical events."""
+def observed_branching(
+    observation: Observation, groups: Ints, params: Columns, area: Floats
+) -> Floats:
+    """Each group's branching factor under the marks of its own typical events."""
+    if observation.model.types:
+        return Branching(observation).of(params)
     edges = observation.cascades.offsets[groups]
     typical = observation.is_typical
     rho = np.repeat(observation.model.mark_power(params), np.diff(edges))
     weights = np.add.reduceat(np.exp(rho * observation.log_marks) * typical, edges[:-1])
     with np.errstate(divide="ignore", invalid="ignore"):
-        return weights / np.add.reduceat(typical, edges[:-1], dtype=np.int64)
+        return area * (weights / np.add.reduceat(typical, edges[:-1], dtype=np.int64))
 
 
 def _maximise(

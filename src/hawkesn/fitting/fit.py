@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from hawkesn.cascade import Cascade
 from hawkesn.errors import InputError
 from hawkesn.fitting.diagnostics.findings import quietly
-from hawkesn.fitting.options import Options, Vary
+from hawkesn.fitting.options import ByType, Edges, Options, Vary
 from hawkesn.fitting.problem import Problem, data_of
 from hawkesn.fitting.result import Fit, fitted
 from hawkesn.io.given import Data, labelled_by
@@ -23,8 +23,10 @@ def fit(
     model: str,
     until: Until = None,
     *,
-    background: bool = False,
+    background: bool | None = None,
     vary: Vary | None = None,
+    by_type: ByType = False,
+    edges: Edges | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
@@ -45,12 +47,27 @@ def fit(
     `{"mu": "daily"}`, or "weekly", "smooth", or a list of the times or dates of steps. See
     `Fit.over_time`. Imported events, and those before `start`, are given and not scored.
 
+    `by_type` fits a link from each type of event to each, under one shape, or with "pairs" a shape
+    for each link. Each type has a background rate, unless `background` is False or `until` is
+    infinite. See `Fit.branching_matrix`. `edges` are the lags between the bins of "STEP".
+
     `resolution` says that each time was rounded down to bins of that width. The exact times are
     then drawn, by `seed`. Dates and counts bring their own, and 0 takes any times as exact. A
     suspect fit gives a `FitWarning` that names the likely cause.
     """
     options = Options(
-        until, background, fixed, bounds, subcritical, sir, method, resolution, seed, vary
+        until,
+        background,
+        fixed,
+        bounds,
+        subcritical,
+        sir,
+        method,
+        resolution,
+        seed,
+        vary,
+        by_type,
+        edges,
     )
     return fitted(data_of(cascades, options), model, options)
 
@@ -87,8 +104,10 @@ def fit_each(
     model: str | Sequence[str],
     until: Until = None,
     *,
-    background: bool = False,
+    background: bool | None = None,
     vary: Vary | None = None,
+    by_type: ByType = False,
+    edges: Edges | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
@@ -116,7 +135,18 @@ def fit_each(
     from hawkesn.fitting.table import fit_table
 
     options = Options(
-        until, background, fixed, bounds, subcritical, sir, method, resolution, seed, vary
+        until,
+        background,
+        fixed,
+        bounds,
+        subcritical,
+        sir,
+        method,
+        resolution,
+        seed,
+        vary,
+        by_type,
+        edges,
     )
     names = list(dict.fromkeys([model] if isinstance(model, str) else model))
     if not names:

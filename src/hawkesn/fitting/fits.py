@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hawkesn.fitting import status
 from hawkesn.fitting.adapting import adapted, needs_adapting
-from hawkesn.fitting.estimates import Estimates, estimate, mean_weights
+from hawkesn.fitting.estimates import Estimates, estimate, observed_branching
 from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.rounding.estimate import Rounded, batches, fit_rounded
 from hawkesn.likelihood.base import Likelihood
@@ -57,8 +57,8 @@ class Fits:
         estimates = self.estimates
         if not self.model.marked:
             return estimates.branching_factor
-        weights = mean_weights(self.observation, self.problem.groups, estimates.params)
-        return estimates.unmarked_branching * weights
+        area = estimates.unmarked_branching
+        return observed_branching(self.observation, self.problem.groups, estimates.params, area)
 
     def params(self, group: int = 0) -> Params:
         return row_of(self.estimates.params, group)
@@ -70,7 +70,7 @@ class Fits:
         """The parameters that the time bins hide. In SIR, faster recovery goes with more beta."""
         if self.estimates.status[group] != status.UNRESOLVED:
             return []
-        rates = [*self.model.shape, *self.model.scale_names * self.model.sir]
+        rates = {*self.model.shape, *self.model.scale_names * self.model.sir}
         return [name for name in self.problem.free if name in rates]
 
     def likelihood(self, group: int = 0) -> Likelihood:
@@ -88,7 +88,7 @@ def solve(problem: Problem) -> Iterator[Fits]:
         return
     problem, start = adapted(problem) if needs_adapting(problem) else (problem, None)
     if not problem.resolution:
-        fixed = problem.options.fixed or {}
+        fixed = problem.fixed
         starts = None if start is None else {name: np.array([start[name]]) for name in start}
         found = estimate(problem.observation, problem.groups, problem.spaces, fixed, 1, starts)
         yield Fits(problem, found)

@@ -127,7 +127,7 @@ def _jackknife(fits: Fits) -> dict[str, Floats]:
             problem, observation=problem.observation.take(kept), groups=np.array([0, len(kept)])
         )
         events = fits.exact_times.take(kept)
-        fixed = problem.options.fixed or {}
+        fixed = problem.fixed
         found = estimate(events, rest.groups, rest.spaces, fixed, starts=fits.estimates.params)
         refit = Fits(rest, found)
         for name, value in (refit.params() | {BRANCHING: refit.branching_observed[0]}).items():

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from hawkesn.fitting.branching import Branching
 from hawkesn.fitting.fits import Fits
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
 from hawkesn.fitting.uncertainty.intervals import POSTERIOR, Uncertainty
-from hawkesn.model import Columns, Model
+from hawkesn.links import spectral_radius, times_scales
+from hawkesn.model import Columns
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.variation.basis import Basis, Windows
 
@@ -53,31 +55,40 @@ def summarised(
     model = fits.model
     best = fits.estimates.params | {BRANCHING: fits.branching_observed}
     rows = np.full((len(_KINDS), len(heights)), np.nan)
-    rows[0] = _values(model, name, best, heights)[:, 0]
+    rows[0] = _values(fits, name, best, heights)[:, 0]
     if uncertainty.has_intervals:
         posterior = uncertainty.posterior
-        values = _values(model, name, posterior.values, heights)
+        values = _values(fits, name, posterior.values, heights)
         ranks = [(1 - level) / 2, (1 + level) / 2, 0.5]
         rows[1:] = np.quantile(
             values, ranks, axis=1, weights=posterior.weights, method="inverted_cdf"
         )
         names = model.background_names if name == "mu" else model.scale_names
-        unobserved = heights[:, np.isin(names, uncertainty.unobserved)].any(axis=1)
+        hidden = np.isin(names, uncertainty.unobserved).reshape(-1, heights.shape[1]).all(axis=0)
+        unobserved = heights[:, hidden].any(axis=1)
         rows[1:, unobserved] = np.array([[0.0], [math.inf], [math.nan]])
     if uncertainty.method != POSTERIOR:
         rows[-1] = math.nan
     return rows
 
 
-def _values(model: Model, name: str, sets: Columns, heights: Floats) -> Floats:
+def _values(fits: Fits, name: str, sets: Columns, heights: Floats) -> Floats:
+    model = fits.model
     if name == "mu":
-        return heights @ np.array([sets[weight] for weight in model.background_names])
-    scales = heights @ np.array([sets[weight] for weight in model.scale_names])
+        return heights @ model.background_array(sets).sum(axis=0)
+    weights = model.scale_array(sets)
+    if model.types:
+        per_scale = Branching(fits.observation).per_scale(sets)
+        matrices = (times_scales(np.tensordot(row, weights, (0, 2)), per_scale) for row in heights)
+        return np.array([spectral_radius(own) for own in matrices])
+    scales = heights @ weights[0, 0]
     with np.errstate(invalid="ignore"):
         return np.where(scales > 0, scales / model.mean_scale(sets) * sets[BRANCHING], 0.0)
 
 
 def _constant(fits: Fits, uncertainty: Uncertainty, name: str, level: float) -> Any:
+    if name == "mu" and fits.model.types and fits.model.background:
+        return summarised(fits, uncertainty, name, np.ones((1, 1)), level)
     key = name if name == "mu" else BRANCHING
     best = fits.params() | {BRANCHING: float(fits.branching_observed[0])}
     value = best.get(key, 0.0)

@@ -9,6 +9,7 @@ import numpy as np
 
 from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.errors import InputError
+from hawkesn.fitting.edges import candidate_edges, given_edges
 from hawkesn.fitting.options import Options
 from hawkesn.fitting.rounding.bins import observe_rounded, resolution_of
 from hawkesn.io.given import Data, cascades_of
@@ -17,8 +18,8 @@ from hawkesn.likelihood.choice import likelihood_type
 from hawkesn.likelihood.observation import Observation
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Ints
+from hawkesn.parameters.constraints import covered
 from hawkesn.parameters.space import Spaces
-from hawkesn.variation.basis import Basis
 from hawkesn.variation.choices import Observed, bases_for, require_observed
 
 # The name in the row of a joint fit.
@@ -46,10 +47,12 @@ class Problem:
     def of(data: Cascades, model: str | Model, options: Options, *, joint: bool) -> "Problem":
         if not isinstance(model, Model):
             model = options.model(model, data)
+        if options.edges is not None and model.edges is None:
+            raise InputError(f"`edges` are the bins of STEP, and {model.name} has none")
         resolution = resolution_of(data, options.resolution)
         observation = observe_rounded(data, model, options.until, resolution, joint=joint)
-        if options.vary and not model.varies:
-            observation = _varying(observation, options, resolution)
+        if (options.vary and not model.varies) or model.edges == ():
+            observation = _with_simplest(observation, options, resolution)
         groups = observation.jointly if joint else observation.each
         problem = Problem(data, observation, groups, options.under_names_of(model), data, joint)
         if model.method == "filter" and options.method is None and problem.loads.max() > 1:
@@ -57,6 +60,8 @@ class Problem:
             problem = replace(problem, observation=stand_in)
         # A fault in the options shows now, and not once for each cascade.
         assert problem.spaces is not None
+        if joint and model.type_count > 1:
+            _require_events(problem)
         return problem
 
     @staticmethod
@@ -87,9 +92,19 @@ class Problem:
         return self.likelihood.spaces(self.observation, self.groups, self.options.constraints)
 
     @cached_property
+    def fixed(self) -> dict[str, float]:
+        """By each parameter's own name."""
+        return covered(self.model, self.options.fixed) if self.options.fixed else {}
+
+    @cached_property
     def free(self) -> list[str]:
-        fixed = self.options.fixed or {}
+        fixed = self.fixed
         return [name for name in self.model.parameter_names() if name not in fixed]
+
+    @property
+    def free_links(self) -> int:
+        """How many of the weights that multiply the kernel are to be fitted."""
+        return len(set(self.model.scale_names) - self.fixed.keys())
 
     @property
     def key(self) -> str:
@@ -153,28 +168,45 @@ class Problem:
         )
 
 
-def candidate_bases(
+def candidates(
     observation: Observation, options: Options, resolution: float
-) -> dict[str, list[Basis]]:
-    """For each rate that varies, by its field in the model. Each has any weight that is named."""
+) -> dict[str, list[Any]]:
+    """What a fit chooses among, by its field in the model: STEP's bins, and each rate's basis.
+
+    The simplest comes first, and each has any weight that a constraint names.
+    """
+    model = observation.model
     observed = Observed(observation.cascades, observation.ends, resolution)
-    candidates = {}
-    for field, variation in options.variations.items():
-        bases = bases_for(variation, observed)
-        rate = "mu" if field == "background_basis" else observation.model.scale
-        named = {name for name in options.constraints.names if name.startswith(f"{rate}[")}
-        having = [one for one in bases if named <= {f"{rate}[{label}]" for label in one.labels}]
-        candidates[field] = having or bases[:1]
-    return candidates
+    found: dict[str, list[Any]] = {
+        field: bases_for(variation, observed) for field, variation in options.variations.items()
+    }
+    if options.edges is not None:
+        found["kernel"] = [given_edges(options.edges, observation.cascades.unit)]
+    elif model.edges is not None:
+        found["kernel"] = candidate_edges(observation, resolution)
+    if not (named := {name for name in options.constraints.names if str(name).endswith("]")}):
+        return found
+    for field, own in found.items():
+        having = [len(named & set(replace(model, **{field: one}).weight_names)) for one in own]
+        found[field] = [one for one, count in zip(own, having, strict=True) if count == max(having)]
+    return found
 
 
-def _varying(observation: Observation, options: Options, resolution: float) -> Observation:
-    """With the simplest bases, until a fit chooses among them."""
-    candidates = candidate_bases(observation, options, resolution)
-    simplest: dict[str, Any] = {field: bases[0] for field, bases in candidates.items()}
-    for basis in simplest.values():
+def _with_simplest(observation: Observation, options: Options, resolution: float) -> Observation:
+    found = candidates(observation, options, resolution)
+    model = replace(observation.model, **{field: own[0] for field, own in found.items()})
+    for basis in filter(None, (model.scale_basis, model.background_basis)):
         require_observed(basis, Observed(observation.cascades, observation.ends, resolution))
-    return observation.under(replace(observation.model, **simplest))
+    return observation.under(model)
+
+
+def _require_events(problem: Problem) -> None:
+    if (events := int(problem.events.sum())) < problem.free_links:
+        raise InputError(
+            f"{events:,} events are too few for {problem.model.type_count} types, whose links have "
+            f"{problem.free_links:,} weights: merge types, hold links at zero with `fixed`, or fit "
+            "more cascades jointly"
+        )
 
 
 def data_of(cascades: Data, options: Options) -> Cascades:

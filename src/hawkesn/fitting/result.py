@@ -1,6 +1,7 @@
 """What every fit returns."""
 
 import math
+from itertools import islice
 from numbers import Integral
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -15,6 +16,7 @@ from hawkesn.fitting.diagnostics import diagnose
 from hawkesn.fitting.diagnostics.findings import advice_of, is_quiet, warn
 from hawkesn.fitting.estimates import Estimates
 from hawkesn.fitting.fits import Fits, solve_one
+from hawkesn.fitting.matrix import best_matrix, matrix_ends, matrix_frame
 from hawkesn.fitting.options import Options
 from hawkesn.fitting.over_time import rates_at, usual_times
 from hawkesn.fitting.problem import Problem
@@ -26,6 +28,7 @@ from hawkesn.fitting.uncertainty.posterior import USUAL_POINTS, posterior_of
 from hawkesn.likelihood.choice import likelihood_of
 from hawkesn.likelihood.loglik import checked_moments
 from hawkesn.likelihood.observation import Observation
+from hawkesn.links import link_curve
 from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.seeds import stream
 from hawkesn.simulation.expected_size import expected_size
@@ -35,6 +38,8 @@ from hawkesn.units import duration
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MOST_SHOWN = 24
 
 
 class Fit:
@@ -86,8 +91,9 @@ class Fit:
     def __repr__(self) -> str:
         values = ", ".join(
             f"{name}={value:.4g} {unit_of(self._fits.model, name, self.unit)}".rstrip()
-            for name, value in self.params.items()
+            for name, value in islice(self.params.items(), _MOST_SHOWN)
         )
+        values += ", ..." * (len(self.params) > _MOST_SHOWN)
         name = f"{self.model} as SIR, {self.method}" if self.method else self.model
         return f"Fit({name}: {values}; loglik={self.loglik:.3f}; {self.status})"
 
@@ -120,7 +126,7 @@ class Fit:
     def branching_factor_seen(self) -> float:
         """The mean offspring, or R0, under the observed marks, and not under the paper's.
 
-        If it varies, this is its mean over time.
+        If it varies, this is its mean over time. With types, it is the matrix's spectral radius.
         """
         return float(self._fits.branching_observed[0])
 
@@ -154,6 +160,19 @@ class Fit:
         """The interval of `branching_factor_seen`, which is R0 for SIR."""
         return self._uncertainty.intervals(level)[BRANCHING]
 
+    @property
+    def branching_matrix(self) -> "pd.DataFrame":
+        """The mean offspring of a parent of the row's type, that are of the column's."""
+        self.estimated_params()
+        return matrix_frame(self._fits, best_matrix(self._fits))
+
+    def branching_matrix_interval(self, level: float = 0.95) -> "tuple[pd.DataFrame, pd.DataFrame]":
+        """The lower and the upper ends, for each entry of `branching_matrix`."""
+        self.estimated_params()
+        check_level(level)
+        lower, upper = matrix_ends(self._fits, self._uncertainty, level)
+        return matrix_frame(self._fits, lower), matrix_frame(self._fits, upper)
+
     def posterior(self, draws: int = 2000, seed: int = 0) -> "pd.DataFrame":
         """Seeded draws: a column for each parameter, and `branching_factor_seen`."""
         import pandas as pd
@@ -173,14 +192,19 @@ class Fit:
     def kernel(self, lags: ArrayLike) -> Floats:
         """phi at `lags`: the rate of offspring so long after an event with a mark of 1.
 
-        For ETAS that event has the least magnitude. A kappa that varies is taken at its mean.
+        For ETAS that event has the least magnitude. A kappa that varies is taken at its mean. With
+        types, two further axes come first: the parent's type and the child's.
         """
         times = np.asarray(lags)
         if times.dtype.kind not in "iuf":
             numbers = [duration(lag, self.unit, "lags") for lag in times.flat]
             times = np.reshape(numbers, times.shape)
-        curve = self._fits.model.curve(self.estimated_params())
-        return np.where(times < 0, 0.0, curve.phi(np.maximum(times, 0.0)))
+        model = self._fits.model
+        params = self.estimated_params()
+        links = np.ndindex(model.type_count, model.type_count)
+        heights = [link_curve(model, params, *link).phi(np.maximum(times, 0.0)) for link in links]
+        axes = (model.type_count,) * 2 if model.types else ()
+        return np.where(times < 0, 0.0, np.reshape(heights, axes + times.shape))
 
     def intensity(self, times: ArrayLike, cascade: int = 0) -> Floats:
         """The intensity at `times`. In a joint fit, `cascade` is the position of the one meant.

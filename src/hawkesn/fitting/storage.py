@@ -19,6 +19,7 @@ import numpy as np
 from hawkesn import __version__
 from hawkesn.errors import InputError
 from hawkesn.fitting import status
+from hawkesn.fitting.edges import given_edges
 from hawkesn.fitting.estimates import Estimates
 from hawkesn.fitting.fits import Fits
 from hawkesn.fitting.options import Options
@@ -36,6 +37,8 @@ from hawkesn.variation.choices import basis_from_json, basis_to_json, variation_
 # Version 2 has rates that vary, given events and ETAS. A fit with none of those is written as 1.
 FORMAT, VERSION = "hawkesn fit", 2
 _SECTIONS = ("model", "options", "estimates", "rounds", "data")
+# A model with one of these keys is ETAS or STEP, whose kernels are not in the registry.
+_OWN_KERNELS = {"least_magnitude", "edges"}
 _BASES = ("scale_basis", "background_basis")
 # Where the kernel's shape is recorded, to tell it from another kernel of the same name.
 _PROBED_LAGS = [0.1, 1.0, 10.0]
@@ -132,12 +135,14 @@ def _spelled_out(value: Any) -> Any:
 
 def _model_section(model: Model) -> dict[str, Any]:
     typical = model.kernel.typical_values()
-    shape = model.hawkes.unit_curve(typical).phi(_PROBED_LAGS)
+    shape = np.zeros(0) if model.edges else model.hawkes.unit_curve(typical).phi(_PROBED_LAGS)
     bases = {name: basis_to_json(own) for name in _BASES if (own := getattr(model, name))}
     magnitudes = {"least_magnitude": model.least_magnitude} if model.on_magnitudes else {}
     return {
         **bases,
         **magnitudes,
+        **({"types": list(model.types), "pairs": model.pairs} if model.types else {}),
+        **({"edges": list(model.edges)} if model.edges else {}),
         "name": model.name,
         "background": model.background,
         "sir_method": model.method,
@@ -152,7 +157,7 @@ def _model_section(model: Model) -> dict[str, Any]:
 
 def _require_kernel(section: Mapping[str, Any]) -> None:
     saved = section["kernel"]
-    if (name := saved["name"]) not in registered_kernels() and "least_magnitude" not in section:
+    if (name := saved["name"]) not in registered_kernels() and not _OWN_KERNELS & set(section):
         raise _OtherKernel(
             f"this fit uses the kernel {name}, which is not built in. Register it first, with "
             "hawkesn.load_kernels or register_kernel; in the command, give its file with --kernel"
@@ -189,6 +194,7 @@ def _options_section(problem: Problem) -> dict[str, Any]:
         "method": options.method,
         "resolution": None if options.resolution is None else problem.resolution,
         "seed": int(options.seed),
+        **({} if options.edges is None else {"edges_were_given": True}),
     }
 
 
@@ -217,7 +223,11 @@ def _rebuilt(content: Mapping[str, Any]) -> Fits:
     named = content["model"]
     given = content["options"]
     model = parse_model(named["name"], bool(named["background"]))
-    _require_same_shape(model, named["kernel"])
+    if "edges" in named:
+        model = replace(model, kernel=given_edges(named["edges"], None))
+    else:
+        _require_same_shape(model, named["kernel"])
+    model = replace(model, types=tuple(named.get("types", ())), pairs=bool(named.get("pairs")))
     if named["sir_method"] is not None:
         model = sir_twin(model, data, named["sir_method"])
     bases: dict[str, Any] = {name: basis_from_json(named[name]) for name in _BASES if name in named}
@@ -238,6 +248,8 @@ def _rebuilt(content: Mapping[str, Any]) -> Fits:
         resolution=given["resolution"],
         seed=given["seed"],
         vary={rates[name]: variation_of(basis) for name, basis in bases.items()} or None,
+        by_type="pairs" if model.pairs else bool(model.types),
+        edges=model.edges if given.get("edges_were_given") else None,
     )
     problem = Problem.of(data, model, options, joint=True)
     fits = Fits(problem, _estimates(content["estimates"], problem))
@@ -255,13 +267,14 @@ def _rebuilt(content: Mapping[str, Any]) -> Fits:
 def _estimates(saved: Mapping[str, Any], problem: Problem) -> Estimates:
     if saved["status"] not in _STATUSES:
         raise ValueError(f"its status is {saved['status']!r}")
+    on_bound = set(saved["on_bound"])
     bounded = [*problem.free, *["branching_factor"] * problem.spaces.subcritical]
     return Estimates(
         params=dict(_columns(saved["params"], problem.model)),
         loglik=np.array([float(saved["loglik"])]),
         branching_factor=np.array([float(saved["branching_factor"])]),
         status=np.array([saved["status"]], dtype=object),
-        on_bound={name: np.array([name in saved["on_bound"]]) for name in bounded},
+        on_bound={name: np.array([name in on_bound]) for name in bounded},
         free=np.array([len(problem.free)]),
         scored=problem.total(problem.observation.scored),
         unmarked_branching=np.array([float(saved["kernel_area"])]),

@@ -9,15 +9,18 @@ import numpy as np
 
 from hawkesn.fitting import status
 from hawkesn.fitting.fits import Fits
+from hawkesn.fitting.matrix import best_matrix, matrix_ends
 from hawkesn.fitting.over_time import summarised
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
 from hawkesn.fitting.uncertainty.intervals import POSTERIOR, Uncertainty
-from hawkesn.model import Model
+from hawkesn.model import Model, rate_of
 from hawkesn.units import unit_word
 
 _WIDTH = 100
 # A branching factor that varies is shown at so many times at most.
 _MOST_TIMES = 12
+# Past so many types only the strongest links are shown, and never more than so many parameters.
+_MOST_TYPES, _MOST_LINKS, _MOST_ROWS = 8, 12, 60
 
 
 class Row(NamedTuple):
@@ -44,10 +47,15 @@ def summarise(fits: Fits, uncertainty: Uncertainty, level: float, advice: Sequen
     estimates = fits.estimates
     unit = fits.observation.cascades.unit
     rows = parameter_rows(fits, uncertainty, level)
+    left_out = max(len(rows) - _MOST_ROWS, 0)
+    if left_out:
+        links = set(fits.model.scale_names)
+        rows = sorted(rows, key=lambda row: row.parameter in links)[:_MOST_ROWS]
     method = f" ({fits.model.method})" if fits.model.sir else ""
     lines = [
         textwrap.fill(_heading(fits), _WIDTH),
         *_branching(fits, uncertainty, level),
+        *_links(fits, uncertainty, level),
         f"log-likelihood {estimates.loglik[0]:.3f}{method}, "
         f"AIC {estimates.aic[0]:.2f}, BIC {estimates.bic[0]:.2f}",
     ]
@@ -63,6 +71,8 @@ def summarise(fits: Fits, uncertainty: Uncertainty, level: float, advice: Sequen
         shown = "".join(f"{_number(number):>12}" for number in numbers)
         notes = "; ".join(filter(None, (unit_of(fits.model, row.parameter, unit), row.note)))
         lines.append(f"{row.parameter:{width}}{shown}  {notes}".rstrip())
+    if left_out:
+        lines.append(f"and {left_out:,} more parameters, which the fit's table has")
     notes_wrapped = [
         textwrap.fill(f"note: {text}", _WIDTH, subsequent_indent=" " * 6) for text in advice
     ]
@@ -101,6 +111,7 @@ def _heading(fits: Fits) -> str:
 
 def _branching(fits: Fits, uncertainty: Uncertainty, level: float) -> list[str]:
     name = "R0" if fits.model.sir else "branching factor"
+    name += " (spectral radius)" * bool(fits.model.types)
     maximum = _number(fits.branching_observed[0])
     lower, upper = uncertainty.intervals(level)[BRANCHING]
     interval = f", {100 * level:g}% interval {lower:.4g} to {upper:.4g}" if lower < upper else ""
@@ -119,6 +130,31 @@ def _branching(fits: Fits, uncertainty: Uncertainty, level: float) -> list[str]:
         )
     if "branching_factor" in fits.on_bound():
         lines[-1] += " (held at the subcritical limit)"
+    return lines
+
+
+def _links(fits: Fits, uncertainty: Uncertainty, level: float) -> list[str]:
+    types = fits.model.types
+    if not types or math.isnan(fits.branching_observed[0]):
+        return []
+    matrix = best_matrix(fits)
+    width = max(map(len, types))
+    if len(types) <= _MOST_TYPES:
+        cell = max(min(width, 12), 8) + 2
+        rows = [("", types), *zip(types, (map(_number, row) for row in matrix), strict=True)]
+        lines = [
+            f"  {name:{width}}" + "".join(f"{text[: cell - 1]:>{cell}}" for text in row)
+            for name, row in rows
+        ]
+        return ["mean offspring of a parent of the row's type, by the child's type", *lines]
+    lower, upper = matrix_ends(fits, uncertainty, level)
+    lines = [f"the strongest links, with their {100 * level:g}% intervals"]
+    for place in np.argsort(-matrix, axis=None, kind="stable")[:_MOST_LINKS]:
+        parent, child = link = divmod(int(place), len(types))
+        value, least, most = (_number(own[link]) for own in (matrix, lower, upper))
+        lines.append(
+            f"  {types[parent]:{width}} to {types[child]:{width}}{value:>12}  ({least} to {most})"
+        )
     return lines
 
 
@@ -146,12 +182,12 @@ def _through_time(fits: Fits, uncertainty: Uncertainty, level: float) -> list[st
 
 
 def _note(fits: Fits, name: str, upper: float) -> str:
-    if name not in fits.problem.free:
+    if name in fits.problem.fixed:
         return "fixed"
-    notes = ["on a bound"] if name in fits.on_bound() else []
+    notes = ["on a bound"] if fits.estimates.on_bound[name][0] else []
     if name in fits.unresolved():
         notes.append("cannot be resolved at this resolution")
-    elif name == "N" and upper == math.inf:
+    elif rate_of(name) == "N" and upper == math.inf:
         notes.append("unbounded: the data also fit an infinite population")
     elif fits.estimates.status[0] in status.CONVERGED and not notes and math.isnan(upper):
         notes.append("not determined by these data")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from hawkesn.fitting.options import Options, Vary
+from hawkesn.fitting.options import ByType, Edges, Options, Vary
 from hawkesn.fitting.result import Fit
 from hawkesn.forecasting.methods import answer
 from hawkesn.forecasting.question import Question
@@ -24,8 +24,10 @@ def forecast(
     train: Data | None = None,
     level: float = 0.8,
     model: str | Fit | None = None,
-    background: bool = False,
+    background: bool | None = None,
     vary: Vary | None = None,
+    by_type: ByType = False,
+    edges: Edges | None = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
@@ -48,7 +50,18 @@ def forecast(
     posterior serves for every cascade. `status` and `advice` mark the rows that need care.
     """
     options = Options(
-        until, background, fixed, bounds, subcritical, sir, method, resolution, seed, vary
+        until,
+        background,
+        fixed,
+        bounds,
+        subcritical,
+        sir,
+        method,
+        resolution,
+        seed,
+        vary,
+        by_type,
+        edges,
     )
     question = Question.of(cascades, horizon, level, train, model, options)
     made = answer(question, [question.horizon], [level], cores)[0]

@@ -10,6 +10,7 @@ import numpy as np
 from hawkesn.errors import InputError
 from hawkesn.likelihood.observation import Observation
 from hawkesn.likelihood.ranges import default_spaces
+from hawkesn.links import spectral_radius, times_scales, unit_areas
 from hawkesn.model import Columns, Params
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.parameters.constraints import Constraints
@@ -181,6 +182,10 @@ class Likelihood(ABC):
     def _area(self, optimum: Optimum) -> float:
         if not math.isfinite(optimum.loglik):
             return math.nan
+        if self.model.types:
+            columns = {name: np.array([value]) for name, value in optimum.params.items()}
+            areas = times_scales(self.model.link_scales(columns), unit_areas(self.model, columns))
+            return float(spectral_radius(areas)[0])
         curve = self.model.curve(optimum.params)
         if self.model.sir:
             # A search may pass through shapes that rise, but it must not end at one.

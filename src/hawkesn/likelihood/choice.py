@@ -40,8 +40,10 @@ def stand_in_for(observation: Observation) -> LinearLikelihood:
 
 def sir_twin(model: Model, outbreaks: Cascades, method: str | None = None) -> Model:
     """`model` as SIR under `method`: by default the first of `SIR_METHODS` that applies."""
-    if model.on_magnitudes:
-        raise InputError("ETAS has no SIR twin: leave out `sir`")
+    if model.on_magnitudes or model.edges is not None:
+        raise InputError(f"{model.kernel.name} has no SIR twin: leave out `sir`")
+    if model.types:
+        raise InputError("`by_type` is not built for SIR: leave out `sir`, which gives HawkesN")
     if method is None:
         return replace(model, method=_default_method(model, outbreaks))
     if method not in SIR_METHODS:

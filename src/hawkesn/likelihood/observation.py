@@ -168,11 +168,12 @@ class Observation:
         """Whose marks stand for those of events to come.
 
         Without a background rate the first is left out, as whoever starts a cascade is no typical
-        member of it.
+        member of it. So are given events: a main shock is in the data for being large.
         """
         typical = np.ones(len(self.cascades.times), dtype=bool)
         typical[self.cascades.offsets[:-1]] = self.model.background
-        return typical
+        given = ~self.is_scored if self.model.on_magnitudes else self.is_declared
+        return typical & ~given if given is not None and (typical & ~given).any() else typical
 
     def take(self, positions: ArrayLike) -> "Observation":
         chosen = np.asarray(positions, dtype=np.int64)

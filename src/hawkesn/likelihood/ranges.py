@@ -6,7 +6,7 @@ import numpy as np
 
 from hawkesn.errors import InputError
 from hawkesn.likelihood.observation import Observation
-from hawkesn.model import LARGEST_POPULATION
+from hawkesn.model import LARGEST_POPULATION, Model, rate_of
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.parameters.constraints import Constraints
 from hawkesn.parameters.space import Spaces
@@ -23,11 +23,8 @@ def default_spaces(observation: Observation, groups: Ints, constraints: Constrai
     count = len(groups) - 1
     if model.background and np.isinf(observation.ends).any():
         raise InputError("a background rate needs a finite `until`")
-    if constraints.subcritical and not model.finite and (model.scale_basis or model.on_magnitudes):
-        what = "ETAS" if model.on_magnitudes else f"a {model.scale} that varies"
-        raise InputError(
-            f"`subcritical` is not built for {what}: limit {model.scale} with `bounds`"
-        )
+    if constraints.subcritical and not model.finite:
+        _require_one_scale(model)
     smallest_gap, span = _time_scales(observation, groups)
     low = {}
     high = {}
@@ -38,7 +35,7 @@ def default_spaces(observation: Observation, groups: Ints, constraints: Constrai
             high[name] = np.maximum(low[name], highest)
             floors[name] = np.full(count, parameter.above)
         else:
-            least, most = _RANGES.get(name, (0.0, math.inf))
+            least, most = _RANGES.get(rate_of(name), (0.0, math.inf))
             low[name] = np.full(count, least)
             high[name] = np.full(count, most)
             floors[name] = np.full(count, _FLOORS.get(name, 0.0))
@@ -46,12 +43,27 @@ def default_spaces(observation: Observation, groups: Ints, constraints: Constrai
         high["rho"] = np.full(count, _RANGES["alpha"][1] / math.log(10))
     constraints.narrow(model, low, high)
     if model.finite:
-        largest = np.maximum.reduceat(observation.local_sizes, groups[:-1])
-        low["N"] = np.maximum(low["N"], largest)
-        # The last event needs someone left to infect. A lone one must not bring the floor to zero.
-        floors["N"] = np.maximum(largest - 1.0, 0.5)
+        sizes = np.maximum.reduceat(observation.type_sizes, groups[:-1])
+        for name, largest in zip(model.population_names, sizes.T, strict=True):
+            low[name] = np.maximum(low[name], largest)
+            # The last event needs someone left. A lone one must not bring the floor to zero.
+            floors[name] = np.maximum(largest - 1.0, 0.5)
     # A finite population ends every cascade, so only an infinite one is kept subcritical.
     return Spaces(low, high, floors, constraints.subcritical and not model.finite)
+
+
+def _require_one_scale(model: Model) -> None:
+    """The subcritical limit is on one kappa, under the paper's marks."""
+    kinds = {
+        "ETAS": model.on_magnitudes,
+        "STEP": model.edges is not None,
+        "`by_type`": model.types,
+        f"a {model.scale} that varies": model.scale_basis,
+    }
+    if what := next((kind for kind, applies in kinds.items() if applies), None):
+        raise InputError(
+            f"`subcritical` is not built for {what}: limit {model.scale} with `bounds`"
+        )
 
 
 def _are_aftershocks(observation: Observation) -> bool:

@@ -106,13 +106,28 @@ class Timeline:
         """The share that is left after each moment."""
         return np.maximum(1 - self.infected / population, 0.0)
 
-    def between_scored(self, increments: Floats) -> Floats:
-        """From the integral over each span to that between one scored event and the next."""
+    def infected_of(self, child: int) -> Ints:
+        """`infected`, of one type alone."""
+        observation = self.observation
+        if not observation.model.types:
+            return self.infected
+        infected = np.zeros(len(self.times), np.int64)
+        infected[self.events] = observation.is_local & (observation.type_codes == child)
+        infected = infected.cumsum()
+        before = np.append(0, infected[self.offsets[1:-1] - 1])
+        return infected - np.repeat(before, np.diff(self.offsets))
+
+    def between_scored(self, increments: Floats, child: int = 0) -> Floats:
+        """From the integral over each span to that between a type's scored events."""
+        is_scored = self.is_scored
+        if self.observation.model.types:
+            is_scored = is_scored.copy()
+            is_scored[self.events] &= self.observation.type_codes == child
         # The spans up to a scored event, or up to a window's end, make one run.
-        closes = self.is_scored.copy()
+        closes = is_scored.copy()
         closes[self.offsets[1:] - 1] = True
         runs = np.bincount(closes.cumsum(), np.where(self.spans > 0, increments, 0.0))
-        return runs.astype(float)[: closes.sum()][self.is_scored[closes]]
+        return runs.astype(float)[: closes.sum()][is_scored[closes]]
 
 
 def _cells(grid: Grid | None, owners: Ints, times: Floats) -> Ints:

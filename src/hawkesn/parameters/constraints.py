@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from hawkesn.model import Model, rate_of
 from hawkesn.numerics.arrays import Floats, Ints
 
 Bounds = Mapping[str, Sequence[ArrayLike | None]]
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,17 @@ class Constraints:
 
     def narrow(self, model: Model, low: dict[str, Floats], high: dict[str, Floats]) -> None:
         """Check the constraints, and put them into the default ranges."""
-        varying = {rate_of(name) for name in low} - set(low)
-        if held := varying & set(self.fixed):
-            raise InputError(f"{min(held)} cannot both `vary` and be `fixed`")
-        model.check_names(name for name in self.names if name not in varying)
-        # The bounds of a rate that varies hold for each of its weights.
-        bounds = {name: self.bounds[rate_of(name)] for name in low if rate_of(name) in self.bounds}
-        bounds |= {name: pair for name, pair in self.bounds.items() if name in low}
+        fixed = covered(model, self.fixed)
+        bounds = covered(model, self.bounds)
+        varying = {model.scale: model.scale_basis, "mu": model.background_basis}
+        for name, value in self.fixed.items():
+            # Zero switches a link or a background off, at all times.
+            if name not in low and varying.get(rate_of(name)) and (value or not model.types):
+                raise InputError(f"{name} cannot both `vary` and be `fixed`")
+            if name not in low and model.edges and rate_of(name) == model.scale and value:
+                raise InputError(
+                    f"STEP has a weight for each bin, so {name} can be `fixed` only at 0"
+                )
         for name, pair in bounds.items():
             least, most = _checked_pair(model, name, pair)
             # An end that is given wins over a default end on its wrong side.
@@ -56,8 +62,21 @@ class Constraints:
             if most is not None:
                 high[name] = np.full_like(high[name], most)
                 low[name] = np.minimum(low[name], most)
-        for name, value in self.fixed.items():
+        for name, value in fixed.items():
             low[name] = high[name] = np.full_like(low[name], model.check_value(name, value))
+
+
+def covered(model: Model, given: Mapping[str, Value]) -> dict[str, Value]:
+    """By parameter. What is said of `kappa` or `kappa[a,b]` holds for `kappa[a,b][16]` too."""
+    names = model.parameter_names()
+    known = set(names)
+    found: dict[str, Value] = {}
+    for stem in sorted(given, key=lambda stem: len(str(stem))):
+        own = [stem] if stem in known else [name for name in names if name.startswith(f"{stem}[")]
+        if not own:
+            model.check_names([stem])
+        found |= dict.fromkeys(own, given[stem])
+    return found
 
 
 def _checked_pair(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hawkesn.model import Params
+from hawkesn.model import Params, rate_of
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.parameters.scales import FARTHEST_POSITION, Depletion, Logarithmic
 
@@ -87,7 +87,7 @@ class Spaces:
 
     def of(self, group: int) -> ParameterSpace:
         scales = {
-            name: (Depletion if name == "N" else Logarithmic)(float(floors[group]))
+            name: (Depletion if rate_of(name) == "N" else Logarithmic)(float(floors[group]))
             for name, floors in self.floors.items()
         }
         low = row_of(self.low, group)

@@ -21,7 +21,7 @@ from hawkesn.plots.timeline import Timeline
 from hawkesn.units import Duration, Moment
 
 if TYPE_CHECKING:
-    from hawkesn.fitting.options import Vary
+    from hawkesn.fitting.options import ByType, Edges, Vary
     from hawkesn.fitting.result import Fit
     from hawkesn.forecasting.question import Question
 
@@ -55,8 +55,10 @@ def forecast(
     train: Data | None = None,
     level: float = 0.8,
     model: "str | Fit | None" = None,
-    background: bool = False,
+    background: bool | None = None,
     vary: "Vary | None" = None,
+    by_type: "ByType" = False,
+    edges: "Edges | None" = None,
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     subcritical: bool = False,
@@ -77,7 +79,18 @@ def forecast(
     from hawkesn.forecasting.question import Question
 
     options = Options(
-        until, background, fixed, bounds, subcritical, sir, method, resolution, seed, vary
+        until,
+        background,
+        fixed,
+        bounds,
+        subcritical,
+        sir,
+        method,
+        resolution,
+        seed,
+        vary,
+        by_type,
+        edges,
     )
     question = Question.of(cascade, horizon, level, train, model, options)
     data = question.cascades

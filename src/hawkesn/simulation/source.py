@@ -37,16 +37,10 @@ class Source:
 
 
 def marks_apart(observation: Observation) -> tuple[Floats | None, Floats | None]:
-    """The marks that stand for those to come, and any others: of first posts and given events.
-
-    A main shock is in the data for being large, and would be drawn far too often.
-    """
+    """The marks that stand for those to come, and any others: of first posts and given events."""
     marks, typical = observation.cascades.marks, observation.is_typical
     if marks is None:
         return None, None
-    given = ~observation.is_scored if observation.model.on_magnitudes else observation.is_declared
-    if given is not None and (typical & ~given).any():
-        typical = typical & ~given
     return marks[typical], None if typical.all() else marks[~typical]
 
 

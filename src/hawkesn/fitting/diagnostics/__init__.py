@@ -45,6 +45,7 @@ DIAGNOSTICS: dict[str, Diagnostic] = {
     "only_large_cascades": on_data.only_large_cascades,
     "extrapolated": on_estimates.extrapolated,
     "rate_or_population": on_estimates.rate_or_population,
+    "few_events_a_link": on_estimates.few_events_a_link,
     "weakly_identified": on_estimates.weak_branching_factor,
     "undetermined_shape": on_estimates.undetermined_shape,
     "restates_size": on_estimates.restates_size,

@@ -18,6 +18,7 @@ _UNDETERMINED = 2.0
 # So many events determine a shape of two parameters, or else leave it on a bound.
 _ENOUGH_FOR_TWO = 200
 _EXTRAPOLATED = 3
+_EVENTS_A_LINK = 10
 
 
 def shape_is_inferred(fits: Fits) -> bool:
@@ -53,7 +54,7 @@ def extrapolated(fits: Fits) -> Sign | None:
     observation = fits.observation
     if not np.count_nonzero(flags := fits.branching_observed > _EXTRAPOLATED):
         return None
-    if not any(name in fits.problem.free for name in model.shape):
+    if model.pairs or not any(name in fits.problem.free for name in model.shape):
         return None
     flags &= fits.usable
     ends = observation.ends
@@ -93,7 +94,7 @@ def undetermined_shape(fits: Fits) -> Sign | None:
     model = fits.model
     estimates = fits.estimates
     # A power law that the events leave open runs to a bound, and its status says so.
-    if model.kernel.form:
+    if model.kernel.form or model.pairs:
         return None
     if len(names := [name for name in model.shape if name in fits.problem.free]) < 2:
         return None
@@ -158,13 +159,25 @@ def unfinished(fits: Fits) -> Sign | None:
 
 
 def rate_or_population(fits: Fits) -> Sign | None:
-    if "N" not in fits.problem.free or not _follows_a_trend(fits):
+    if not _follows_a_trend(fits) or fits.problem.fixed.keys() >= set(fits.model.population_names):
         return None
     return Sign(
         fits.usable,
         f"a rate that varies and a free N cannot be told apart{WHERE}: a falling rate and running "
         "out of people explain the same slowdown. Give a known N with `fixed`, or use a model with "
         "no final N, whose rate then includes the depletion",
+    )
+
+
+def few_events_a_link(fits: Fits) -> Sign | None:
+    if fits.model.type_count < 2:
+        return None
+    links = fits.problem.free_links
+    return Sign(
+        fits.usable & (fits.estimates.scored < _EVENTS_A_LINK * links),
+        f"there are under {_EVENTS_A_LINK} events for each of the links' {links:,} weights{WHERE}, "
+        "so most are noise, and that raises the branching factor. Merge types, hold links at zero "
+        "with `fixed`, or fit more cascades jointly",
     )
 
 

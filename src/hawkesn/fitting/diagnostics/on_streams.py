@@ -24,8 +24,8 @@ _CLEAR_GAIN = 2.5
 
 def steady_stream(fits: Fits) -> Sign | None:
     problem = fits.problem
-    # Imported cases keep a stream going as a background rate does.
-    if fits.model.background or not fits.observation.is_local.all():
+    # Imported cases keep a stream going as a background rate does, and so can a varying kappa.
+    if fits.model.background or not fits.observation.is_local.all() or fits.model.scale_basis:
         return None
     # The start of a cascade often looks steady, so the events past `until` have their say.
     if not (steady := _are_steady(problem.data)).any():
@@ -35,7 +35,7 @@ def steady_stream(fits: Fits) -> Sign | None:
     flags &= 3 * problem.total(steady.astype(int)) >= problem.members
     # Such fits are those that the check would make, so they can spare it.
     as_checked = problem.options.until is None and not (problem.resolution or problem.data.started)
-    if fits.model.finite and as_checked and not fits.model.sir:
+    if fits.model.finite and as_checked and not fits.model.sir and not fits.model.types:
         flags &= ~(_used_up(fits.estimates.params["N"], problem.events) & (problem.members == 1))
     if flags.any():
         flags[flags] = _gain_from_background(fits, steady, np.flatnonzero(flags))
@@ -112,7 +112,7 @@ def _gain_from_background(fits: Fits, steady: Flags, groups: Ints) -> Flags:
     SIR is judged by its Hawkes twin, left free.
     """
     problem = fits.problem
-    model = fits.model.hawkes.constant
+    model = fits.model.hawkes.constant.single
     sizes = fits.observation.cascades.sizes
     tried = []
     for first, stop in zip(problem.groups[groups], problem.groups[groups + 1], strict=True):
@@ -125,7 +125,7 @@ def _gain_from_background(fits: Fits, steady: Flags, groups: Ints) -> Flags:
     # Both fits must score the same events, so the window opens at the first.
     exact = exact.from_first_events()
     constraints = problem.options.constraints.take(groups)
-    constraints = constraints.only([]) if fits.model.sir or fits.model.varies else constraints
+    constraints = constraints.only([]) if fits.model.sir or not fits.model.is_basic else constraints
     plain, with_rate = (
         estimate(exact.under(way), parts, default_spaces(some.under(way), parts, constraints), ())
         for way in (model, replace(model, background=True))

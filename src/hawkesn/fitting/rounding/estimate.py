@@ -69,7 +69,7 @@ def fit_rounded(batch: Problem) -> tuple[Estimates, Rounded]:
         # Draws would mend a case that nobody can have infected, so the record itself must pass.
         batch.likelihood(batch.observation)
     groups = batch.groups
-    fixed = batch.options.fixed or {}
+    fixed = batch.fixed
     sampler = _sampler(batch)
     # The spaces follow the recorded times, so that no fit chases two draws that fall close.
     found = estimate(sampler.spread(), groups, batch.spaces, fixed)

@@ -67,7 +67,7 @@ class Curvature:
         # A second difference reaches two steps, which must stay clear of the bounds.
         steps = np.diag(np.minimum(likelihood.difference_step, room / 3))
         with np.errstate(invalid="ignore"):
-            hessian = second_differences(lambda shift: likelihood(self._at(shift)), steps)
+            hessian = _second_differences(lambda shift: likelihood(self._at(shift)), steps)
         information = -hessian / fits.copies
         if not np.isfinite(information).all() or np.linalg.eigvalsh(information)[0] <= 0:
             return
@@ -127,14 +127,21 @@ def normal_quantile(level: float) -> float:
     return NormalDist().inv_cdf((1 + level) / 2)
 
 
-def second_differences(function: Callable[[Floats], float], steps: Floats) -> Floats:
+def second_difference(
+    function: Callable[[Floats], float], a: Floats, b: Floats, centre: float
+) -> float:
+    """Along two steps, from where the function is `centre`."""
+    inner = 2 * centre if (a == b).all() else function(a - b) + function(b - a)
+    return (function(a + b) + function(-a - b) - inner) / 4
+
+
+def _second_differences(function: Callable[[Floats], float], steps: Floats) -> Floats:
     """The Hessian, in units of the steps."""
     matrix = np.zeros(steps.shape)
     centre = function(np.zeros(len(steps)))
     for i, a in enumerate(steps):
         for j, b in enumerate(steps[: i + 1]):
-            inner = 2 * centre if i == j else function(a - b) + function(b - a)
-            matrix[i, j] = matrix[j, i] = (function(a + b) + function(-a - b) - inner) / 4
+            matrix[i, j] = matrix[j, i] = second_difference(function, a, b, centre)
     return matrix
 
 

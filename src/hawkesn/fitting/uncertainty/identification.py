@@ -18,15 +18,14 @@ _CLEAR, _MOSTLY_OBSERVED = 0.8, 1.25
 def can_vary(fits: Fits) -> bool:
     """Whether any free parameter enters the branching factor."""
     model = fits.model
-    return any(
-        name in (*model.scale_names, *model.shape, model.mark_name) for name in fits.problem.free
-    )
+    return not {*model.scale_names, *model.shape, model.mark_name}.isdisjoint(fits.problem.free)
 
 
 def is_weak(fits: Fits, curvature: Curvature | WeightCurvature, group: int = 0) -> bool:
     """The curvature cannot see past a bound, so a kernel that rests on one counts as weak."""
     kernel = (fits.model.scale, *fits.model.shape, "branching_factor")
-    on_bound = any(name in kernel for name in fits.on_bound(group))
+    # Among many links some are absent, and the shapes of those are anything.
+    on_bound = not fits.model.pairs and any(name in kernel for name in fits.on_bound(group))
     return on_bound or not curvature.branching_spread <= WEAK
 
 

@@ -7,11 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hawkesn.fitting.uncertainty.prior import (
-    Branching,
-    log_prior_of_branching,
-    log_prior_of_others,
-)
+from hawkesn.fitting.branching import Branching
+from hawkesn.fitting.uncertainty.prior import log_prior_of_branching, log_prior_of_others
 from hawkesn.likelihood.base import Likelihood
 from hawkesn.likelihood.hawkes.linear_form import LinearForm, Terms
 from hawkesn.likelihood.hawkes.marginal import where_mass_lies
@@ -47,8 +44,9 @@ class Integrand(ABC):
         self.likelihood = likelihood
         self.model = likelihood.model
         self.space = space
-        self.size = float(likelihood.observation.local_sizes.max())
-        floors = {self.model.mark_name: -1.0, "N": self.size - 1}
+        largest = np.maximum(likelihood.observation.type_sizes.max(axis=0), 1.0).tolist()
+        self.sizes = dict(zip(self.model.population_names, largest, strict=False))
+        floors = {self.model.mark_name: -1.0} | {name: self.sizes[name] - 1 for name in self.sizes}
         floors |= {name: parameter.above for name, parameter in self.model.shape.items()}
         self.scales = {name: Logarithmic(floors.get(name, 0.0)) for name in space.low}
         self._branching = Branching(likelihood.observation)
@@ -76,7 +74,9 @@ class Integrand(ABC):
 
     def _log_prior(self, values: Columns, finite_branching: Floats) -> Floats:
         free = {name: values[name] for name in self.space.free() if name not in self.model.shape}
-        logs = np.zeros(finite_branching.shape) + log_prior_of_others(free, self.size)
+        logs = np.zeros(finite_branching.shape) + log_prior_of_others(
+            free, self.sizes, self.model.mark_name
+        )
         if not self.flat and self.space.free([self.model.scale, *self.model.shape, "rho"]):
             # With no excitation at all, the shape is left to the rest of the prior.
             logs += np.where(finite_branching > 0, log_prior_of_branching(finite_branching), 0)
@@ -123,7 +123,7 @@ class Collapsed(Integrand):
         values[model.scale] = factors * terms.scale
         values |= {"mu": factors * terms.ratio} if model.background else {}
         values |= {"N": populations} if model.finite else {}
-        whole, finite = self._branching.per_scale(shapes, count)
+        whole, finite = (own[0, 0] for own in self._branching.with_finite(shapes))
         log_masses += self._log_prior(values, values[model.scale] * finite[:, None])
         values[BRANCHING] = values[model.scale] * whole[:, None]
         return Particles(values, log_masses + math.lgamma(form.scored))
@@ -176,7 +176,7 @@ class Direct(Integrand):
             params = self._rescaled(row_of(values, row), -1)
             values[scale][row] = params[scale]
             logliks[row] = self._loglik(params)
-        whole, finite = self._branching.per_scale(values, len(points))
+        whole, finite = (own[0, 0] for own in self._branching.with_finite(values))
         log_masses = logliks + self._log_prior(values, values[scale] * finite)
         values[BRANCHING] = np.where(values[scale] > 0, values[scale] * whole, 0.0)
         return Particles({name: values[name][:, None] for name in values}, log_masses[:, None])

@@ -20,7 +20,8 @@ from hawkesn.fitting.uncertainty.integrands import BRANCHING
 from hawkesn.fitting.uncertainty.posterior import NoMass, Posterior, posterior_of
 from hawkesn.fitting.uncertainty.profile import profile_interval
 from hawkesn.fitting.uncertainty.weights import WeightCurvature, curvature_of
-from hawkesn.model import LARGEST_POPULATION, Params
+from hawkesn.model import LARGEST_POPULATION, Params, rate_of
+from hawkesn.parameters.space import ParameterSpace
 
 Interval = tuple[float, float]
 Kept = TypeVar("Kept")
@@ -34,6 +35,11 @@ _SHARP = 0.1
 def check_level(level: float) -> None:
     if not isinstance(level, Real) or not 0 < float(level) < 1:
         raise InputError(f"`level` must lie between 0 and 1, such as 0.95, not {level!r}")
+
+
+def _whole_range(space: ParameterSpace, name: str) -> Interval:
+    endless = rate_of(name) == "N" and space.high[name] == LARGEST_POPULATION
+    return space.low[name], math.inf if endless else space.high[name]
 
 
 class Uncertainty:
@@ -121,6 +127,9 @@ class Uncertainty:
             for name in [*free, BRANCHING]:
                 ends[name] = self._from_posterior(name, level)
             ends |= dict.fromkeys(self.unobserved, (0.0, math.inf))
+            if self._of_weights and self.method == WALD:
+                space = self.curvature.space
+                ends |= {name: _whole_range(space, name) for name in self._of_weights.held}
         elif self.method != NONE and fits.estimates.status[0] in status.CONVERGED:
             for name in free:
                 ends[name] = self._from_likelihood(name, level)
@@ -134,7 +143,7 @@ class Uncertainty:
     def _from_posterior(self, name: str, level: float) -> Interval:
         ranks = (1 - level) / 2, (1 + level) / 2
         lower, upper = self.posterior.quantiles(name, ranks)
-        if name != "N":
+        if rate_of(name) != "N":
             return lower, upper
         space = self._fits.problem.spaces.of(0)
         if space.high[name] == LARGEST_POPULATION and upper > LARGEST_POPULATION / 10:

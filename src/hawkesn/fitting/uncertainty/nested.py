@@ -14,13 +14,14 @@ from hawkesn.fitting.uncertainty.prior import log_prior_of_branching, log_prior_
 from hawkesn.fitting.uncertainty.weights import STEP, held_by_bounds, skewed
 from hawkesn.likelihood.base import Likelihood
 from hawkesn.likelihood.choice import stand_in_for
-from hawkesn.likelihood.linear.profile import BestWeights
-from hawkesn.model import Params
-from hawkesn.numerics.arrays import Floats
+from hawkesn.likelihood.linear.profile import BestWeights, Block
+from hawkesn.links import spectral_radius, times_scales, weight_blocks
+from hawkesn.model import Columns, Params
+from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.parameters.space import ParameterSpace, row_of
 
-# The draws of the weights that go with one point.
-_DRAWS = 24
+# The draws of the weights that go with one point, and fewer where there would be more numbers.
+_DRAWS, _DRAWN_WEIGHTS = 24, 2_000
 # Newton's method ends when it predicts less gain than this, which is then added.
 _SMALL_GAIN, _MOST_STEPS = 0.5, 5
 # Under Jeffreys's prior, a count of zero has this mean.
@@ -32,74 +33,78 @@ class Nested(Integrand):
 
     def __init__(self, likelihood: Likelihood, space: ParameterSpace, params: Params) -> None:
         super().__init__(likelihood, space)
-        weights = self.model.weight_names
+        model = self.model
+        weights = set(model.weight_names)
         self.names = [name for name in space.free() if name not in weights]
         self._best_at: Callable[[Params], BestWeights]
         self._best_at = likelihood.conditional(space) or _ByNewton(likelihood, space, params)
-        self._low = np.array([space.low[name] for name in weights])
-        self._high = np.array([space.high[name] for name in weights])
-        self._is_scale = np.isin(weights, self.model.scale_names)
+        self._low = np.array([space.low[name] for name in model.weight_names])
+        self._high = np.array([space.high[name] for name in model.weight_names])
+        self._places = weight_blocks(model)
+        self._draws = int(np.clip(_DRAWN_WEIGHTS // len(weights), 2, _DRAWS))
 
     def particles(self, points: Floats, rng: np.random.Generator) -> Particles:
         model = self.model
+        scales = len(model.scale_names)
         others = self._values(points)
-        weights = np.zeros((len(model.weight_names), len(points), _DRAWS))
-        log_masses = np.full((len(points), _DRAWS), -math.inf)
-        excited = np.ones((len(points), _DRAWS))
-        per_event = np.ones(len(points))
+        weights = np.zeros((len(self._low), len(points), self._draws))
+        exposures = np.zeros((len(self._low), len(points), 1))
+        log_masses = np.full((len(points), self._draws), -math.log(self._draws))
         for row in range(len(points)):
             best = self._best_at(row_of(others, row))
-            if best.loglik > -math.inf and np.isfinite(best.information).all():
-                drawn, log_masses[row] = self._around(best, rng)
-                weights[:, row] = drawn.T
-                excited[row] = drawn[:, self._is_scale] @ best.exposures[self._is_scale]
-                per_event[row] = 1 / best.exposures[self._is_scale].sum()
+            log_masses[row] += best.loglik
+            for places, block in zip(self._places, best.blocks, strict=True):
+                if best.loglik > -math.inf:
+                    weights[places, row], log_volume = self._around(block, places, rng)
+                    exposures[places, row, 0] = block.exposures
+                    log_masses[row] += log_volume
+        if self.space.subcritical:
+            paper = [self._paper_branching(row_of(others, row)) for row in range(len(points))]
+            weights[0] = np.minimum(weights[0], 1 / np.array(paper)[:, None])
         values = {name: column[:, None] for name, column in others.items()}
         values |= dict(zip(model.weight_names, weights, strict=True))
-        whole, finite = self._branching.per_scale(others, len(points))
-        if self.space.subcritical:
-            paper = np.array([self._paper_branching(row_of(others, i)) for i in range(len(points))])
-            values[model.scale] = np.minimum(values[model.scale], 1 / paper[:, None])
-        scale = np.tensordot(self._shares, [values[name] for name in model.scale_names], 1)
-        values[BRANCHING] = np.where(scale > 0, scale * whole[:, None], 0.0)
+        whole, finite = self._branching.with_finite(others)
+        values[BRANCHING] = self._branching_of(values, whole)
         free = {name: values[name] for name in self.names if name not in model.shape}
-        log_masses += log_prior_of_others(free, self.size, model.mark_name)
+        log_masses += log_prior_of_others(free, self.sizes, model.mark_name)
         if not model.on_magnitudes and self.space.free([*model.scale_names, *model.shape, "rho"]):
             # The counts have Jeffreys's prior so far, and now their sum gets that of R.
-            least = _LEAST_COUNT * per_event[:, None]
-            log_masses += log_prior_of_branching(np.maximum(scale, least) * finite[:, None])
+            least = (
+                _LEAST_COUNT / exposures[:scales].sum(axis=0) * finite.mean(axis=(0, 1))[:, None]
+            )
+            log_masses += log_prior_of_branching(np.fmax(self._branching_of(values, finite), least))
             if self.space.free(model.scale_names):
+                excited = (weights[:scales] * exposures[:scales]).sum(axis=0)
                 log_masses -= np.log(np.maximum(excited, _LEAST_COUNT)) / 2
         return Particles(values, log_masses)
 
-    @property
-    def _shares(self) -> Floats:
-        basis = self.model.scale_basis
-        return np.ones(1) if basis is None else basis.shares
+    def _branching_of(self, values: Columns, per_scale: Floats) -> Floats:
+        matrices = times_scales(self.model.link_scales(values), per_scale[..., None])
+        radii = spectral_radius(matrices.reshape(*matrices.shape[:2], -1))
+        return radii.reshape(matrices.shape[2:])
 
     def _paper_branching(self, others: Params) -> float:
         return self.model.constant.branching_factor(others | {self.model.scale: 1.0})
 
-    def _around(self, best: BestWeights, rng: np.random.Generator) -> tuple[Floats, float]:
-        """Draws of the weights, and the log of each one's share of the integral over them."""
-        weights = np.array([best.params[name] for name in self.model.weight_names])
-        drawn = np.tile(weights, (_DRAWS, 1))
-        free = np.flatnonzero((self._low < self._high) & (best.exposures > 0))
+    def _around(self, best: Block, places: Ints, rng: np.random.Generator) -> tuple[Floats, float]:
+        """Draws of one type's weights, and the log of the integral over them, less the maximum."""
+        low = self._low[places]
+        high = self._high[places]
+        drawn = np.tile(best.weights, (self._draws, 1))
+        free = np.flatnonzero((low < high) & (best.exposures > 0))
         counts = best.counts[free]
         gradient = best.gradient[free]
-        information = held_by_bounds(best.information[np.ix_(free, free)], gradient)
-        # No count is less certain than all of them together, even if the columns are alike.
-        information += np.eye(len(free)) / (1 + best.counts.sum()) ** 2
+        information = held_by_bounds(best.information[np.ix_(free, free)], gradient, counts)
         try:
             root = np.linalg.inv(np.linalg.cholesky(information))
         except np.linalg.LinAlgError:
-            return drawn, -math.inf
-        deviations = rng.standard_normal((_DRAWS, len(free))) @ root
+            return drawn.T, -math.inf
+        deviations = rng.standard_normal((self._draws, len(free))) @ root
         spread = skewed(counts, gradient, np.square(root).sum(axis=0), deviations)
         drawn[:, free] = spread / best.exposures[free]
         # Jeffreys's prior, which near zero is averaged over the count's own spread.
         log_volume = np.log(root.diagonal() / np.sqrt(counts + root.diagonal())).sum()
-        return np.clip(drawn, self._low, self._high), best.loglik + log_volume - math.log(_DRAWS)
+        return np.clip(drawn, low, high).T, float(log_volume)
 
 
 class _ByNewton:
@@ -152,7 +157,8 @@ class _ByNewton:
         weights = np.clip(weights, self._low, self._high)
         params = others | dict(zip(self._names, weights.tolist(), strict=True))
         counts = weights * exposures
-        return BestWeights(params, loglik, True, counts, exposures, pressing, self._information)
+        block = Block(weights, counts, exposures, pressing, self._information, loglik, True)
+        return BestWeights(params, [block])
 
     def _derivatives(
         self, params: Params, exposures: Floats, second: bool

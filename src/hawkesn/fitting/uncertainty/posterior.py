@@ -34,7 +34,7 @@ _IMPUTATIONS, _SWEEPS = 8, 3
 _PILOT_POINTS = 100
 # For a fit that is not plain. Draws from a normal distribution cost little. Nested points each need
 # a pass over the events, so there are at most this many of those over them, and fewer for SIR.
-_NORMAL_DRAWS_A_POINT = 10
+_NORMAL_DRAWS_A_POINT, _MOST_NUMBERS = 10, 3_000_000
 _NESTED_WORK, _SIR_COST = 4_000_000, 100
 
 
@@ -93,7 +93,8 @@ def posterior_of(
     if not fits.observation.is_plain:
         curvature = curvature or WeightCurvature(fits)
         if curvature.is_sharp:
-            values, branching = curvature.draw(_NORMAL_DRAWS_A_POINT * points, rng)
+            count = min(_NORMAL_DRAWS_A_POINT * points, max(_MOST_NUMBERS // len(params), points))
+            values, branching = curvature.draw(count, rng)
             weights = np.full(len(branching), 1 / len(branching))
             return Posterior(values | {BRANCHING: branching}, weights)
         affordable = _NESTED_WORK // int(fits.problem.events[0])

@@ -1,29 +1,37 @@
 """The normal approximation for a fit with any number of weights, some of which may be zero.
 
 It is linear in the events that each weight explains, so that zero is an ordinary value, and is then
-skewed as a Poisson count is. A draw that falls below zero is zero.
+skewed as a Poisson count is. A draw that falls below zero is zero. Given the other parameters, the
+types are independent, so no matrix is larger than one type's.
 """
 
 import math
-from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 
 from hawkesn.fitting import status
+from hawkesn.fitting.branching import Branching
 from hawkesn.fitting.fits import Fits
-from hawkesn.fitting.uncertainty.curvature import Curvature, second_differences, with_missing
-from hawkesn.fitting.uncertainty.prior import Branching
+from hawkesn.fitting.uncertainty.curvature import Curvature, second_difference, with_missing
 from hawkesn.likelihood.base import Likelihood
 from hawkesn.likelihood.choice import stand_in_for
-from hawkesn.model import Params
-from hawkesn.numerics.arrays import Floats
+from hawkesn.links import owners_of, spectral_radius, times_scales, weight_blocks
+from hawkesn.model import Columns, Params, rate_of
+from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.seeds import stream
 
 # A step in a weight, in standard deviations of its count.
 STEP = 0.05
 # Up to this standard deviation in each other position, the likelihood is taken as quadratic.
 _SHARP = 0.25
+# More other parameters than this cannot be sampled. Their standard deviations are then cut at this.
+_MOST_SAMPLED, _WIDEST = 6, 2.0
 # The draws of rounded times over which the variance of the score is taken, and the most of them.
 _SCORED_DRAWS, _MOST_SCORED_DRAWS = 24, 60
+# The draws that give the branching factor's spread.
+_FEW_DRAWS = 200
 
 
 def curvature_of(
@@ -33,12 +41,13 @@ def curvature_of(
     return kind(fits, group, rounding=rounding)
 
 
-def held_by_bounds(information: Floats, gradient: Floats) -> Floats:
+def held_by_bounds(information: Floats, gradient: Floats, counts: Floats) -> Floats:
     """A weight that explains no event has no curvature, but its gradient limits it as much.
 
-    With the skew, this gives a count of zero an upper end of 2.5, near the likelihood ratio's.
+    With the skew, this gives a count of zero an upper end of 2.5, near the likelihood ratio's. And
+    no count is less certain than all of them together, even if their columns are alike.
     """
-    return information + np.diag(np.square(gradient))
+    return information + np.diag(np.square(gradient) + 1 / (1 + counts.sum()) ** 2)
 
 
 def skewed(counts: Floats, gradient: Floats, variances: Floats, deviations: Floats) -> Floats:
@@ -50,17 +59,30 @@ def skewed(counts: Floats, gradient: Floats, variances: Floats, deviations: Floa
     return counts + variances * (gradient + (1 + deviations / (3 * variances)) ** 3 - 1)
 
 
+@dataclass
+class _Block:
+    """The free weights of one type, by their `places` among all, and in counts of events."""
+
+    places: Ints
+    names: list[str]
+    gradient: Floats  # where a bound holds them
+    information: Floats
+    covariance: Floats  # with the others held
+    response: Floats  # to a step in each of the others
+
+
 class WeightCurvature:
-    """As `Curvature`. The coordinates are the others inside their ranges, and then the weights."""
+    """As `Curvature`. The others are the parameters, but for weights, inside their ranges."""
 
     def __init__(self, fits: Fits, group: int = 0, *, rounding: bool = True) -> None:
         self._fits = fits
         self._model = model = fits.model
         self.params = fits.params(group)
         self.space = fits.problem.spaces.of(group)
-        self._on_bound = fits.on_bound(group)
+        self._on_bound = set(fits.on_bound(group))
         free = self.space.free() if fits.estimates.status[group] in status.USABLE else []
-        self._all_others = [name for name in free if name not in model.weight_names]
+        weights = set(model.weight_names)
+        self._all_others = [name for name in free if name not in weights]
         self._others = [name for name in self._all_others if name not in self._on_bound]
         self.spreads = dict.fromkeys(self._others, math.nan)
         self.branching_spread = math.nan
@@ -70,16 +92,23 @@ class WeightCurvature:
         if free:
             self._likelihood = fits.likelihood(group)
             self._branching = Branching(fits.observation.group(fits.problem.groups, group))
-            self._choose_steps(free)
-            self._measure(rounding and fits.rounded is not None)
+            self._choose_steps(set(free))
+            with np.errstate(all="ignore"):
+                self._measure(rounding and fits.rounded is not None)
 
     @property
     def is_sharp(self) -> bool:
         """On the ridge of a free N the maximum can look sharp, and yet be far from the mass."""
-        if self._covariance is None or "N" in self._all_others:
+        if self._covariance is None or len(self._all_others) > _MOST_SAMPLED:
+            return self._covariance is not None
+        if self.held or "branching_factor" in self._on_bound or "N" in map(rate_of, self._others):
             return False
-        held = self._others != self._all_others or "branching_factor" in self._on_bound
-        return not held and all(spread < _SHARP for spread in self.spreads.values())
+        return all(spread < _SHARP for spread in self.spreads.values())
+
+    @property
+    def held(self) -> list[str]:
+        """The free parameters, other than weights, that `draw` leaves as they are."""
+        return [name for name in self._all_others if name not in self._others]
 
     def standard_errors(self) -> Params:
         return dict(self._errors)
@@ -87,121 +116,206 @@ class WeightCurvature:
     def draw(self, count: int, rng: np.random.Generator) -> tuple[dict[str, Floats], Floats]:
         """Sets of parameters, and their branching factors."""
         assert self._covariance is not None
-        normal = rng.standard_normal((count // 2, len(self._covariance)))
-        shifts = np.vstack((normal, -normal)) @ np.linalg.cholesky(self._covariance).T
-        values = {name: np.full(len(shifts), value) for name, value in self.params.items()}
-        others = len(self._others)
-        positions = self._centre + shifts[:, :others] * self._steps
-        for name, own in zip(self._others, positions.T, strict=True):
-            values[name] = np.array([self.space.scales[name].value(at) for at in own])
-            values[name] = np.clip(values[name], self.space.low[name], self.space.high[name])
-        per_step = self._weight_steps * self._exposures
-        variances = self._covariance.diagonal()[others:] * per_step**2
-        deviations = shifts[:, others:] * per_step
-        counts = skewed(self._counts, self._gradient / per_step, variances, deviations)
-        factors = self._factors(values)
-        for name, own in zip(self._weights, (counts / self._exposures).T, strict=True):
-            own = own * factors if name in self._model.scale_names else own
-            values[name] = np.clip(own, self.space.low[name], self.space.high[name])
-        return values, self._branching.of(values)
+        model = self._model
 
-    def _choose_steps(self, free: list[str]) -> None:
-        fits = self._fits
-        names = self._model.weight_names
-        exposures = stand_in_for(self._likelihood.observation).exposures(self.params) / fits.copies
-        by_name = dict(zip(names, exposures.tolist(), strict=True))
-        self.unobserved = [name for name in names if name in free and not by_name[name] > 0]
-        self._weights = [name for name in names if name in free and by_name[name] > 0]
-        self._exposures = np.array([by_name[name] for name in self._weights])
-        self._counts = np.array([self.params[name] for name in self._weights]) * self._exposures
-        self._weight_steps = STEP * np.sqrt(self._counts + 1) / self._exposures
+        def normal(covariance: Floats) -> Floats:
+            half = rng.standard_normal((count // 2, len(covariance)))
+            return np.vstack((half, -half)) @ np.linalg.cholesky(covariance).T
+
+        shifts = normal(self._covariance)
+        values = {name: np.full(len(shifts), value) for name, value in self.params.items()}
+        for name, own in zip(self._others, (self._centre + shifts * self._steps).T, strict=True):
+            moved = [self.space.scales[name].value(position) for position in own]
+            values[name] = np.clip(moved, self.space.low[name], self.space.high[name])
+        weights = np.tile(self._weights[:, None], len(shifts))
+        unskewed = weights.copy()
+        for block in self._blocks:
+            places = block.places
+            deviations = normal(block.covariance) + shifts @ block.response.T
+            variances = self._variances(block, block.response)
+            counts = skewed(self._counts[places], block.gradient, variances, deviations)
+            weights[places] = (counts / self._exposures[places]).T
+            unskewed[places] += (deviations / self._exposures[places]).T
+        factors = self._factors(values)
+        for name, own in zip(model.weight_names, weights * factors, strict=True):
+            values[name] = np.clip(own, self.space.low[name], self.space.high[name])
+        if not model.types:
+            return values, self._branching.of(values)
+        # Cutting each of many absent links at zero would add them all up.
+        scales = model.link_scales(dict(zip(model.weight_names, unskewed * factors, strict=True)))
+        return values, spectral_radius(times_scales(scales, self._branching.per_scale(values)))
+
+    def _choose_steps(self, free: set[str]) -> None:
+        model = self._model
+        names = np.array(model.weight_names)
+        stand_in = stand_in_for(self._likelihood.observation)
+        self._exposures = stand_in.exposures(self.params) / self._fits.copies
+        self._weights = np.array([self.params[name] for name in model.weight_names])
+        self._counts = self._weights * self._exposures
+        is_free = np.array([name in free for name in model.weight_names])
+        self.unobserved = names[is_free & ~(self._exposures > 0)].tolist()
+        self._is_moved = is_free & (self._exposures > 0)
+        self._count_steps = STEP * np.sqrt(self._counts + 1)
+        if model.pairs:
+            # A link that explains no event has no shape to speak of.
+            by_link = self._counts[: len(model.scale_names)].reshape(model.type_count**2, -1).sum(1)
+            absent = dict(zip(model.shape, np.resize(by_link < 1, len(model.shape)), strict=True))
+            self._others = [name for name in self._others if not absent.get(name)]
         self._centre = self.space.point(self.params, self._others)
         room = np.abs(self.space.box(self._others) - self._centre[:, None]).min(axis=1)
         self._steps = np.minimum(self._likelihood.difference_step, room / 3)
-        self._offspring = self._branching.within_span(_as_columns(self.params))[0]
+        self._offspring = self._branching.per_scale(_as_columns(self.params), self._branching.span)
 
     def _measure(self, rounding: bool) -> None:
-        likelihood = self._likelihood
-        copies = self._fits.copies
-        axes = np.eye(len(self._others))
-        with np.errstate(all="ignore"):
-            gradient, of_weights = likelihood.weight_derivatives(
-                self.params, self._weights, self._weight_steps
-            )
-            of_others = -second_differences(lambda shift: likelihood(self._at(shift)[0]), axes)
-            across = np.array(
-                [
-                    self._weights_gradient(likelihood, -axis)
-                    - self._weights_gradient(likelihood, axis)
-                    for axis in axes
-                ]
-            ).reshape(len(axes), len(self._weights))
-        self._gradient = np.where(np.isin(self._weights, self._on_bound), gradient / copies, 0.0)
-        of_weights = held_by_bounds(of_weights / copies, self._gradient)
-        across /= 2 * copies
-        information = np.block([[of_others / copies, across], [across.T, of_weights]])
-        if not information.size or not np.isfinite(information).all():
+        owners = owners_of(self._model, self._others)
+        axes = np.eye(len(owners))
+        information = np.zeros(axes.shape)
+        centre = self._likelihood(self.params)
+        for i, j in combinations_with_replacement(range(len(owners)), 2):
+            if owners[i] == owners[j] or -1 in (owners[i], owners[j]):
+                curving = second_difference(self._loglik_at, axes[i], axes[j], centre)
+                information[i, j] = information[j, i] = -curving / self._fits.copies
+        try:
+            self._blocks = self._measure_blocks(owners)
+            for block in self._blocks:
+                information -= block.response.T @ block.information @ block.response
+            if len(self._all_others) > _MOST_SAMPLED:
+                information = _at_least(information, np.square(self._steps / _WIDEST))
+            np.linalg.cholesky(information)
+            covariance = np.linalg.inv(information).astype(float)
+            if rounding:
+                covariance = self._with_rounding(information)
+        except np.linalg.LinAlgError:
             return
-        if np.linalg.eigvalsh(information)[0] <= 0:
-            return
-        covariance = np.linalg.inv(information).astype(float)
-        if rounding:
-            covariance = with_missing(information, self._scores(), copies)
-        if np.isfinite(covariance).all():
+        parts = [covariance, *(block.covariance for block in self._blocks)]
+        if all(np.isfinite(part).all() for part in parts):
             self._covariance = covariance
             self._by_delta_method(covariance)
 
+    def _measure_blocks(self, owners: Ints) -> list[_Block]:
+        names = self._model.weight_names
+        blocks = []
+        children = []
+        for child, places in enumerate(weight_blocks(self._model)):
+            if not len(places := places[self._is_moved[places]]):
+                continue
+            own = [names[place] for place in places]
+            gradient, information = self._derivatives(self._likelihood, places, own, second=True)
+            gradient = np.where([name in self._on_bound for name in own], gradient, 0.0)
+            information = held_by_bounds(information, gradient, self._counts[places])
+            np.linalg.cholesky(information)
+            covariance = np.linalg.inv(information).astype(float)
+            response = np.zeros((len(places), len(owners)))
+            blocks.append(_Block(places, own, gradient, information, covariance, response))
+            children.append(child)
+        for j, axis in enumerate(np.eye(len(owners))):
+            for way in (1, -1):
+                at = self._at(way * axis)
+                for child, block in zip(children, blocks, strict=True):
+                    if owners[j] in (-1, child):
+                        moved = self._derivatives(self._likelihood, block.places, block.names, at)
+                        block.response[:, j] += way * block.covariance @ moved[0] / 2
+        return blocks
+
+    def _derivatives(
+        self,
+        likelihood: Likelihood,
+        places: Ints,
+        names: list[str],
+        at: tuple[Params, Floats] | None = None,
+        second: bool = False,
+    ) -> tuple[Floats, Floats]:
+        """In the counts of some weights, for one copy of the data."""
+        params, factors = (self.params, 1.0) if at is None else (at[0], at[1][places])
+        steps = self._count_steps[places]
+        in_weights = factors * steps / self._exposures[places]
+        gradient, information = likelihood.weight_derivatives(params, names, in_weights, second)
+        copies = len(likelihood.observation.ends) / len(self._fits.observation.ends)
+        return gradient / steps / copies, information / steps / steps[:, None] / copies
+
+    def _with_rounding(self, information: Floats) -> Floats:
+        """The others' covariance, and each block's, from the scores of further drawn times."""
+        fits = self._fits
+        assert fits.rounded is not None
+        sampler = fits.rounded.sampler.copy()
+        points = [self._at(axis)[0] for axis in np.eye(len(self._others))]
+        largest = max((len(block.places) for block in self._blocks), default=0)
+        of_others = []
+        of_blocks = []
+        for _ in range(min(_SCORED_DRAWS + largest, _MOST_SCORED_DRAWS)):
+            likelihood = fits.problem.likelihood(sampler.redraw(self.params))
+            centre = likelihood(self.params)
+            own = [self._derivatives(likelihood, one.places, one.names)[0] for one in self._blocks]
+            others = np.array([likelihood(point) - centre for point in points])
+            for scores, block in zip(own, self._blocks, strict=True):
+                others += scores @ block.response
+            if np.isfinite(np.concatenate([others, *own])).all():
+                of_others.append(others)
+                of_blocks.append(own)
+        for place, block in enumerate(self._blocks):
+            scores = np.array([own[place] for own in of_blocks])
+            block.covariance = with_missing(block.information, scores, fits.copies)
+        if not self._others:
+            return information
+        return with_missing(information, np.array(of_others), fits.copies)
+
     def _by_delta_method(self, covariance: Floats) -> None:
-        names = [*self._others, *self._weights]
-
-        def outputs(shift: Floats) -> Floats:
-            params, steps = self._at(shift[: len(self._others)])
-            for name, move in zip(self._weights, steps * shift[len(self._others) :], strict=True):
-                params[name] += move
-            branching = self._branching.of(_as_columns(params))
-            return np.append([params[name] for name in names], branching)
-
-        with np.errstate(all="ignore"):
-            centre = outputs(np.zeros(len(names)))
-            jacobian = np.array([outputs(axis) - centre for axis in np.eye(len(names))])
-            errors = np.sqrt(((covariance @ jacobian) * jacobian).sum(axis=0))
-            self.branching_spread = float(errors[-1] / centre[-1])
-        found = zip(names, errors.tolist(), strict=False)
-        self._errors |= {name: error for name, error in found if name not in self._on_bound}
-        spreads = np.sqrt(covariance.diagonal()[: len(self._others)]) * self._steps
+        spreads = np.sqrt(covariance.diagonal()) * self._steps
         self.spreads = dict(zip(self._others, spreads.tolist(), strict=True))
+        errors = {
+            name: spread * abs(self.space.scales[name].derivative(self.params[name]))
+            for name, spread in self.spreads.items()
+        }
+        following = np.zeros((len(self._counts), len(covariance)))
+        for j, axis in enumerate(np.eye(len(covariance))):
+            following[:, j] = self._counts * (self._at(axis)[1] - self._at(-axis)[1]) / 2
+        for block in self._blocks:
+            variances = self._variances(block, block.response + following[block.places])
+            own = np.sqrt(variances) / self._exposures[block.places]
+            errors |= zip(block.names, own.tolist(), strict=True)
+        self._errors |= {name: errors[name] for name in errors if name not in self._on_bound}
+        drawn = self.draw(_FEW_DRAWS, stream(0, "spread"))[1]
+        self.branching_spread = float(drawn.std() / self._branching.of(_as_columns(self.params))[0])
+
+    def _variances(self, block: _Block, response: Floats) -> Floats:
+        assert self._covariance is not None
+        return block.covariance.diagonal() + ((response @ self._covariance) * response).sum(axis=1)
+
+    def _loglik_at(self, shift: Floats) -> float:
+        return self._likelihood(self._at(shift)[0])
 
     def _at(self, shift: Floats) -> tuple[Params, Floats]:
-        """The parameters some steps away in the others, and the weights' steps there."""
+        """The parameters some steps away in the others, and the factor on each weight there."""
         params = self.space.moved(self.params, self._others, self._centre + shift * self._steps)
-        factor = float(self._factors(_as_columns(params))[0])
-        factors = np.where(np.isin(self._weights, self._model.scale_names), factor, 1.0)
-        for name, own in zip(self._weights, factors.tolist(), strict=True):
-            params[name] *= own
-        return params, factors * self._weight_steps
+        factors = self._factors(_as_columns({name: params[name] for name in self._shape_names}))[
+            :, 0
+        ]
+        moved = (self._weights * factors).tolist()
+        return params | dict(zip(self._model.weight_names, moved, strict=True)), factors
 
-    def _factors(self, values: Mapping[str, Floats]) -> Floats:
-        """The scale follows the shape at a fixed number of offspring, to undo their steep trade."""
-        return self._offspring / self._branching.within_span(values)
+    @property
+    def _shape_names(self) -> list[str]:
+        model = self._model
+        return [model.weight_names[0], *model.shape, *[model.mark_name] * model.marked]
 
-    def _weights_gradient(self, likelihood: Likelihood, shift: Floats) -> Floats:
-        params, steps = self._at(shift)
-        return likelihood.weight_derivatives(params, self._weights, steps, second=False)[0]
+    def _factors(self, values: Columns) -> Floats:
+        """A free scale follows the shape at a fixed count of offspring, as they trade steeply."""
+        model = self._model
+        ratios = self._offspring / self._branching.per_scale(values, self._branching.span)
+        count = ratios.shape[-1]
+        by_link = np.broadcast_to(ratios, (model.type_count, model.type_count, count))
+        factors = np.ones((len(self._weights), count))
+        each = len(model.scale_names) // model.type_count**2
+        factors[: len(model.scale_names)] = np.repeat(by_link.reshape(-1, count), each, axis=0)
+        factors[~self._is_moved] = 1.0
+        return factors
 
-    def _scores(self) -> Floats:
-        """The gradient, for each of several further draws of the exact times."""
-        assert self._fits.rounded is not None
-        sampler = self._fits.rounded.sampler.copy()
-        axes = np.eye(len(self._others))
-        points = [self._at(axis)[0] for axis in axes]
-        scores = []
-        for _ in range(min(_SCORED_DRAWS + len(self._weights), _MOST_SCORED_DRAWS)):
-            likelihood = self._fits.problem.likelihood(sampler.redraw(self.params))
-            centre = likelihood(self.params)
-            with np.errstate(all="ignore"):
-                of_weights = self._weights_gradient(likelihood, np.zeros(len(axes)))
-            scores.append([*(likelihood(point) - centre for point in points), *of_weights])
-        return np.array(scores)[np.isfinite(scores).all(axis=1)]
+
+def _at_least(information: Floats, least: Floats) -> Floats:
+    """With no less curvature than `least` gives, in any direction."""
+    roots = np.sqrt(least)
+    values, axes = np.linalg.eigh(information / roots / roots[:, None])
+    return (axes * np.maximum(values, 1.0)) @ axes.T * roots * roots[:, None]
 
 
 def _as_columns(params: Params) -> dict[str, Floats]:

@@ -5,7 +5,6 @@ have no weight, and one that is too rough for that takes the plain sum.
 """
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,7 +39,7 @@ class Excitation:
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
         self._observation = observation = timeline.observation
-        self._model = observation.model
+        self._model = observation.model.single.constant.hawkes
         times = timeline.times.copy()
         lasts = timeline.offsets[1:] - 1
         # An endless span is summed apart, from the moment before it.
@@ -57,35 +56,21 @@ class Excitation:
         # The step that ends each observed span. The first step has no area, as any other must.
         is_finite = (timeline.spans > 0) & (timeline.spans < math.inf)
         self._closing = np.where(is_finite, self._step + 1, 0)
-        self._weighed = math.nan, np.zeros(0), np.zeros(0)
 
-    def sums(self, params: Mapping[str, float]) -> Sums:
-        """At a kappa or beta of 1."""
-        model = self._model
-        curve = model.unit_curve(params)
-        weights, of_steps = self._weights(model.mark_power(params))
-        log_heights, areas, log_unit = self._by_recursion(curve, of_steps) or self._by_tree(
-            curve, of_steps
-        )
+    def sums(self, curve: Curve, weights: Floats) -> Sums:
+        """For a curve whose kappa is 1, and a weight for each event."""
+        of_steps = np.bincount(self._event_steps, weights, len(self._gaps)).astype(float)
+        found = self._by_recursion(curve, of_steps) or self._by_tree(curve, of_steps)
+        log_heights, areas, log_unit = found
         areas = areas[self._closing]
         if len(self._endless):
             with np.errstate(all="ignore"):
                 tails = np.exp(np.log(self._tails(curve, weights)) - log_unit)
             areas[self._endless] = np.minimum(tails, ENDLESS)
-        if model.sir:
-            log_unit -= float(curve.log_phi(0.0))
         return Sums(log_heights[self._step], areas, log_unit)
 
-    def _weights(self, power: float) -> tuple[Floats, Floats]:
-        """Of the events, and of the steps."""
-        if self._weighed[0] != power:
-            weights = np.exp(power * self._observation.log_marks)
-            of_steps = np.bincount(self._event_steps, weights, len(self._gaps)).astype(float)
-            self._weighed = power, weights, of_steps
-        return self._weighed[1:]
-
     def _by_recursion(self, curve: Curve, weights: Floats) -> Sums | None:
-        model = self._model.hawkes
+        model = self._model
         if model.kernel.form is None:
             return None
         shape = to_shapes(model, {**curve.values, model.scale: 1.0})
@@ -126,5 +111,5 @@ class Excitation:
         sizes = cascades.sizes[is_endless]
         own = np.repeat(is_endless, cascades.sizes)
         lags = np.repeat(self._timeline.times[self._endless], sizes) - cascades.times[own]
-        left = np.maximum(curve.total - curve.integral(lags), 0.0)
+        left = np.clip(curve.total - curve.integral(lags), 0.0, ENDLESS)
         return np.add.reduceat(weights[own] * left, offsets_of(sizes)[:-1])

@@ -8,41 +8,21 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hawkesn.numerics import vector_math
+from hawkesn.likelihood.linear.design import Design
 from hawkesn.numerics.arrays import Floats
-from hawkesn.numerics.compiled import compiled_borrowing
 
 _MOST_ITERATIONS, _MOST_EM_STEPS = 100, 6
 # EM takes over while some weight should grow by this factor.
 _FAR = 2.0
-# The gain that is left when the search ends. Rounding errors grow with the number of events.
+# A step that predicts less gain than this, and this for each event, is the last.
+_LAST_STEP, _LAST_STEP_AN_EVENT = 1e-7, 1e-8
+# The rounding error of the log-likelihood, which grows with the number of events.
 _TOLERANCE, _TOLERANCE_AN_EVENT = 1e-10, 1e-13
 # Columns that are the same at every event leave the information singular.
 _RIDGE = 1e-10
 # Armijo's share of the predicted gain that a step must reach, and the shortest step.
 _SUFFICIENT_GAIN, _SHORTEST_STEP = 1e-4, 1e-8
-
-
-class Design(NamedTuple):
-    """A sparse X: row i has `values[i]` in the `columns[i]`."""
-
-    columns: NDArray[np.int32]
-    values: Floats
-
-    def rates(self, weights: Floats) -> Floats:
-        rates = np.empty(len(self.values))
-        _fill_rates(self.columns, self.values, weights, rates)
-        return rates
-
-    def derivatives(self, weights: Floats) -> tuple[float, Floats, Floats]:
-        """sum log(X w), its gradient, and minus its Hessian."""
-        gradient = np.zeros(len(weights))
-        information = np.zeros((len(weights), len(weights)))
-        rates = self.rates(weights)
-        value = _add_derivatives(self.columns, self.values, rates, gradient, information)
-        return value, gradient, information
 
 
 class Solution(NamedTuple):
@@ -87,8 +67,12 @@ def best_weights(
             continue
         step = _newton_step(point, low, high)
         predicted = float(point.gradient @ step)
-        if predicted < tolerance:
-            return point._replace(converged=True)
+        if predicted < _LAST_STEP + _LAST_STEP_AN_EVENT * events:
+            # So near the maximum the quadratic model is exact, and spares a pass over the events.
+            change = point.information @ step
+            loglik = point.loglik + predicted - float(step @ change) / 2
+            last = np.minimum(np.maximum(weights + step, low), high)
+            return Solution(last, loglik, point.gradient - change, point.information, True)
         length = 1.0
         trial = at(weights + step)
         while not trial.loglik - point.loglik >= _SUFFICIENT_GAIN * length * predicted - tolerance:
@@ -132,30 +116,3 @@ def _boxed_maximum(matrix: Floats, gradient: Floats, down: Floats, up: Floats) -
     if np.isinf(up).all():
         return down + nnls(root, root @ (step - down), maxiter=30 * len(step))[0]
     return lsq_linear(root, root @ step, (down, up), method="bvls").x
-
-
-@compiled_borrowing
-def _fill_rates(columns: NDArray[np.int32], values: Floats, weights: Floats, rates: Floats) -> None:
-    for i in range(len(rates)):
-        rate = 0.0
-        for a in range(values.shape[1]):
-            rate += values[i, a] * weights[np.uint32(columns[i, a])]
-        rates[i] = rate
-
-
-@compiled_borrowing
-def _add_derivatives(
-    columns: NDArray[np.int32], values: Floats, rates: Floats, gradient: Floats, information: Floats
-) -> float:
-    total = 0.0
-    for i in range(len(rates)):
-        total += vector_math.log(rates[i]) if rates[i] > 0 else -math.inf
-    for i in range(len(rates)):
-        inverse = 1 / rates[i]
-        for a in range(values.shape[1]):
-            row = np.uint32(columns[i, a])
-            score = values[i, a] * inverse
-            gradient[row] += score
-            for b in range(values.shape[1]):
-                information[row, np.uint32(columns[i, b])] += score * values[i, b] * inverse
-    return total
