@@ -9,8 +9,9 @@ from likelihood.pairwise import Pairwise
 from scipy.optimize import minimize
 
 from hawkesn import Cascade
+from hawkesn.likelihood.linear.design import Design
 from hawkesn.likelihood.linear.likelihood import LinearLikelihood
-from hawkesn.likelihood.linear.solver import Design, best_weights
+from hawkesn.likelihood.linear.solver import best_weights
 from hawkesn.likelihood.observation import observe
 from hawkesn.model import parse_model
 from hawkesn.variation.basis import Clock
@@ -172,7 +173,7 @@ def test_the_solver_reaches_what_scipy_does(boxed):
         box = np.column_stack((low + 1e-10, high))
         options = {"ftol": 1e-14, "gtol": 1e-9}
         wanted = minimize(cost, low + 0.25, jac=True, bounds=box, options=options)
-        design = Design(columns, values * units[columns])
+        design = Design(columns, values * units[columns], 3)
         found = best_weights(design, exposures * units, low / units, high / units)
         assert found.converged, seed
         assert ((low / units <= found.weights) & (found.weights <= high / units)).all()

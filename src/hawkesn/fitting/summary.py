@@ -19,7 +19,7 @@ from hawkesn.units import unit_word
 _WIDTH = 100
 # A branching factor that varies is shown at so many times at most.
 _MOST_TIMES = 12
-# Past so many types only the strongest links are shown, and never more than so many parameters.
+# Past so many types only the strongest links are shown, and past so many parameters no link's.
 _MOST_TYPES, _MOST_LINKS, _MOST_ROWS = 8, 12, 60
 
 
@@ -47,10 +47,10 @@ def summarise(fits: Fits, uncertainty: Uncertainty, level: float, advice: Sequen
     estimates = fits.estimates
     unit = fits.observation.cascades.unit
     rows = parameter_rows(fits, uncertainty, level)
-    left_out = max(len(rows) - _MOST_ROWS, 0)
-    if left_out:
-        links = set(fits.model.scale_names)
-        rows = sorted(rows, key=lambda row: row.parameter in links)[:_MOST_ROWS]
+    total = len(rows)
+    if total > _MOST_ROWS and fits.model.types:
+        # The links are shown above.
+        rows = [row for row in rows if "," not in row.parameter][:_MOST_ROWS]
     method = f" ({fits.model.method})" if fits.model.sir else ""
     lines = [
         textwrap.fill(_heading(fits), _WIDTH),
@@ -60,7 +60,7 @@ def summarise(fits: Fits, uncertainty: Uncertainty, level: float, advice: Sequen
         f"AIC {estimates.aic[0]:.2f}, BIC {estimates.bic[0]:.2f}",
     ]
     interval = f"{100 * level:g}% interval"
-    width = max(8, *(len(row.parameter) + 1 for row in rows))
+    width = max([8, *(len(row.parameter) + 1 for row in rows)])
     if uncertainty.method == POSTERIOR:
         lines.append(f"{'posterior median':>{width + 12}}{interval:>24}{'maximum':>12}")
         cells = [(row.median, row.lower, row.upper, row.estimate) for row in rows]
@@ -71,7 +71,7 @@ def summarise(fits: Fits, uncertainty: Uncertainty, level: float, advice: Sequen
         shown = "".join(f"{_number(number):>12}" for number in numbers)
         notes = "; ".join(filter(None, (unit_of(fits.model, row.parameter, unit), row.note)))
         lines.append(f"{row.parameter:{width}}{shown}  {notes}".rstrip())
-    if left_out:
+    if left_out := total - len(rows):
         lines.append(f"and {left_out:,} more parameters, which the fit's table has")
     notes_wrapped = [
         textwrap.fill(f"note: {text}", _WIDTH, subsequent_indent=" " * 6) for text in advice
@@ -140,7 +140,7 @@ def _links(fits: Fits, uncertainty: Uncertainty, level: float) -> list[str]:
     matrix = best_matrix(fits)
     width = max(map(len, types))
     if len(types) <= _MOST_TYPES:
-        cell = max(min(width, 12), 8) + 2
+        cell = max(min(width, 12), 9) + 2
         rows = [("", types), *zip(types, (map(_number, row) for row in matrix), strict=True)]
         lines = [
             f"  {name:{width}}" + "".join(f"{text[: cell - 1]:>{cell}}" for text in row)

@@ -54,6 +54,10 @@ class Likelihood(ABC):
     def intensity(self, params: Params, times: Floats) -> Floats:
         """That of the first cascade at `times`, each given what was observed strictly before it."""
 
+    def pooled_residuals(self, params: Params) -> Floats:
+        """`residuals`, with the events of all types taken as one."""
+        return self.residuals(params)
+
     def maximise(self, space: ParameterSpace, start: Params | None = None) -> Optimum:
         """The maximum in `space`. `start` is that of data or of a space much like these."""
         if any(space.low[name] > space.high[name] for name in space.low):

@@ -15,6 +15,9 @@ from hawkesn.parameters.space import Spaces
 _RANGES = {"rho": (0.0, 1.0), "alpha": (0.0, 10.0), "N": (1.0, LARGEST_POPULATION)}
 # The power of the marks is often zero, so its scale is log(1 + rho).
 _FLOORS = {"rho": -1.0, "alpha": -1.0}
+# A weak link with a shape of its own would stand in for any trend in the background, with a kernel
+# that outlasts the data. So its time scale fits this often into their span.
+_SCALES_A_SPAN = 3
 
 
 def default_spaces(observation: Observation, groups: Ints, constraints: Constraints) -> Spaces:
@@ -32,6 +35,10 @@ def default_spaces(observation: Observation, groups: Ints, constraints: Constrai
     for name in model.parameter_names():
         if parameter := model.shape.get(name):
             low[name], highest = parameter.search_range(smallest_gap, span)
+            if model.pairs and model.background and parameter.unit == "rate":
+                low[name] = np.maximum(low[name], _SCALES_A_SPAN / span)
+            elif model.pairs and model.background and parameter.unit == "time":
+                highest = np.minimum(highest, span / _SCALES_A_SPAN)
             high[name] = np.maximum(low[name], highest)
             floors[name] = np.full(count, parameter.above)
         else:

@@ -117,10 +117,10 @@ class Timeline:
         before = np.append(0, infected[self.offsets[1:-1] - 1])
         return infected - np.repeat(before, np.diff(self.offsets))
 
-    def between_scored(self, increments: Floats, child: int = 0) -> Floats:
-        """From the integral over each span to that between a type's scored events."""
+    def between_scored(self, increments: Floats, child: int | None = None) -> Floats:
+        """From the integral over each span to that between scored events, of one type or all."""
         is_scored = self.is_scored
-        if self.observation.model.types:
+        if child is not None and self.observation.model.types:
             is_scored = is_scored.copy()
             is_scored[self.events] &= self.observation.type_codes == child
         # The spans up to a scored event, or up to a window's end, make one run.

@@ -10,6 +10,7 @@ from hawkesn.fitting.fits import Fits
 from hawkesn.fitting.uncertainty.identification import weakly_identified
 from hawkesn.fitting.uncertainty.weights import curvature_of
 from hawkesn.likelihood.observation import last_stamps
+from hawkesn.links import times_scales, unit_areas
 
 # A smaller outbreak tells too little of N for a sign in it to mean anything.
 _SMALL = 30
@@ -52,17 +53,25 @@ def extrapolated(fits: Fits) -> Sign | None:
     """The observed events have about one child each, so such a fit has a large branching factor."""
     model = fits.model
     observation = fits.observation
-    if not np.count_nonzero(flags := fits.branching_observed > _EXTRAPOLATED):
-        return None
-    if model.pairs or not any(name in fits.problem.free for name in model.shape):
+    # One link can reach far beyond the data, and yet leave the spectral radius small.
+    flags = (fits.branching_observed > _EXTRAPOLATED) | model.pairs
+    if not np.count_nonzero(flags) or model.shape.keys() <= fits.problem.fixed.keys():
         return None
     flags &= fits.usable
     ends = observation.ends
     windows = fits.problem.largest(np.where(ends < np.inf, ends, last_stamps(observation.cascades)))
-    lags = np.column_stack((windows, np.full(len(windows), np.inf)))[flags]
-    params = {name: values[flags] for name, values in fits.estimates.params.items()}
-    observed, whole = model.tabulate("integral", lags, params).T
-    flags[flags] = 3 * observed < whole
+    params = fits.estimates.params_of(np.flatnonzero(flags))
+    if model.pairs and flags[0]:
+        scales = model.link_scales(params)
+        observed, whole = (
+            times_scales(scales, unit_areas(model, params, lag)).sum()
+            for lag in (windows[0], np.inf)
+        )
+        flags[0] = 3 * observed < whole
+    elif not model.pairs:
+        lags = np.column_stack((windows, np.full(len(windows), np.inf)))[flags]
+        observed, whole = model.tabulate("integral", lags, params).T
+        flags[flags] = 3 * observed < whole
     longer = "" if np.isinf(ends).all() else ", or set `until` if the observation was longer"
     return Sign(
         flags,

@@ -39,7 +39,8 @@ def varying_rates(fits: Fits) -> dict[str, Sign]:
     """`rhythm` and `changing_rate`. Either can pass for the other, so a fit gets the clearer."""
     (tested,) = ((fits.estimates.scored >= _FEWEST_EVENTS) & fits.usable).nonzero()
     model = fits.model
-    if model.varies or not len(tested):
+    # STEP's kappa cannot vary, so without a background there would be no advice to give.
+    if model.varies or not len(tested) or (model.edges and not model.background):
         return {}
     free = _free(fits)
     cycles, periods = _cycles(
@@ -147,7 +148,8 @@ def _of_rhythm(fits: Fits, cycle: str, unit: str) -> str:
 
 def _of_step(fits: Fits, fit: int, time: float, is_fall: bool) -> str:
     model = fits.model
-    rate = "mu" if model.background and _is_in_background(fits, fit, time) else model.scale
+    in_background = model.edges or (model.background and _is_in_background(fits, fit, time))
+    rate = "mu" if in_background else model.scale
     if (shifts := fits.exact_times.shifts) is not None:
         time += shifts[fits.problem.groups[fit]]
     if width := fits.problem.resolution:
@@ -170,11 +172,12 @@ def _of_step(fits: Fits, fit: int, time: float, is_fall: bool) -> str:
 def _free(fits: Fits) -> Floats:
     """For each of the scores' directions. The rates always count: a wrong level is no change."""
     model = fits.model
-    fixed = fits.problem.options.fixed or {}
+    fixed = fits.problem.fixed
     # Recoveries that were seen set the shape, and leave the infections no say in it.
     shape = not model.scores_recoveries and not model.shape.keys() <= fixed.keys()
+    shape |= model.edges is not None
     power = model.marked and model.mark_name not in fixed
-    size = model.finite and "N" not in fixed
+    size = not fixed.keys() >= set(model.population_names)
     return np.array([True, model.background, shape, power, size], dtype=float)
 
 

@@ -13,6 +13,7 @@ from hawkesn.fitting.diagnostics.findings import Flags
 from hawkesn.kernels.forms import Exponential
 from hawkesn.likelihood.choice import likelihood_of
 from hawkesn.likelihood.observation import Observation
+from hawkesn.links import populations
 from hawkesn.model import Columns, Model
 from hawkesn.numerics import vector_math
 from hawkesn.numerics.arrays import Floats, Ints
@@ -56,21 +57,21 @@ def tracks_of(observation: Observation, groups: Ints, params: Columns) -> Tracks
 def _residuals(observation: Observation, groups: Ints, params: Columns) -> Floats:
     likelihood = likelihood_of(observation)
     if len(groups) == 2:
-        return likelihood.residuals(row_of(params, 0))
+        return likelihood.pooled_residuals(row_of(params, 0))
     each = {name: np.repeat(values, np.diff(groups)) for name, values in params.items()}
     return likelihood.residuals_each(observation, each)
 
 
 def is_exponential(model: Model) -> bool:
     form = model.kernel.form
-    return isinstance(form, Exponential) and list(form.rate.values()) == [1]
+    return isinstance(form, Exponential) and list(form.rate.values()) == [1] and not model.types
 
 
 def _as_exponential(observation: Observation, groups: Ints, params: Columns) -> Floats:
     model = observation.model
     parameters = np.zeros((PARAMETERS, len(groups) - 1))
     parameters[MU] = model.background_rate(params)
-    parameters[POPULATION] = model.population(params)
+    parameters[POPULATION] = populations(model, params).sum(axis=0)
     parameters[MARK_POWER] = model.mark_power(params)
     if (form := model.kernel.form) and is_exponential(model):
         ((name, rate),) = model.shape.items()
@@ -78,6 +79,8 @@ def _as_exponential(observation: Observation, groups: Ints, params: Columns) -> 
         is_scaled = form.scaled and not model.sir
         parameters[HEIGHT] = params[model.scale] * (decay if is_scaled else 1)
         return parameters
+    if model.pairs:
+        model, params = model.link(params, 0, 0)
     # The mean delay is the median of that part of the kernel which the longest cascade can show.
     spans = np.maximum.reduceat(observation.cascades.durations, groups[:-1]) + _LEAST_SPAN
     areas = model.tabulate("integral", spans[:, None] * _LAGS, params)

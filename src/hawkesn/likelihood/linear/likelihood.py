@@ -74,13 +74,20 @@ class LinearLikelihood(Likelihood):
             residuals[codes == child] = timeline.between_scored(increments, child)
         return residuals
 
+    def pooled_residuals(self, params: Params) -> Floats:
+        timeline = self._timeline
+        spans = np.flatnonzero(timeline.spans > 0)
+        increments = np.zeros(len(timeline.times))
+        increments[spans] = sum(_rates(timeline, params, spans, integrated=True, pooled=True))
+        return timeline.between_scored(increments)
+
     def intensity(self, params: Params, times: Floats) -> Floats:
         first = self.observation.take([0])
         last = first.cascades.durations[0]
         finite = np.where(times < math.inf, times, last)
         end = np.nextafter(finite.max(initial=max(last, 0.0)), math.inf)
         timeline = Timeline.of(replace(first, ends=np.array([end])), finite)
-        rates = np.sum(list(_rates(timeline, params, timeline.extras, integrated=False)), axis=0)
+        rates = sum(_rates(timeline, params, timeline.extras, integrated=False, pooled=True))
         # Nothing is left of the kernel at an infinite time.
         backgrounds = link_levels(self.model, params)[1][timeline.background_cells[-1]]
         left = np.maximum(1 - first.type_sizes[0] / populations(self.model, params), 0.0)
@@ -114,8 +121,13 @@ def _terms_and_weights(
     return target.terms(params, background or bool(weights[target.scales :].any())), weights
 
 
-def _rates(timeline: Timeline, params: Params, moments: Ints, integrated: bool) -> Iterator[Floats]:
-    """For each type: its intensity at `moments`, or if `integrated` over the spans after them."""
+def _rates(
+    timeline: Timeline, params: Params, moments: Ints, integrated: bool, pooled: bool = False
+) -> Iterator[Floats]:
+    """For each type: its intensity at `moments`, or if `integrated` over the spans after them.
+
+    If they are to be `pooled`, types may come added up.
+    """
     model = timeline.observation.model
     runs = np.full(len(timeline.times), -1)
     if integrated:
@@ -130,7 +142,10 @@ def _rates(timeline: Timeline, params: Params, moments: Ints, integrated: bool) 
     scales, backgrounds = link_levels(model, params)
     if model.edges:
         scales = np.moveaxis(model.scale_array(params), 2, 1).reshape(1, -1, model.type_count)
-    for child, population in enumerate(populations(model, params)):
+    if pooled and not (model.finite or model.pairs):
+        scales = scales.sum(axis=2, keepdims=True)
+        backgrounds = backgrounds.sum(axis=1, keepdims=True)
+    for child, population in enumerate(populations(model, params)[: scales.shape[2]]):
         if model.pairs or not child:
             columns = columns_of(timeline, moments[:0] if integrated else moments, runs, 0, child)
             heights, _, areas, log_units = columns.filled(params, factored=False)

@@ -25,8 +25,9 @@ from hawkesn.parameters.space import ParameterSpace
 # All these are tuned. The start of a stream has so many events, and so many for each weight. It is
 # used if the stream is so many times as long, and its maxima go on if they are this near its best.
 _START_EVENTS, _START_EVENTS_A_WEIGHT, _LONGER, _NEAR_BEST = 5_000, 4, 8, 5.0
-# The values that each link's shape parameters are tried at.
-_SCAN_POINTS = 9
+# The values that each link's shape parameters are tried at. An absent link gains nearly this much
+# at one of them by chance.
+_SCAN_POINTS, _CLEAR_GAIN = 9, 3.0
 _MOST_SWEEPS, _SMALL_GAIN = 10, 1e-3
 
 
@@ -124,7 +125,8 @@ def _scanned(search: LocalSearch, best: BestWeights) -> BestWeights:
         if search.model.time_power(name):
             values = map(search.space.scales[name].value, np.linspace(low, high, _SCAN_POINTS))
             tried = [search.best_at(best.params | {name: value}) for value in values]
-            best = max([best, *tried], key=lambda found: found.loglik)
+            other = max(tried, key=lambda found: found.loglik)
+            best = other if other.loglik > best.loglik + _CLEAR_GAIN else best
     return best
 
 
