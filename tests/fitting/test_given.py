@@ -17,7 +17,7 @@ from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.rounding.bins import observe_rounded
 from hawkesn.fitting.rounding.hidden import HiddenTimes
 from hawkesn.likelihood.choice import likelihood_of, sir_twin
-from hawkesn.likelihood.linear.likelihood import LinearLikelihood
+from hawkesn.likelihood.linear.excitation import Excitation
 from hawkesn.likelihood.timeline import Timeline
 from hawkesn.model import parse_model
 
@@ -126,14 +126,17 @@ def test_the_sampler_agrees_with_even_draws_weighed_by_their_likelihood(kind):
 def _logliks(draws, params):
     """Of each draw, from one pass over them all."""
     count = len(draws.ends)
-    likelihood = LinearLikelihood(draws)
     timeline = Timeline.of(draws)
-    _, areas, log_unit = likelihood._layout.excitation.sums(params)
+    curve = draws.model.unit_curve(params)
+    weights = draws.model.weights(draws.cascades, params)
+    log_heights, areas, log_unit = Excitation(timeline).sums(curve, weights)
     scale, background = timeline.levels(params)
     spent = scale * math.exp(log_unit) * areas + background * timeline.spans
     spent *= timeline.susceptible(params.get("N", math.inf))
+    rates = (scale * np.exp(log_heights + log_unit) + background)[timeline.is_scored]
+    rates *= 1 - (timeline.infected[timeline.is_scored] - 1) / params.get("N", math.inf)
     owners = np.repeat(np.arange(count), draws.scored)
-    logs = np.bincount(owners, likelihood._profile.log_rates(params).at_events, count)
+    logs = np.bincount(owners, np.log(rates), count)
     logliks = logs - np.add.reduceat(spent, timeline.offsets[:-1])
     assert logliks[0] == pytest.approx(likelihood_of(draws.take([0]))(params))
     return logliks

@@ -185,6 +185,6 @@ def test_the_solver_takes_twin_columns_and_idle_ones():
     columns = np.tile(np.arange(4, dtype=np.int32), (10, 1))
     values = np.tile([1.0, 1.0, 0.0, 0.0], (10, 1))
     exposures = np.array([4.0, 2.0, 1.0, 0.0])
-    found = best_weights(Design(columns, values), exposures, np.zeros(4), np.full(4, math.inf))
+    found = best_weights(Design(columns, values, 4), exposures, np.zeros(4), np.full(4, math.inf))
     assert found.converged and np.flatnonzero(found.weights).tolist() == [1]
     assert found.loglik == pytest.approx(10 * math.log(5) - 10, abs=1e-9)

@@ -45,9 +45,9 @@ def held_by_bounds(information: Floats, gradient: Floats, counts: Floats) -> Flo
     """A weight that explains no event has no curvature, but its gradient limits it as much.
 
     With the skew, this gives a count of zero an upper end of 2.5, near the likelihood ratio's. And
-    no count is less certain than all of them together, even if their columns are alike.
+    no count's error exceeds ten times their sum, even if their columns are alike.
     """
-    return information + np.diag(np.square(gradient) + 1 / (1 + counts.sum()) ** 2)
+    return information + np.diag(np.square(gradient) + 1 / (10 + 10 * counts.sum()) ** 2)
 
 
 def skewed(counts: Floats, gradient: Floats, variances: Floats, deviations: Floats) -> Floats:
