@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hawkesn.cascade.many import Cascades, as_cascades, has_magnitudes
-from hawkesn.cascade.one import FLAGS, Cascade
+from hawkesn.cascade.one import FLAGS, OPTIONAL, Cascade
 
 ATTRIBUTE = "hawkesn"
 
@@ -36,9 +36,7 @@ def frame_of(cascades: Cascades) -> pd.DataFrame:
         started=bool(cascades.started),
         dated=cascades.origins is not None,
     )
-    provenance.source = replace(
-        cascades, marks=None, recoveries=None, users=None, imported=None, initial=None
-    )
+    provenance.source = replace(cascades, **dict.fromkeys(OPTIONAL))
     frame = events_frame(cascades)
     frame.attrs[ATTRIBUTE] = provenance
     return frame
@@ -57,6 +55,9 @@ def events_frame(cascades: Cascade | Iterable[Cascade]) -> pd.DataFrame:
         columns["recovered"] = np.where(np.isinf(many.recoveries), np.nan, many.recoveries)
     if many.users is not None:
         columns["user"] = many.users
+    if many.types is not None:
+        whole = pd.api.types.infer_dtype(many.types, skipna=False) == "integer"
+        columns["type"] = pd.Series(many.types).infer_objects() if whole else many.types
     if many.capped is not None and many.capped.any():
         columns["capped"] = np.repeat(many.capped, many.sizes)
     columns |= {role: flags for role in FLAGS if (flags := getattr(many, role)) is not None}

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NOT_READ = Reading()
+# What stands in these columns for the events of a cascade that lacks them.
+_FILLERS = dict.fromkeys(FLAGS, False) | {"types": None}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -167,7 +169,7 @@ def numbered_names(count: int) -> NDArray[Any]:
 
 
 def as_cascades(data: Cascade | Iterable[Cascade]) -> Cascades:
-    """One cascade or many, as `Cascades`. A column that some lack is left out, but for flags."""
+    """One cascade or many, as `Cascades`. Of columns that some lack, flags and types are kept."""
     if isinstance(data, Cascades):
         return data
     if isinstance(data, Cascade):
@@ -190,20 +192,20 @@ def as_cascades(data: Cascade | Iterable[Cascade]) -> Cascades:
         offsets=offsets_of([len(cascade) for cascade in many]),
         names=np.array(names, dtype=object),
         capped=np.array([cascade.capped for cascade in many]),
-        **(columns | joined_flags(many)),
+        **(columns | joined_with_fillers(many)),
         **shared_clock(many),
     )
 
 
-def joined_flags(parts: Sequence[Cascade | Cascades]) -> dict[str, Any]:
-    """The flags that any of the parts has. They are false in the others."""
+def joined_with_fillers(parts: Sequence[Cascade | Cascades]) -> dict[str, Any]:
+    """The flags and types that any of the parts has. They are false or None in the others."""
     joined = {}
-    for field in FLAGS:
-        flags = [getattr(part, field) for part in parts]
-        if any(own is not None for own in flags):
-            pairs = zip(flags, parts, strict=True)
+    for field, filler in _FILLERS.items():
+        columns = [getattr(part, field) for part in parts]
+        if any(own is not None for own in columns):
+            pairs = zip(columns, parts, strict=True)
             joined[field] = np.concatenate(
-                [np.zeros(len(part.times), bool) if own is None else own for own, part in pairs]
+                [np.full(len(part.times), filler) if own is None else own for own, part in pairs]
             )
     return joined
 

@@ -105,7 +105,7 @@ class Cascade:
         if users is not None:
             self.users = _one_each(np.asarray(users, dtype=object), stamps, "users")[order]
         if types is not None:
-            self.types = _one_each(np.asarray(types, dtype=object), stamps, "types")[order]
+            self.types = shared_labels(_one_each(np.asarray(types, object), stamps, "types")[order])
         if imported is not None:
             flags = _one_each(flat_numbers(imported, "imported"), stamps, "flags in `imported`")
             _refuse((flags != 0) & (flags != 1), flags, "flag `imported`", "is not true or false")
@@ -132,6 +132,15 @@ class Cascade:
         from hawkesn.cascade.many import as_cascades
 
         return as_cascades(self).to_frame()
+
+
+def shared_labels(labels: NDArray[Any]) -> NDArray[Any]:
+    """An array in which equal labels are one object, to save memory."""
+    first: dict[Any, Any] = {}
+    try:
+        return np.fromiter(map(first.setdefault, labels, labels), object, len(labels))
+    except TypeError as error:
+        raise InputError(f"`types` must be labels, such as text or numbers ({error})") from None
 
 
 def _one_each(values: NDArray[Any], times: Floats, what: str) -> NDArray[Any]:

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from hawkesn.cli import messages, options
 from hawkesn.cli.describe import what_was_read
@@ -42,8 +42,8 @@ class Reader:
             "--column",
             takes="ROLE=NAME",
             help="Name the column of a role: cascade, time, followers, magnitude, recovered, "
-            "user, count or imported. Dots name a nested key, and ROLE= ignores the role. "
-            "Repeatable.",
+            "user, type, count or imported. Dots name a nested key, ROLE= ignores the role, and "
+            "type=A,B reads columns of counts as types. Repeatable.",
         ),
     ] = None
     time_unit: Annotated[
@@ -72,7 +72,12 @@ class Reader:
     ] = None
     counts: Annotated[
         str | None,
-        option("--counts", takes="KIND", help="Whether a table's counts are new or cumulative."),
+        option(
+            "--counts",
+            takes="KIND",
+            help="Whether a table's counts are new or cumulative. With types, or "
+            "cumulative-types, its columns are the types of one cascade.",
+        ),
     ] = None
     missing: Annotated[
         list[str] | None,
@@ -111,10 +116,12 @@ class Reader:
             but = (*but, "time_unit")
         options.refuse(self.flags(but=but), "needs a FILE")
 
-    def cascades(self, file: Path | None, models: Sequence[Chosen]) -> "Cascades":
+    def cascades(
+        self, file: Path | None, models: Sequence[Chosen], by_type: bool = False
+    ) -> "Cascades":
         """Those of FILE, or else those that a saved fit was made on."""
         if file is not None or not (saved := saved_among(models)):
-            return self.read_labelled(options.required(file), models).cascades
+            return self.read_labelled(options.required(file), models, by_type=by_type).cascades
         from hawkesn.fitting.result import fits_of
 
         self.refuse_without_file(saved[0].unit, but=["cascade"])
@@ -128,33 +135,42 @@ class Reader:
         return replace(self, index=index, cascade=None).cascades(train, ())
 
     def read_labelled(
-        self, file: Path, models: Sequence[Chosen], by: str | None = None, reword: Reword = str
+        self,
+        file: Path,
+        models: Sequence[Chosen],
+        by: str | None = None,
+        reword: Reword = str,
+        by_type: bool = False,
     ) -> "Labelled":
-        """The cascades for `models`, and their labels in the column `by`. `reword` edits notes."""
+        """The cascades for `models`, and their labels in the column `by`. `reword` edits notes.
+
+        For a fit `by_type`, as for a saved one that has types, columns of counts are types.
+        """
         units = (fit.unit for fit in saved_among(models) if fit.unit)
         reader = replace(self, time_unit=self.time_unit or next(units, None))
-        quakes = any(model.on_magnitudes for model in _parsed(models))
+        needs = {
+            "needs_magnitudes": any(model.on_magnitudes for model in _parsed(models)),
+            "needs_types": by_type or any(fit.model.types for fit in saved_among(models)),
+        }
         if file != STANDARD_INPUT:
-            read = reader._read(file, str(file), by, reword, quakes)
+            read = reader._read(file, str(file), by, reword, needs)
         else:
             with tempfile.TemporaryDirectory() as folder:
                 copy = Path(folder, "stdin.csv")
                 with copy.open("wb") as spool:
                     shutil.copyfileobj(sys.stdin.buffer, spool)
-                read = reader._read(copy, "standard input", by, reword, quakes)
+                read = reader._read(copy, "standard input", by, reword, needs)
         _require_marks(models, read.cascades)
         return read
 
     def _read(
-        self, file: Path, shown_as: str, by: str | None, reword: Reword, needs_magnitudes: bool
+        self, file: Path, shown_as: str, by: str | None, reword: Reword, needs: dict[str, Any]
     ) -> "Labelled":
         from hawkesn.io.cascades.labels import Labelled
         from hawkesn.io.options import Options
         from hawkesn.io.reader import read_labelled
         from hawkesn.units import checked_unit
 
-        named = options.pairs("--column", self.column or (), "ROLE=NAME, such as time=created")
-        columns = {role: name or None for role, name in named.items()}
         settled = Options(
             encoding=self.encoding,
             decimal=self.decimal,
@@ -166,12 +182,12 @@ class Reader:
             missing=tuple(value.strip() for value in self.missing or ()),
             drop_rows=self.drop_rows,
             min_magnitude=self.min_magnitude,
-            needs_magnitudes=needs_magnitudes,
             by=by,
+            **needs,
         )
         try:
             with messages.progress("Reading"):
-                cascades, labels = read_labelled(file, self.index, columns, settled)
+                cascades, labels = read_labelled(file, self.index, self._columns(), settled)
         except InputError as error:
             raise InputError(str(error).replace(str(file), shown_as)) from error
         in_file = len(cascades)
@@ -183,6 +199,17 @@ class Reader:
         for assumption in settled.told():
             messages.note(with_flags(reword(assumption)).replace(str(file), shown_as))
         return Labelled(cascades, labels)
+
+    def _columns(self) -> dict[str, Any]:
+        """The role type may be repeated, for several columns of counts."""
+        given = list(self.column or ())
+        types = [one for one in dict.fromkeys(given) if one.startswith("type=")]
+        single = [one for one in given if one not in types[1:]]
+        named = options.pairs("--column", single, "ROLE=NAME, such as time=created")
+        columns: dict[str, Any] = {role: name or None for role, name in named.items()}
+        if len(types) > 1:
+            columns["type"] = [one.removeprefix("type=").strip() for one in types]
+        return columns
 
     def _chosen(self, cascades: "Cascades", source: str) -> list[int]:
         """The positions of --cascade, in the order of the source."""

@@ -9,7 +9,7 @@ Every later release must read what this one writes: add keys, and never change t
     reading      how the input was read, which matters only for notes to the user:
         format, roles (pairs of a role and its column's title), dropped (rows), moved (the most
         that was taken off plain times), became_seconds, on_marks (a note on the marks)
-    cascades     an object for each, with these keys. One of the last seven is in all, or in none.
+    cascades     an object for each, with these keys. One of the last eight is in all, or in none.
         name
         times        in rising order; negative before the start
         origin       the date of time 0 in UTC, such as "2024-03-05T14:30:00.000000Z"
@@ -18,6 +18,7 @@ Every later release must read what this one writes: add keys, and never change t
         recoveries   on the clock of `times`; null for "not recovered"
         users        text, numbers, true, false or null. A user of another type is written as
                      text, and one that is NaN as null
+        types        as `users`
         imported     true or false
         initial      true for the first events, if the outbreak starts with them
 
@@ -34,7 +35,7 @@ from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascade, Cascades, offsets_of
 from hawkesn.cascade.many import has_magnitudes
-from hawkesn.cascade.one import FLAGS, OPTIONAL
+from hawkesn.cascade.one import FLAGS, OPTIONAL, shared_labels
 from hawkesn.clock import Reading
 from hawkesn.clock.zones import rules_of
 from hawkesn.errors import InputError
@@ -68,10 +69,12 @@ _CASCADE = {
     "marks": (list,),
     "recoveries": (list,),
     "users": (list,),
+    "types": (list,),
     "imported": (list,),
     "initial": (list,),
 }
-_USER = (str, bool, *_NUMBER, _NULL)
+_LABELLED = ("users", "types")
+_LABEL = (str, bool, *_NUMBER, _NULL)
 _WORDS = {
     str: "text",
     bool: "true or false",
@@ -122,6 +125,8 @@ def cascades_from_json(content: Any) -> Cascades:
             columns.setdefault(key, []).append(value)
     of_events = columns.keys() & {"times", *OPTIONAL}
     events: dict[str, Any] = {key: np.concatenate(columns[key]) for key in of_events}
+    if "types" in events:
+        events["types"] = shared_labels(events["types"])
     reading = _reading(content["reading"])
     if "marks" in events and (events["marks"] < 0).any() and "magnitude" not in dict(reading.roles):
         _fail("there is a negative mark, though the marks are not magnitudes")
@@ -147,19 +152,20 @@ def _record(cascade: Cascade, with_capped: bool) -> dict[str, Any]:
     if cascade.recoveries is not None:
         ends = cascade.recoveries.tolist()
         record["recoveries"] = [end if math.isfinite(end) else None for end in ends]
-    if cascade.users is not None:
-        record["users"] = [_plain(user) for user in cascade.users]
+    for key in _LABELLED:
+        if (labels := getattr(cascade, key)) is not None:
+            record[key] = [_plain(label) for label in labels]
     for key in FLAGS:
         if (flags := getattr(cascade, key)) is not None:
             record[key] = flags.tolist()
     return record
 
 
-def _plain(user: Any) -> Any:
-    user = user.item() if isinstance(user, np.generic) else user
-    if isinstance(user, float) and not math.isfinite(user):
-        return None if math.isnan(user) else str(user)
-    return user if type(user) in _USER else str(user)
+def _plain(label: Any) -> Any:
+    label = label.item() if isinstance(label, np.generic) else label
+    if isinstance(label, float) and not math.isfinite(label):
+        return None if math.isnan(label) else str(label)
+    return label if type(label) in _LABEL else str(label)
 
 
 def _clock(content: dict[str, Any], dated: bool) -> dict[str, Any]:
@@ -207,10 +213,10 @@ def _events(record: dict[str, Any], started: bool, where: str) -> dict[str, NDAr
         ends[recovered] = _numbers(known, f"`recoveries` of {where}")
         if (ends < times).any():
             _fail(f"{where} has a recovery that comes before its infection")
-    if "users" in record:
-        if not set(map(type, record["users"])).issubset(_USER):
-            _fail(f"`users` of {where} must be text, numbers, true, false or null")
-        events["users"] = np.array(record["users"], dtype=object)
+    for key in record.keys() & _LABELLED:
+        if not set(map(type, record[key])).issubset(_LABEL):
+            _fail(f"`{key}` of {where} must be text, numbers, true, false or null")
+        events[key] = np.array(record[key], dtype=object)
     for key in record.keys() & FLAGS:
         if set(map(type, record[key])) != {bool}:
             _fail(f"`{key}` of {where} must hold only true and false")

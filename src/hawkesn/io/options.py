@@ -1,6 +1,7 @@
 """What the user has settled about an input, and the notes on what the reader assumed."""
 
 import math
+import re
 import warnings
 from dataclasses import dataclass, field
 from numbers import Real
@@ -28,6 +29,10 @@ class Options:
     min_magnitude: float | None = None
     # Whether the marks are for a model of earthquakes.
     needs_magnitudes: bool = False
+    # Whether the events are for a model with types.
+    needs_types: bool = False
+    # Whether each column of counts is a type, as `counts="types"` says.
+    counts_are_types: bool = False
     # The column of the cascades' labels, if those are wanted.
     by: str | None = None
     notes: list[str] = field(default_factory=list)
@@ -36,7 +41,7 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.counts not in (None, "new", "cumulative"):
-            raise InputError(f"`counts` must be new or cumulative, not {self.counts!r}")
+            self._take_types_from_counts()
         least = self.min_magnitude
         if least is not None and not (isinstance(least, Real) and math.isfinite(least)):
             raise InputError(f"`min_magnitude` must be a finite number, not {least!r}")
@@ -53,6 +58,23 @@ class Options:
             raise InputError(
                 f"unknown encoding {self.encoding!r}: try utf-8, utf-16, cp1252 or cp1251"
             ) from None
+
+    @property
+    def says_counts(self) -> bool:
+        """Whether the user has said that the table is one of counts."""
+        return self.counts is not None or self.counts_are_types
+
+    def _take_types_from_counts(self) -> None:
+        """Leave in `counts` only their kind, of words such as "cumulative types"."""
+        words = set(re.findall(r"[^\W_]+", str(self.counts))) - {"by", "as"}
+        kinds = words - {"type", "types"}
+        if kinds == words or kinds not in (set(), {"new"}, {"cumulative"}):
+            raise InputError(
+                f"`counts` must be new or cumulative, not {self.counts!r}. For a type in each "
+                'column, it may be "types", "new types" or "cumulative types"'
+            )
+        object.__setattr__(self, "counts", min(kinds, default=None))
+        object.__setattr__(self, "counts_are_types", True)
 
     def drop_line(self, fault: str) -> None:
         """Leave out a line that makes no row if the user asked for that, or else refuse it."""

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from hawkesn.io.cascades.grouping import Index
 from hawkesn.io.cascades.labels import Labelled
 from hawkesn.io.cascades.own_frames import read_own_frame
 from hawkesn.io.columns import Layout
+from hawkesn.io.columns.layout import Chosen
 from hawkesn.io.columns.roles import EVENTS, INDEX
 from hawkesn.io.columns.table import LABEL
 from hawkesn.io.files.opening import File, as_path
@@ -33,7 +34,7 @@ def read_cascades(
     source: Source,
     index: Source | None = None,
     *,
-    columns: Mapping[str, str | None] | None = None,
+    columns: Chosen | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     date_format: str | None = None,
@@ -48,11 +49,14 @@ def read_cascades(
     """Read cascades from a file, a folder or a DataFrame, of events or of counts for each period.
 
     `index` gives each cascade's first and last row, counted from 1. `columns` maps the roles
-    cascade, time, followers, magnitude, recovered, user, count and imported to a column's name, or
-    to None to ignore that role. `time_unit` ("s", "h", "d", ...) is the unit of the result; plain
-    numbers of no stated unit are taken to be in it. Times count from `start`, or from each
-    cascade's first event. Events before `start` are kept as history, with negative times.
+    cascade, time, followers, magnitude, recovered, user, type, count and imported to a column's
+    name, or to None to ignore that role. `time_unit` ("s", "h", "d", ...) is the unit of the
+    result; plain numbers of no stated unit are taken to be in it. Times count from `start`, or from
+    each cascade's first event. Events before `start` are kept as history, with negative times.
     Earthquakes below `min_magnitude` are left out.
+
+    Columns of counts are read as the types of one cascade with `counts="types"` (or "cumulative
+    types"), or if they are listed, as in `columns={"type": ["home", "work"]}`.
 
     Other options settle what a file leaves open: `encoding` ("cp1251"), `decimal` ("." or ","),
     `date_format` ("day-first", "month-first" or "%d/%m/%Y %H:%M"), a workbook's `sheet`, whether
@@ -73,7 +77,7 @@ def read_cascades(
 def read_labelled(
     source: Source,
     index: Source | None,
-    columns: Mapping[str, str | None] | None,
+    columns: Chosen | None,
     options: Options,
 ) -> Labelled:
     """`read_cascades`, with the labels in the column `options.by`. `options` keep the notes."""
@@ -168,7 +172,7 @@ def _read_folder(folder: Path, layout: Layout, options: Options) -> Labelled:
 
 def _read_stored(path: Path, options: Options) -> Cascades:
     cuts = options.start is not None or options.min_magnitude is not None
-    if cuts or options.counts or options.missing:
+    if cuts or options.says_counts or options.missing:
         raise InputError(
             f"{path} holds cascades as hawkesn stored them, so `start`, `counts`, `missing` and "
             "`min_magnitude` do not apply: give them with the original file"

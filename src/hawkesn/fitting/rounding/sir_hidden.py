@@ -225,6 +225,7 @@ class HiddenOutbreaks:
             marks=None if recorded.marks is None else recorded.marks[source],
             recoveries=recoveries - np.repeat(shifts, sizes) if self.observed else None,
             users=None if recorded.users is None else recorded.users[source],
+            types=None if recorded.types is None else recorded.types[source],
             capped=None,
             resolution=None,
             origins=None if recorded.origins is None else np.tile(recorded.origins, len(draws)),

@@ -24,11 +24,13 @@ from hawkesn.io.values.ids import TotalsError, read_labels, shared_strings
 from hawkesn.io.values.marks import choose_marks, read_marks
 from hawkesn.io.values.numbers import blank_missing, holds_truths, read_numbers, read_truths
 from hawkesn.io.values.times import Clock, kind_of, read_clock
+from hawkesn.io.values.types import read_types
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.units import DAY, seconds_in
 
 _SORTED_AT_ONCE = 1_000_000
-_TOLD_ROLES = ("cascade", "time", "count", "followers", "magnitude", "recovered", "user", *FLAGS)
+_OF_EVENTS = ("followers", "magnitude", "recovered", "user", "type", *FLAGS)
+_TOLD_ROLES = ("cascade", "time", "count", *_OF_EVENTS)
 
 
 def cascades_from(table: Table, index: Index | None, name: str | None = None) -> Labelled:
@@ -48,7 +50,7 @@ def cascades_from(table: Table, index: Index | None, name: str | None = None) ->
     # At 35 million rows, each column that is let go early saves 300 MB.
     del table.columns["time"]
     table.unused.clear()
-    fields |= {"marks": read_marks(table), "users": _users(table)}
+    fields |= {"marks": read_marks(table), "users": _users(table), "types": read_types(table)}
     capped = read_truths(table, "capped") if "capped" in table.columns else None
     table.columns.clear()
     if len(table) > _SORTED_AT_ONCE:
@@ -82,7 +84,7 @@ def _prepared(table: Table, indexed: bool) -> Table:
     blank_missing(table, "time")
     complete_time(table)
     if indexed:
-        if table.chosen.get("count") or table.options.counts:
+        if table.chosen.get("count") or table.options.says_counts or table.counted_types:
             raise InputError("an `index` goes with a table of events, not one of counts")
         table.release("count")
     else:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hawkesn.cascade import Cascades, offsets_of, shared_clock
-from hawkesn.cascade.many import has_magnitudes, joined_flags
+from hawkesn.cascade.many import has_magnitudes, joined_with_fillers
 from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.cascades import exports, shards
@@ -123,7 +123,7 @@ def _together(parts: dict[str, Cascades], paths: dict[str, Path]) -> Cascades:
         names=np.array(names, dtype=object),
         capped=np.concatenate(capped),
         **fields,
-        **joined_flags(every),
+        **joined_with_fillers(every),
         **shared_clock(every),
     )
     dropped = sum(part.reading.dropped for part in every)

@@ -1,9 +1,10 @@
 """A DataFrame that `to_frame` made, read back on the clock of its cascades.
 
 The clock holds while each row is still one of the original events, so rows may be filtered and
-sorted, and marks, recoveries, users and flags edited. Any other frame is read as a plain table.
+sorted, and marks, recoveries, users, types and flags edited. Any other is read as a plain table.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.cascade.frame import ATTRIBUTE, Provenance
+from hawkesn.cascade.one import shared_labels
 from hawkesn.errors import InputError
 from hawkesn.io.cascades.grouping import Groups, without_empty
 from hawkesn.io.cascades.labels import (
@@ -50,7 +52,9 @@ def read_own_frame(frame: pd.DataFrame, layout: Layout, options: Options) -> Lab
 
 def _is_recast(frame: pd.DataFrame, layout: Layout, options: Options) -> bool:
     """Whether other columns than `to_frame` meant are to say which events there are."""
-    counted = options.counts or "count" in layout.candidates([*map(str, frame.columns)])
+    titles = [*map(str, frame.columns)]
+    counted = options.says_counts or layout.counted_types(titles)
+    counted = counted or "count" in layout.candidates(titles)
     return bool(counted) or any(layout.chosen.get(role, role) != role for role in _KEYS)
 
 
@@ -106,9 +110,9 @@ def _events_of(frame: pd.DataFrame, source: Cascades) -> Ints | None:
 def _rebuilt(
     frame: pd.DataFrame, events: Ints, source: Cascades, layout: Layout, options: Options
 ) -> Labelled:
-    # Names and users are taken as they are, where the reader would make trimmed text of them.
+    # These are taken as they are, where the reader would make trimmed text of them.
     named = (*layout.chosen.values(), options.by)
-    raw = [title for title in ("cascade", "user") if title not in named]
+    raw = [title for title in ("cascade", "user", "type") if title not in named]
     if "magnitude" in frame and "followers" not in frame:
         options = replace(options, needs_magnitudes=True)
     table = read_table(frame.drop(columns=raw, errors="ignore"), layout, options)
@@ -156,7 +160,11 @@ def _rebuilt(
 
 def _fields(frame: pd.DataFrame, table: Table, times: Floats) -> dict[str, Any]:
     """What each row holds."""
-    fields = {"times": times, "marks": read_marks(table), "users": _users(frame, table)}
+    fields = {"times": times, "marks": read_marks(table), "users": _labels(frame, table, "user")}
+    if (types := _labels(frame, table, "type")) is not None:
+        # A column of lists, say, is no reason to refuse the events.
+        with suppress(InputError):
+            fields["types"] = shared_labels(types)
     if "recovered" in table.columns:
         ends = read_numbers(table, "recovered")
         table.drop("recovered", ends < times, "is a recovery that comes before the infection")
@@ -164,9 +172,8 @@ def _fields(frame: pd.DataFrame, table: Table, times: Floats) -> dict[str, Any]:
     return fields | read_flags(table)
 
 
-def _users(frame: pd.DataFrame, table: Table) -> NDArray[Any] | None:
-    own = "user" in frame and "user" not in table.chosen
-    title = "user" if own else table.titles.get("user")
+def _labels(frame: pd.DataFrame, table: Table, role: str) -> NDArray[Any] | None:
+    title = role if role in frame and role not in table.chosen else table.titles.get(role)
     if title not in frame:
         return None
     return np.where(frame[title].isna(), np.array(None), frame[title].to_numpy(dtype=object))

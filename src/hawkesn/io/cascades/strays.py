@@ -52,6 +52,7 @@ def _footnotes(table: Table) -> Mask | None:
 def _totals(table: Table) -> Mask | None:
     """A last row that is labelled as the total, or has no time and the sum of the counts."""
     labels = [table.columns.get(role) for role in ("time", "id")]
+    labels += [table.columns.get("type")] if "type" in table.chosen else []
     labels += list(table.unused.values())[:1]
     if any(map(_ends_in_total, labels)) or _ends_in_sum(table):
         table.note(f"passed over row {table.rows[-1]}, which holds totals")

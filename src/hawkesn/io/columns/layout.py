@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import Any
 
 from hawkesn.errors import InputError
 from hawkesn.io.files.text import is_binary, shortened
 
+# Each role's column, or None to ignore the role. `type` may have several columns of counts.
+Chosen = Mapping[str, str | Sequence[str] | None]
 _LONGEST_TITLE = 200
 _UNIT = re.compile(r"[(\[].*[)\]]\s*$")
 # What a first row must be, to be read as a time with no header above it.
@@ -27,13 +30,15 @@ class Layout:
     # Names of columns that have no role, but that may complete one.
     spare: str = ""
     chosen: Mapping[str, str | None] = field(default_factory=dict)
+    # The columns of counts that the user listed as types.
+    listed: tuple[str, ...] = ()
 
     @property
     def takes_exports(self) -> bool:
         """Whether events are wanted, and a format may say for itself where they are."""
         return self.required == ("time",) and not any(self.chosen.values())
 
-    def choosing(self, columns: Mapping[str, str | None] | None) -> "Layout":
+    def choosing(self, columns: Chosen | None) -> "Layout":
         """The layout with the user's own names for some roles."""
         roles = [role for role in self.names if role not in self.helpers]
         if not isinstance(columns, Mapping | None):
@@ -45,7 +50,19 @@ class Layout:
                 )
             if name is None and role in self.required:
                 raise InputError(f"the {role} column cannot be ignored")
-        return replace(self, chosen=dict(columns or {}))
+        chosen: dict[str, Any] = dict(columns or {})
+        if isinstance(types := chosen.get("type"), str) or not isinstance(types, Iterable):
+            return replace(self, chosen=chosen)
+        if not (listed := tuple(map(str, types))):
+            raise InputError("`columns` lists no column of counts for the role type")
+        return replace(self, chosen=chosen | {"type": ",".join(listed)}, listed=listed)
+
+    def counted_types(self, titles: Sequence[str]) -> Sequence[str]:
+        """The names of columns that each count a type: in a list, or with commas between them."""
+        name = str(self.chosen.get("type"))
+        if self.listed or "," not in name or called(name, titles):
+            return self.listed
+        return [part.strip() for part in name.split(",") if part.strip()]
 
     def candidates(self, titles: Sequence[str]) -> dict[str, list[int]]:
         """For each role that some column could play, those columns' positions, best first."""
@@ -54,6 +71,8 @@ class Layout:
             for role, name in self.chosen.items()
             if name is not None
         }
+        if counted := self.counted_types(titles):
+            found["type"] = [at for name in counted for at in called(name, titles)]
         taken = {at for positions in found.values() for at in positions}
         free: dict[str, list[int]] = {}
         for at, title in enumerate(titles):
@@ -70,11 +89,14 @@ class Layout:
     def assign(self, titles: Sequence[str], origin: str) -> dict[str, list[int]]:
         """The `candidates`, once it is sure that they will do."""
         found = self.candidates(titles)
+        counted = self.counted_types(titles)
+        if absent := [name for name in counted if not called(name, titles)]:
+            raise replace(self, chosen={"type": absent[0]})._lacks("type", titles, origin)
         wanted = [*(role for role, name in self.chosen.items() if name is not None), *self.required]
         if lacking := [role for role in wanted if role not in found]:
             raise self._lacks(lacking[0], titles, origin)
         for role, (best, *others) in found.items():
-            if not others or role in (*self.helpers, "user"):
+            if not others or role in (*self.helpers, "user") or (counted and role == "type"):
                 continue
             first, second = titles[best].strip(), titles[others[0]].strip()
             if first.casefold() == second.casefold():

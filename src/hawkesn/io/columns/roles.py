@@ -27,6 +27,7 @@ CLOCKS = "origin_time time_of_day time_utc utc_time local_time hh:mm:ss hh:mm:ss
 EVENT_IDS = "event_id evid public_id"
 # Columns that say what a row is, or what it counts.
 KINDS = "type event_type indicator metric measure variable case_type"
+TYPES = "type event_type type_event types event_types case_type"
 PARTS = {
     "year": "year yr iso_year epi_year mmwr_year",
     "month": "month mon mo",
@@ -80,6 +81,8 @@ EVENTS = Layout(
         "incidence cases case_count n_cases num_cases number_of_cases count counts n_events "
         f"weekly_count confirmed_cases confirmed infections {CUMULATIVE}",
         "imported": "imported is_imported",
+        # One of `TYPES` gets this role beside any other use: see `Header`.
+        "type": "",
         # A column called `magnitude` is first taken for followers: see `values/marks.py`.
         "magnitude": "mag magnitudes",
         # An id may name the cascade or the event.
@@ -92,7 +95,7 @@ EVENTS = Layout(
     spare=" ".join(
         [STAMPS, DATES, CLOCKS, EVENT_IDS, KINDS, REGIONS, *PARTS.values(), *COMPARTMENTS.values()]
     )
-    + " local magnitude m",
+    + f" {TYPES} local magnitude m",
 )
 INDEX = Layout(
     {

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.columns.layout import Layout, called, name_of, spellings
+from hawkesn.io.columns.roles import TYPES
 from hawkesn.io.columns.table import LABEL, Table
 from hawkesn.io.files.json_values import Json, as_text
 from hawkesn.io.files.opening import File
@@ -32,10 +33,20 @@ class Header:
         self._layout = layout
         across = layout.has_dates_across(self.titles)
         self._found = {} if across else layout.assign(titles, origin)
+        self._counted = self._found.pop("type", []) if layout.counted_types(titles) else []
         self.positions = {role: places[0] for role, places in self._found.items()}
         self.needed = self.positions.get(layout.required[0], 0)
-        self._label = _label_position(origin, self.titles, options.by)
-        self._wide = across or (options.counts is not None and "count" not in self.positions)
+        self._copies = _label_position(origin, self.titles, options.by) | self._usual_type()
+        uncounted = options.says_counts and "count" not in self.positions
+        self._wide = across or uncounted or options.counts_are_types or bool(self._counted)
+
+    def _usual_type(self) -> dict[str, int]:
+        """The column also stays among the unused, where it may tell which rows are events."""
+        if "type" not in self._layout.names or "type" in self._layout.chosen:
+            return {}
+        used = self.positions.values()
+        free = {name_of(title): at for at, title in enumerate(self.titles) if at not in used}
+        return next(({"type": free[name]} for name in spellings(TYPES) if name in free), {})
 
     def wanted(self, rows: int) -> list[int]:
         """The columns to keep of a table that has so many rows."""
@@ -43,7 +54,7 @@ class Header:
         if spare and (self._wide or rows * len(self.titles) <= _SMALL_TABLE):
             return list(range(len(self.titles)))
         named = [at for at, title in enumerate(self.titles) if name_of(title) in spare]
-        return sorted({*self.positions.values(), *self._label.values(), *named})
+        return sorted({*self.positions.values(), *self._copies.values(), *named})
 
     def table(self, columns: Mapping[int, pa.ChunkedArray], rows: Any, **facts: Any) -> Table:
         """`columns` are the wanted ones, by position."""
@@ -56,7 +67,7 @@ class Header:
             for at, column in columns.items()
         }
         used, titles = self.positions.values(), self.titles
-        positions = self.positions | self._label
+        positions = self.positions | self._copies
         return Table(
             self.origin,
             {role: plain[at] for role, at in positions.items()},
@@ -70,6 +81,7 @@ class Header:
                 if role not in self._layout.helpers
             },
             chosen=self._layout.chosen,
+            counted_types=[titles[at] for at in dict.fromkeys(self._counted)],
             **facts,
         )
 

@@ -40,6 +40,8 @@ class Table:
     # The titles of other columns that could have played each role.
     rivals: dict[str, list[str]] = field(default_factory=dict)
     chosen: Mapping[str, str | None] = field(default_factory=dict)
+    # The titles of the unused columns that the user listed as the counts of types.
+    counted_types: Sequence[str] = ()
     # The unit of plain numbers, where the format states it.
     unit: str | None = None
     # Where times are delays: the date in UTC that each cascade's count from, and the dates' zone.
@@ -156,7 +158,8 @@ class Table:
 
     def idle(self) -> list[str]:
         """The titles of the columns that give neither a role nor the labels."""
-        return [title for title in self.unused if title != self.titles.get(LABEL)]
+        copied = self.titles.get(LABEL), self.titles.get("type")
+        return [title for title in self.unused if title not in copied]
 
     def is_called(self, role: str, names: str) -> bool:
         return role in self.columns and name_of(self.titles[role]) in spellings(names)

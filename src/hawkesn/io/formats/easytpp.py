@@ -1,7 +1,8 @@
-"""EasyTPP's JSON: a record for each sequence, with its times in `time_since_start`."""
+"""EasyTPP's JSON: a record for each sequence, with `time_since_start` and `type_event`."""
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from hawkesn.io.columns import Layout, Table
@@ -18,12 +19,11 @@ _KEYS = ("time_since_start", "type_event")
 def recognises(file: File, layout: Layout) -> bool:
     listed = any(isinstance(record.get("time_since_start"), list) for _, record in file.head)
     older = any("dim_process" in record and _splits(record) for _, record in file.head)
-    return layout.takes_exports and (listed or older)
+    own = {role: name for role, name in layout.chosen.items() if name != "type_event"}
+    return replace(layout, chosen=own).takes_exports and (listed or older)
 
 
 def read(file: File, layout: Layout) -> Table:
-    types: set[str] = set()
-
     def sequences() -> Records:
         uses: Counter[str] = Counter()
         every = ((line, one) for line, record in file.records() for one in _sequences(record))
@@ -31,14 +31,9 @@ def read(file: File, layout: Layout) -> Table:
             # Each split numbers its sequences afresh, and splits get joined into one file.
             uses[name := str(record.get("seq_idx", number))] += 1
             name += f" ({uses[name]})" * (uses[name] > 1)
-            if isinstance(record.get("type_event"), list):
-                types.update(map(str, record["type_event"]))
-            yield line, {"seq_idx": name, "time_since_start": record.get("time_since_start")}
+            yield line, {"seq_idx": name} | {key: record.get(key) for key in _KEYS}
 
-    table = table_of(sequences(), file, layout)
-    if len(types) > 1:
-        table.note(f"its {len(types):,} types of event are read as one")
-    return table
+    return table_of(sequences(), file, layout)
 
 
 def _splits(record: Json) -> list[Any]:

@@ -5,7 +5,8 @@ from itertools import chain, islice
 
 from hawkesn.errors import InputError
 from hawkesn.io.columns import Gatherer, Layout, Table
-from hawkesn.io.columns.layout import called
+from hawkesn.io.columns.layout import called, name_of, spellings
+from hawkesn.io.columns.roles import TYPES
 from hawkesn.io.files.json_values import Json, as_text, is_json
 from hawkesn.io.files.nesting import flattened, found_at, lists_of_records
 from hawkesn.io.files.opening import File
@@ -59,6 +60,10 @@ def table_of(records: Records, file: File, layout: Layout) -> Table:
     if listed:
         table.release("count")
     return table
+
+
+def _names_types(key: str) -> bool:
+    return name_of(key) in spellings(TYPES)
 
 
 def _labels_among(titles: list[str], file: File) -> list[int]:
@@ -163,6 +168,8 @@ def _unrolled(records: Records, time: str, file: File) -> Iterator[tuple[int, Js
         empty += not times
         lists = {k: v for k, v in record.items() if isinstance(v, list) and len(v) == len(times)}
         shared = {key: value for key, value in record.items() if key not in lists} | {"": number}
+        # A list of another length is no event's type.
+        shared |= {k: None for k, v in shared.items() if type(v) is list and _names_types(k)}
         for values in zip(*lists.values(), strict=True):
             yield line, shared | dict(zip(lists, values, strict=True))
     if empty:

@@ -1,6 +1,7 @@
 """Parquet files with a row for each event, or for each cascade with its times in a list."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -12,6 +13,8 @@ import pyarrow.parquet as pq
 from hawkesn.errors import InputError
 from hawkesn.io import limits
 from hawkesn.io.columns import Header, Layout, Table
+from hawkesn.io.columns.layout import name_of, spellings
+from hawkesn.io.columns.roles import TYPES
 from hawkesn.io.files.opening import File
 from hawkesn.io.files.text import shortened
 
@@ -36,6 +39,7 @@ def read(file: File, layout: Layout) -> Table:
         )
         if (by := file.options.by) is not None and by not in titles:
             named |= {key: value for key, value in _folder_keys(file.origin).items() if key == by}
+        named |= _type_partition(file.origin, layout, titles)
         header = Header(file.origin, [*titles, *named], layout, file.options)
         wanted = {at: [*titles, *named][at] for at in header.wanted(count)}
         needed = {homes[title] for title in wanted.values() if title in homes}
@@ -82,6 +86,15 @@ def _partitions(origin: str, layout: Layout) -> dict[str, str]:
     return {key: value for key, value in keys.items() if "cascade" in layout.candidates([key])}
 
 
+def _type_partition(origin: str, layout: Layout, titles: list[str]) -> dict[str, str]:
+    names = spellings(TYPES) if "type" not in layout.chosen else ()
+    return {
+        key: value
+        for key, value in _folder_keys(origin).items()
+        if key not in titles and (name_of(key) in names or key == layout.chosen.get("type"))
+    }
+
+
 def _folder_keys(origin: str) -> dict[str, str]:
     """Spark and Arrow keep a column that they split by in the folders' names: `cascade=a`."""
     pairs = (folder.partition("=") for folder in Path(origin).parent.parts if "=" in folder)
@@ -103,10 +116,11 @@ def _unrolled(table: Table) -> Table:
     if not sizes.all():
         table.note(f"passed over rows with no event: {(sizes == 0).sum():,}")
     homes = np.repeat(np.arange(len(table)), sizes)
-    for role, column in table.columns.items():
+    for role, column in list(table.columns.items()):
         if _is_list(column):
             lengths = pc.list_value_length(column).fill_null(0).to_numpy()
-            table.refuse(role, lengths != sizes, "is not as long as the list of times")
+            with table.doubting(role) if role == "type" else nullcontext():
+                table.refuse(role, lengths != sizes, "is not as long as the list of times")
     if not len(homes):
         raise InputError(f"{table.origin} holds no events")
     table.columns = {

@@ -16,6 +16,7 @@ from hawkesn.clock import Reading
 from hawkesn.errors import InputError
 from hawkesn.io.output.parquet import KEY, opened, stamp_for
 from hawkesn.io.values.ids import shared_strings
+from hawkesn.io.values.types import types_from
 
 EVENT_FIELDS = ("times", *OPTIONAL)
 _CLOCK_FIELDS = ("unit", "resolution", "started", "zone")
@@ -50,7 +51,7 @@ def holds_cascades(path: Path) -> bool:
 def stamp_of(cascades: Cascades) -> dict[bytes, bytes]:
     """Older releases would fail on a new column, and misread history and magnitudes."""
     version = 1 if cascades.origins is None else 2
-    flagged = any(getattr(cascades, field) is not None for field in FLAGS)
+    flagged = any(getattr(cascades, field) is not None for field in (*FLAGS, "types"))
     if flagged or has_magnitudes(cascades) or (cascades.started and (cascades.times < 0).any()):
         version = 3
     return stamp_for("cascades", clock_metadata(cascades), version)
@@ -76,6 +77,8 @@ def _from_rows(rows: pa.Table, file: pq.ParquetFile) -> Cascades:
             )
         if field == "users":
             fields[field] = shared_strings(column)
+        elif field == "types":
+            fields[field] = types_from(column)
         else:
             # Arrow's buffers are read-only, which compiled code would treat as another type.
             fields[field] = np.require(column.to_numpy(), requirements="W")

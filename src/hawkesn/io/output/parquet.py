@@ -13,8 +13,8 @@ import pyarrow.parquet as pq
 from hawkesn.errors import InputError
 from hawkesn.io.output.atomic import replacing
 
-# Version 2 added the origins of cascades, and version 3 their flags, history and magnitudes. A file
-# has the lowest version that can hold it.
+# Version 2 added the origins of cascades, and version 3 their flags, types, history and magnitudes.
+# A file has the lowest version that can hold it.
 FORMAT_VERSION = 3
 KEY = b"hawkesn"
 WRITING: dict[str, Any] = {"compression": "zstd", "write_page_checksum": True}

@@ -1,6 +1,7 @@
 """Every data set, downloaded, simulated or the user's own, becomes one kind of file."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -46,4 +47,6 @@ def _read(source: Mapping[str, Any]) -> tuple[Cascades, dict[str, int]]:
     files = source["files"]
     if source["convert"]:
         return convert(source["convert"], Path(files["data"]))
-    return read_cascades(files["data"], files.get("index"), **source["options"]), {}
+    cascades = read_cascades(files["data"], files.get("index"), **source["options"])
+    # The study has no use for types.
+    return replace(cascades, types=None), {}

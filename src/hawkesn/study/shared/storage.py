@@ -60,6 +60,8 @@ def _as_rows(cascades: Cascades) -> pa.Table:
             continue
         if field == "users":
             values = pa.array([None if user is None else str(user) for user in values], pa.string())
+        elif field == "types":
+            values = pa.array([None if pd.isna(one) else str(one) for one in values], pa.string())
         columns[field] = pa.LargeListArray.from_arrays(cascades.offsets, values)
     if cascades.capped is not None:
         columns["capped"] = pa.array(cascades.capped, pa.bool_())

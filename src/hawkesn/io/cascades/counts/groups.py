@@ -9,7 +9,7 @@ from hawkesn.io import limits
 from hawkesn.io.cascades.counts import series
 from hawkesn.io.cascades.counts.imported import imported_counts, imported_rows, with_imported
 from hawkesn.io.cascades.counts.tables import AS_EVENTS
-from hawkesn.io.cascades.counts.totals import initial_rows, kind_of, new_counts
+from hawkesn.io.cascades.counts.totals import changes_of, initial_rows, kind_of, new_counts
 from hawkesn.io.cascades.grouping import Groups, without_empty
 from hawkesn.io.columns.roles import COMPARTMENTS, PARTS
 from hawkesn.io.columns.table import Mask, Table
@@ -40,10 +40,13 @@ def counted_groups(
     flagged = imported_rows(table, regions, clock.times)
     # A region's imported rows are a series of their own.
     codes = regions if flagged is None else 2 * regions + ~flagged
+    types = series.type_codes(table, codes, clock.times)
     rows = np.lexsort((clock.times, codes))
     rows = rows if table.left_out is None else rows[~table.left_out[rows]]
     if not len(rows):
         raise InputError(f"{table.origin} leaves no event to read")
+    if types is not None:
+        rows, codes = _parted_by_type(table, rows, codes, types, values, clock.times)
     regions, codes, values, times = regions[rows], codes[rows], values[rows], clock.times[rows]
     curve = table.is_called("count", COMPARTMENTS["S"]) and "count" not in table.chosen
     if curve:
@@ -61,7 +64,11 @@ def counted_groups(
     limits.check_rows(int(counts.sum()), f"{table.origin}, with a row for each event,")
     whole = counts.astype(np.int64)
     read_as = "the fall in susceptibles" if curve else f"{kind} counts"
-    period = _told_period(table, clock, read_as, times, codes, whole)
+    if types is not None and "type" in table.columns:
+        period = _told_period(table, clock, read_as, *_by_period(times, regions, whole))
+        series.note_types(table, rows, whole)
+    else:
+        period = _told_period(table, clock, read_as, times, codes, whole)
     if clock.start is not None:
         early = rows[(times < clock.start) & (whole > 0)]
         table.drop_history(np.isin(np.arange(len(table)), early))
@@ -73,6 +80,39 @@ def counted_groups(
     sizes = np.bincount(regions, whole, len(names)).astype(np.int64)
     groups = Groups(names, offsets_of(sizes), np.repeat(rows, whole))
     return without_empty(groups, table), period, flags
+
+
+def _parted_by_type(
+    table: Table, rows: Ints, codes: Ints, types: Ints, values: Floats, times: Floats
+) -> tuple[Ints, Ints]:
+    """The rows in order, and the series, where each type of each region is one.
+
+    A correction within one type would move other cases than in the sum of the types. Types that
+    nobody asked for must not change the events, so they then give way.
+    """
+    parts = codes.astype(np.int64) * (types.max() + 1) + types
+    ordered = rows[np.argsort(parts[rows], kind="stable")]
+    adds_up = table.options.counts == "new" or "cascade" in table.chosen
+    if adds_up and not series.asks_for_types(table):
+        summed = series.summed_parts(table, values[rows], codes[rows], times[rows])
+        kind = kind_of(table, values[rows] if summed is None else summed, codes[rows])
+        changes = values[rows] if kind == "new" else changes_of(values[ordered], parts[ordered])[0]
+        if (changes < 0).any():
+            title = table.titles.pop("type")
+            del table.columns["type"]
+            table.note(
+                f"added up the types in {title!r}, since some counts are corrected. To keep them "
+                f'apart, set `columns={{"type": "{title}"}}`'
+            )
+            return rows, codes
+    return ordered, parts
+
+
+def _by_period(times: Floats, regions: Ints, counts: Ints) -> tuple[Floats, Ints, Ints]:
+    """The times, regions and counts of all types together."""
+    sums = pd.Series(counts).groupby([regions, times]).sum()
+    regions, times = (sums.index.get_level_values(level).to_numpy() for level in (0, 1))
+    return times, regions, sums.to_numpy()
 
 
 def _told_period(
@@ -148,8 +188,8 @@ def _check_periods(
     table.refuse(
         "time",
         repeats,
-        f"has a count already. Name the column that tells the series apart as cascade in `columns`"
-        f"{adding}{others}",
+        "has a count already. Name the column that tells the series apart as cascade in "
+        f"`columns`, or as type if they are parts of one outbreak{adding}{others}",
     )
 
 
@@ -173,7 +213,8 @@ def _note(table: Table, kind: str, counts: Ints, steps: Floats, period: float | 
     titles = " and ".join(
         repr(table.titles[one]) for one in ("count", "imported") if one in table.titles
     )
-    note = f"read {titles} as {kind}: {counts.sum():,} events in {len(counts):,} rows"
+    rows = "periods" if "type" in table.columns else "rows"
+    note = f"read {titles} as {kind}: {counts.sum():,} events in {len(counts):,} {rows}"
     if period and (skips := int((steps > 1.5 * period).sum())):
         note += f". Periods that have no row add no case ({skips:,} such gaps)"
     if idle := table.idle():

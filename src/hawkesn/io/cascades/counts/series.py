@@ -13,10 +13,11 @@ from hawkesn.io.cascades.grouping import cascade_codes
 from hawkesn.io.columns.roles import REGIONS
 from hawkesn.io.columns.table import Table, matching
 from hawkesn.io.files.text import shortened
-from hawkesn.io.values.ids import TOTAL
+from hawkesn.io.values.ids import TOTAL, coded, plain_labels
 from hawkesn.numerics.arrays import Floats, Ints
 
 _SUMS_UP = rf"{TOTAL}|(?i:all( (ages|regions|areas|districts|counties|states|countries))?|overall)"
+_OTHER_MEASURE = re.compile(r"death|died|recover|active|tests|hospitali[sz]", re.IGNORECASE)
 
 
 def regions(table: Table, times: Floats, name: str) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -51,6 +52,44 @@ def without_totals(
     table.note(f"left out {shortened(names[totals][0])}, which sums up the other series")
     table.leave_out(totals[codes])
     return np.maximum(np.cumsum(~totals) - 1, 0)[codes], names[~totals]
+
+
+def asks_for_types(table: Table) -> bool:
+    options = table.options
+    return bool(table.chosen.get("type")) or options.counts_are_types or options.needs_types
+
+
+def type_codes(table: Table, codes: Ints, times: Floats) -> Ints | None:
+    """Each row's type, if each type is a series of its own. Rows that sum them up are left out.
+
+    Unless the user asked for types, they are series only if they share periods.
+    """
+    if "type" not in table.columns:
+        return None
+    with table.doubting("type"):
+        types, labels = coded(plain_labels(table, "type"))
+    if "type" not in table.columns or len(labels) < 2:
+        return None
+    if not asks_for_types(table):
+        shared = pd.DataFrame({"of": codes, "at": times}).dropna().duplicated().any()
+        if not shared or any(map(_OTHER_MEASURE.search, labels)):
+            return None
+    totals = np.array([bool(re.fullmatch(_SUMS_UP, label)) for label in labels])
+    if totals.any() and not totals.all():
+        table.note(f"left out {shortened(labels[totals][0])}, which sums up the other types")
+        table.leave_out(np.append(totals, False)[types])
+    return types.astype(np.int64) + 1
+
+
+def note_types(table: Table, rows: Ints, counts: Ints) -> None:
+    cases = pd.Series(counts).groupby(table.texts("type").to_numpy()[rows], sort=False).sum()
+    listed = ", ".join(f"{shortened(str(label))} {count:,}" for label, count in cases[:10].items())
+    note = f"the cases of each type: {listed}{', ...' * (len(cases) > 10)}"
+    if not (asks_for_types(table) or "cascade" in table.columns):
+        note += (
+            f'. They form one cascade; `columns={{"cascade": "{table.titles["type"]}"}}` parts them'
+        )
+    table.note(note)
 
 
 def summed_parts(table: Table, values: Floats, codes: Ints, times: Floats) -> Floats | None:

@@ -1,6 +1,7 @@
 """Telling a table of counts from one of events, and giving it the columns `time` and `count`."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +11,12 @@ import pyarrow.compute as pc
 
 from hawkesn.errors import InputError
 from hawkesn.io.columns.layout import is_date_title, name_of, spellings
-from hawkesn.io.columns.roles import COMPARTMENTS, DATES, PARTS, REGIONS
+from hawkesn.io.columns.roles import COMPARTMENTS, DATES, PARTS, REGIONS, TYPES
 from hawkesn.io.columns.table import LABEL, Table, gaps, matching
 from hawkesn.io.files.text import shortened
 from hawkesn.io.values.flags import holds_flags
 from hawkesn.io.values.ids import coded
+from hawkesn.io.values.numbers import read_numbers
 from hawkesn.io.values.times import kind_of, read_times
 
 _WHOLE = r"-?\d[\d,' ]*(\.0*)?|-?\d{1,3}(\.\d{3})+"
@@ -30,6 +32,7 @@ _SAYS_CASES = re.compile(
     r"cases|incidence|confirm|infections|onsets|^(n|case)$|^freq(uency)?$", re.I
 )
 _SAYS_OTHER = re.compile(r"death|active|current|prev|avg|mean|smooth|rate|per|test|hosp", re.I)
+_OF_EVENTS = ("recovered", "followers", "magnitude", "user", "capped", "initial", "id")
 AS_EVENTS = 'If each row is one event, set `columns={"count": None}`'
 
 
@@ -38,6 +41,8 @@ def turn_dates_down(table: Table) -> Table:
     dates = [title for title in table.unused if is_date_title(title)]
     texts = {title: _texts(table, title) for title in table.unused}
     labels = [one for one in texts if one not in dates and not _holds(texts[one], _NUMBER)]
+    types = _types_across(table, labels)
+    labels = [one for one in labels if one not in types]
     if chosen := table.chosen.get("cascade"):
         labels = [one for one in texts if name_of(one) == name_of(chosen)]
         if not labels:
@@ -55,6 +60,9 @@ def turn_dates_down(table: Table) -> Table:
     if labels and table.chosen.get("cascade", "") is not None:
         columns["cascade"] = joined_labels([texts[one] for one in labels]).take(rows)
         titles["cascade"] = " + ".join(labels)
+    if types:
+        columns["type"] = joined_labels([texts[one] for one in types]).take(rows)
+        titles["type"] = " + ".join(types)
     if LABEL in table.columns:
         columns[LABEL], titles[LABEL] = table.columns[LABEL].take(rows), table.titles[LABEL]
     return replace(
@@ -62,8 +70,22 @@ def turn_dates_down(table: Table) -> Table:
     )
 
 
+def _types_across(table: Table, labels: list[str]) -> list[str]:
+    """Of a table with a column for each date, the columns that give its rows' types on request."""
+    if chosen := table.chosen.get("type"):
+        if not (named := [one for one in table.unused if name_of(one) == name_of(chosen)]):
+            raise InputError(f"{table.origin} has no column {chosen!r}")
+        return named
+    if "type" in table.chosen or not (table.options.counts_are_types or table.options.needs_types):
+        return []
+    cascade = name_of(table.chosen.get("cascade") or "")
+    return table.spare(TYPES)[:1] or [one for one in labels if name_of(one) != cascade]
+
+
 def as_events_or_counts(table: Table) -> Table:
     """The table, with a `count` column unless its rows are events."""
+    if titles := _columns_of_types(table):
+        return _stacked_as_types(table, titles)
     table = _as_counts(table) or table
     if "imported" not in table.chosen and (imported := table.spare("imported")):
         table.assign("imported", imported[0])
@@ -71,7 +93,7 @@ def as_events_or_counts(table: Table) -> Table:
 
 
 def _as_counts(table: Table) -> Table | None:
-    named, told = table.chosen.get("count", ""), table.options.counts
+    named, told = table.chosen.get("count", ""), table.options.says_counts
     if named is None or table.whole or table.rooted:
         table.release("count")
         return None
@@ -108,9 +130,82 @@ def _as_counts(table: Table) -> Table | None:
             table.assign("count", cases)
         else:
             raise _ambiguous(table, titles)
-    for role in ("recovered", "followers", "magnitude", "user", "capped", "initial", "id"):
+    for role in _OF_EVENTS:
         table.release(role)
     return table
+
+
+def _columns_of_types(table: Table) -> Sequence[str]:
+    """Those that each count a type: as the user says, or as a fit with types leaves no doubt."""
+    if table.counted_types:
+        return table.counted_types
+    if "type" in table.columns or "type" in table.chosen:
+        return []
+    if table.options.counts_are_types:
+        for role in ("count", "imported"):
+            if role not in table.chosen:
+                table.release(role)
+        if len(titles := _may_be_counts(table)) < 2:
+            raise InputError(
+                f'{table.origin}: `counts="types"` needs several columns of whole numbers, or one '
+                'of counts and one of types, which `columns={"type": "NAME"}` can name'
+            )
+        return _without_sum(table, titles)
+    roles = table.columns.keys() - {"time", "cascade", LABEL}
+    if not table.options.needs_types or roles or "count" in table.chosen or table.whole:
+        return []
+    titles = _may_be_counts(table)
+    if len(titles) < 2 or _are_measures(titles):
+        return []
+    return _without_sum(table, titles) if table.options.counts or _is_periodic(table) else []
+
+
+def _without_sum(table: Table, titles: list[str]) -> list[str]:
+    """A column that sums up the others would count each case twice."""
+    views = (table.viewing(title, "count") for title in titles)
+    try:
+        counts = np.nan_to_num([read_numbers(view, "count") for view in views])
+    except InputError:
+        # The fault is told of later, or `missing` makes a gap of it.
+        return titles
+    sums = (2 * counts == counts.sum(axis=0)).all(axis=1)
+    if sums.sum() != 1:
+        return titles
+    table.note(f"left out {shortened(titles[sums.argmax()])}, which sums up the other columns")
+    return [title for title, is_sum in zip(titles, sums, strict=True) if not is_sum]
+
+
+def _stacked_as_types(table: Table, titles: Sequence[str]) -> Table:
+    """From a column for each type to a row for each period and type."""
+    for role in ("count", "imported"):
+        if table.chosen.get(role):
+            raise InputError(
+                f"{table.origin}: with a column of counts for each type, `columns` cannot name "
+                f"{role} too. List that column as a type, or give each period and type a row"
+            )
+    if words := [title for title in titles if _has_only_words(table, title)]:
+        raise InputError(
+            f"{table.origin}: several columns for the role type must hold counts, and "
+            f"{words[0]!r} does not. If it holds each row's type, name it alone"
+        )
+    for role in ("count", "imported", *_OF_EVENTS):
+        table.release(role)
+    stacked = _with_header_as(table, titles, "type")
+    rows = np.tile(np.arange(len(table)), len(titles))
+    for title in table.spare(REGIONS):
+        if title not in titles:
+            stacked.unused[title] = _texts(table, title).take(rows)
+    return replace(stacked, counted_types=titles)
+
+
+def _has_only_words(table: Table, title: str) -> bool:
+    texts = _texts(table, title)
+    return not (gaps(texts).all() or matching(texts, r"[-+.]?\d.*").any())
+
+
+def _are_measures(titles: list[str]) -> bool:
+    measures = spellings(" ".join(COMPARTMENTS.values()) + " deaths")
+    return any(name_of(title) in measures for title in titles)
 
 
 def joined_labels(columns: list[pa.ChunkedArray]) -> pa.ChunkedArray:
@@ -201,7 +296,7 @@ def _may_be_counts(table: Table) -> list[str]:
             numbering = any(
                 cells == [str(n + first) for n in range(len(cells))] for first in (0, 1)
             )
-            if table.options.counts or not (numbering or len(set(cells)) == 1):
+            if table.options.says_counts or not (numbering or len(set(cells)) == 1):
                 found.append(title)
     return found
 
@@ -238,21 +333,30 @@ def _stacked(table: Table, titles: list[str]) -> Table:
     if len(titles) == 1:
         table.assign("count", titles[0])
         return table
-    if {"cascade", "imported"} & table.columns.keys() or any(
-        name_of(title) in spellings(" ".join(COMPARTMENTS.values()) + " deaths") for title in titles
-    ):
+    if {"cascade", "imported"} & table.columns.keys() or _are_measures(titles):
         raise _ambiguous(table, titles, wide=False)
+    if table.options.counts_are_types:
+        raise _ambiguous(table, titles, wide=False)
+    if "cascade" not in table.chosen:
+        table.note(
+            "read each column as a cascade. If they are the types of one, set "
+            f'`counts="{table.options.counts} types"`'
+        )
+    return _with_header_as(table, titles, None if "cascade" in table.chosen else "cascade")
+
+
+def _with_header_as(table: Table, titles: Sequence[str], role: str | None) -> Table:
+    """The columns of counts one below the other, with their titles in the role."""
     rows = np.tile(np.arange(len(table)), len(titles))
     columns = {
         "time": table.columns["time"].take(rows),
         "count": pa.chunked_array([part for one in titles for part in _texts(table, one).chunks]),
     }
     named = {"time": table.titles["time"], "count": "the cells"}
-    if "cascade" not in table.chosen:
-        columns["cascade"] = pa.chunked_array([np.repeat(titles, len(table))])
-        named["cascade"] = "the header"
-    if LABEL in table.columns:
-        columns[LABEL], named[LABEL] = table.columns[LABEL].take(rows), table.titles[LABEL]
+    for kept in table.columns.keys() & {"cascade", "type", LABEL}:
+        columns[kept], named[kept] = table.columns[kept].take(rows), table.titles[kept]
+    if role:
+        columns[role], named[role] = pa.chunked_array([np.repeat(titles, len(table))]), "the header"
     return replace(
         table,
         columns=columns,
@@ -271,6 +375,8 @@ def _ambiguous(table: Table, titles: list[str], wide: bool = True) -> InputError
         if wide and len(titles) > 1
         else ""
     )
+    if len(titles) > 1 and "type" not in table.columns:
+        regions += '. If each counts a type of case in one outbreak, set `counts="types"`'
     return InputError(
         f"{table.origin} seems to be a table of counts, with a row for each period and numbers in "
         f'{listed}. Name the column of new or cumulative cases, as in `columns={{"count": '

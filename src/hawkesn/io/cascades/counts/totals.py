@@ -32,9 +32,10 @@ def kind_of(table: Table, values: Floats, codes: Ints) -> str:
         doubt = "hardly ever fall, so they may be running totals"
     else:
         return "new"
+    types = " types" * table.options.counts_are_types
     raise InputError(
         f"{table.origin}: the counts in {title!r} {doubt}. Say what they are, with "
-        f'`counts="new"` or `counts="cumulative"`. {AS_EVENTS}'
+        f'`counts="new{types}"` or `counts="cumulative{types}"`. {AS_EVENTS}'
     )
 
 
