@@ -36,7 +36,8 @@ def frame_of(cascades: Cascades) -> pd.DataFrame:
         started=bool(cascades.started),
         dated=cascades.origins is not None,
     )
-    provenance.source = replace(cascades, **dict.fromkeys(OPTIONAL))
+    nothing: dict[str, Any] = dict.fromkeys(OPTIONAL)
+    provenance.source = replace(cascades, **nothing)
     frame = events_frame(cascades)
     frame.attrs[ATTRIBUTE] = provenance
     return frame

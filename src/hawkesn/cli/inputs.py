@@ -17,6 +17,7 @@ from hawkesn.errors import InputError
 
 if TYPE_CHECKING:
     from hawkesn.cascade import Cascades
+    from hawkesn.fitting.result import Fit
     from hawkesn.io.cascades.labels import Labelled
     from hawkesn.model import Model
 
@@ -150,7 +151,7 @@ class Reader:
         reader = replace(self, time_unit=self.time_unit or next(units, None))
         needs = {
             "needs_magnitudes": any(model.on_magnitudes for model in _parsed(models)),
-            "needs_types": by_type or any(fit.model.types for fit in saved_among(models)),
+            "needs_types": by_type or any(map(_has_types, saved_among(models))),
         }
         if file != STANDARD_INPUT:
             read = reader._read(file, str(file), by, reword, needs)
@@ -224,6 +225,12 @@ def _parsed(models: Sequence[Chosen]) -> list["Model"]:
     from hawkesn.model import parse_model
 
     return [parse_model(name_of(model)) for model in models]
+
+
+def _has_types(fit: "Fit") -> bool:
+    from hawkesn.fitting.result import fits_of
+
+    return bool(fits_of(fit).model.types)
 
 
 def _require_marks(models: Sequence[Chosen], cascades: "Cascades") -> None:

@@ -167,6 +167,7 @@ class HiddenTimes:
             marks=None if recorded.marks is None else recorded.marks[draws.source],
             recoveries=None,
             users=None,
+            types=None if recorded.types is None else recorded.types[draws.source],
             origins=None if recorded.origins is None else recorded.origins[draws.copied],
             capped=None,
             resolution=None,

@@ -53,9 +53,9 @@ def read_own_frame(frame: pd.DataFrame, layout: Layout, options: Options) -> Lab
 def _is_recast(frame: pd.DataFrame, layout: Layout, options: Options) -> bool:
     """Whether other columns than `to_frame` meant are to say which events there are."""
     titles = [*map(str, frame.columns)]
-    counted = options.says_counts or layout.counted_types(titles)
-    counted = counted or "count" in layout.candidates(titles)
-    return bool(counted) or any(layout.chosen.get(role, role) != role for role in _KEYS)
+    counted = options.says_counts or "count" in layout.candidates(titles)
+    renamed = any(layout.chosen.get(role, role) != role for role in _KEYS)
+    return counted or renamed or bool(layout.counted_types(titles))
 
 
 def _may_be_tallies(frame: pd.DataFrame, events: Ints, source: Cascades, layout: Layout) -> bool:

@@ -27,7 +27,8 @@ CLOCKS = "origin_time time_of_day time_utc utc_time local_time hh:mm:ss hh:mm:ss
 EVENT_IDS = "event_id evid public_id"
 # Columns that say what a row is, or what it counts.
 KINDS = "type event_type indicator metric measure variable case_type"
-TYPES = "type event_type type_event types event_types case_type"
+# In GeoJSON, the outer `type` is always "Feature".
+TYPES = "properties.type type event_type type_event types event_types case_type"
 PARTS = {
     "year": "year yr iso_year epi_year mmwr_year",
     "month": "month mon mo",

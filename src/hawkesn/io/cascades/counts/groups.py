@@ -45,14 +45,16 @@ def counted_groups(
     rows = rows if table.left_out is None else rows[~table.left_out[rows]]
     if not len(rows):
         raise InputError(f"{table.origin} leaves no event to read")
+    kind = None
     if types is not None:
-        rows, codes = _parted_by_type(table, rows, codes, types, values, clock.times)
+        rows, codes, kind = _parted_by_type(table, rows, codes, types, values, clock.times)
     regions, codes, values, times = regions[rows], codes[rows], values[rows], clock.times[rows]
     curve = table.is_called("count", COMPARTMENTS["S"]) and "count" not in table.chosen
     if curve:
         values = _ever_infected(table, rows, codes, values)
     summed = series.summed_parts(table, values, codes, times)
-    kind = "cumulative" if curve else kind_of(table, values if summed is None else summed, codes)
+    kind = "cumulative" if curve else kind
+    kind = kind or kind_of(table, values if summed is None else summed, codes)
     _check_periods(table, clock.times, rows, codes, kind, summed is not None)
     whole_values = summed if kind == "cumulative" and summed is not None else values
     counts = new_counts(table, whole_values, codes, kind)
@@ -84,14 +86,15 @@ def counted_groups(
 
 def _parted_by_type(
     table: Table, rows: Ints, codes: Ints, types: Ints, values: Floats, times: Floats
-) -> tuple[Ints, Ints]:
-    """The rows in order, and the series, where each type of each region is one.
+) -> tuple[Ints, Ints, str | None]:
+    """The rows in order, a series for each type of each region, and the counts' kind if known.
 
     A correction within one type would move other cases than in the sum of the types. Types that
     nobody asked for must not change the events, so they then give way.
     """
     parts = codes.astype(np.int64) * (types.max() + 1) + types
     ordered = rows[np.argsort(parts[rows], kind="stable")]
+    kind = None
     adds_up = table.options.counts == "new" or "cascade" in table.chosen
     if adds_up and not series.asks_for_types(table):
         summed = series.summed_parts(table, values[rows], codes[rows], times[rows])
@@ -104,8 +107,8 @@ def _parted_by_type(
                 f"added up the types in {title!r}, since some counts are corrected. To keep them "
                 f'apart, set `columns={{"type": "{title}"}}`'
             )
-            return rows, codes
-    return ordered, parts
+            return rows, codes, kind
+    return ordered, parts, kind
 
 
 def _by_period(times: Floats, regions: Ints, counts: Ints) -> tuple[Floats, Ints, Ints]:

@@ -26,7 +26,8 @@ def imported_rows(table: Table, regions: Ints, times: Floats) -> Mask | None:
         return read_imported(table)
     # With ones and zeros, each period then has a row for either.
     keys = pd.DataFrame({"of": regions, "at": times, "flag": table.texts("imported").to_numpy()})
-    is_parted = keys.duplicated(["of", "at"]).any() and not keys.duplicated().any()
+    keys["type"] = table.texts("type").to_numpy() if "type" in table.columns else ""
+    is_parted = keys.duplicated(["of", "at", "type"]).any() and not keys.duplicated().any()
     return read_imported(table) if is_parted else None
 
 
