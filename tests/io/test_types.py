@@ -80,7 +80,7 @@ def test_types_come_back_whole(way, labels, tmp_path, notes):
 
 def test_a_saved_fit_keeps_the_types_that_it_did_not_use(tmp_path):
     cascade = typed(LABELS["numbers"])[0]
-    hawkesn.fit(cascade, "EXP").save(path := tmp_path / "fit.json")
+    hawkesn.fit(cascade, "EXP", background=True).save(path := tmp_path / "fit.json")
     saved = json.loads(path.read_text())
     assert saved["format_version"] == 2
     assert saved["data"]["cascades"][0]["types"] == cascade.types.tolist()

@@ -116,6 +116,10 @@ class Fitter:
         option("--kernel", takes="FILE", help="Run a Python file of kernels. Repeatable."),
     ] = None
 
+    @property
+    def typed(self) -> bool:
+        return bool(self.by_type or self.pairs)
+
     def flags(self, *, but: Sequence[str] = ()) -> dict[str, object]:
         """Those that mean nothing unless a model is fitted."""
         names = ("background", "vary", "fix", "bound", "subcritical", "sir", "method", "resolution")

@@ -82,7 +82,7 @@ def compare(
         _require_distinct(models)
         if file is None and saved:
             raise InputError("a model that is given by name needs a FILE to be fitted to")
-        cascades = reader.cascades(file, models)
+        cascades = reader.cascades(file, models, fitter.typed)
         chosen: Any = models or _usual_models(cascades, fitter.added_kernels)
         with messages.batch_progress("Comparing"):
             table = compare_models(cascades, chosen, until, **arguments, cores=cores)

@@ -118,7 +118,9 @@ def fit(
         _deliver_fits(saved, False, intervals, level, output)
         return
 
-    cascades, labels = reader.read_labelled(options.required(file), models, by)
+    cascades, labels = reader.read_labelled(
+        options.required(file), models, by, by_type=fitter.typed
+    )
     names = [name_of(one) for one in models]
     if len(names) == 1 and by is None and (joint or len(cascades) == 1):
         result = _fit_one(cascades, names[0], until, arguments, save)

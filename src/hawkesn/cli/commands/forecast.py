@@ -92,7 +92,7 @@ def forecast(
     from hawkesn.cli import terminal
     from hawkesn.forecasting.forecast import forecast as forecast_sizes
 
-    cascades, past = reader.cascades(file, models), reader.past(train, train_index)
+    cascades, past = reader.cascades(file, models, fitter.typed), reader.past(train, train_index)
     arguments |= {"horizon": horizon or math.inf, "train": past, "level": level, "model": chosen}
     with messages.batch_progress("Forecasting"):
         table = forecast_sizes(cascades, end, **arguments, cores=cores)

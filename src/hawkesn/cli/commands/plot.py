@@ -130,13 +130,16 @@ def plot(
         figure = _curve(kind, chosen, params, until, reader, unit)
     elif kind == Kind.forecast:
         end = end_of_observation(until, chosen, has_file=file is not None)
-        one, past = _largest(reader.cascades(file, models)), reader.past(train, train_index)
+        one, past = (
+            _largest(reader.cascades(file, models, fitter.typed)),
+            reader.past(train, train_index),
+        )
         arguments |= {"horizon": horizon or math.inf, "train": past, "model": chosen}
         arguments |= {"level": 0.8 if level is None else level, "unit": unit}
         with messages.progress("Drawing"):
             figure = plots.forecast(one[0], end, **arguments)
     else:
-        one = _largest(reader.cascades(file, models))
+        one = _largest(reader.cascades(file, models, fitter.typed))
         figure = _of_cascade(kind, one, _fit_of(chosen, one, until, arguments), fitter, unit)
     with messages.progress("Drawing"), replacing(output) as temporary:
         style.save(figure, temporary)

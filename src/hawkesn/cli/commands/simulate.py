@@ -103,7 +103,9 @@ def simulate(
             )
         setting["time_unit"] = reader.time_unit
     else:
-        observed = reader.read_labelled(file, [source], reword=of_the_observation).cascades
+        observed = reader.read_labelled(
+            file, [source], reword=of_the_observation, by_type=fitter.typed
+        ).cascades
         if isinstance(source, str):
             source, params = _fitted(observed, source, observed_until, arguments), {}
         else:
