@@ -132,9 +132,8 @@ class WeightSearch:
             gradient = np.empty(len(point))
             for at, name in enumerate(names):
                 if name not in known:
-                    step = _DIFFERENCE_STEP * (
-                        1 if point[at] + _DIFFERENCE_STEP < box[at, 1] else -1
-                    )
+                    has_room = point[at] + _DIFFERENCE_STEP < box[at, 1]
+                    step = _DIFFERENCE_STEP if has_room else -_DIFFERENCE_STEP
                     moved = params_at(point + step * (np.arange(len(point)) == at))
                     gradient[at] = max(self.objective(moved)[0] - value, -1.0) / step
                 elif at < count:
