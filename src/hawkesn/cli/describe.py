@@ -71,12 +71,16 @@ def note_statuses(table: "pd.DataFrame") -> None:
 
 
 def note_units(models: Iterable["Model"], cascades: "Cascades") -> None:
-    """A line such as "theta is per day", or nothing if no parameter has a known unit."""
+    """A line such as "theta is per day", or nothing if no parameter has a known unit.
+
+    A weight such as `beta[16]` has the unit of its rate, which is named once for all.
+    """
     from hawkesn.fitting.summary import unit_of
+    from hawkesn.model import rate_of
 
     names: dict[str, dict[str, list[str]]] = {}
     for model in models:
-        for name in model.parameter_names():
+        for name in dict.fromkeys(map(rate_of, model.parameter_names())):
             by_unit = names.setdefault(name, {})
             by_unit.setdefault(unit_of(model, name, cascades.unit), []).append(model.name)
     units = [
@@ -90,6 +94,18 @@ def note_units(models: Iterable["Model"], cascades: "Cascades") -> None:
     other = " (--time-unit chooses another unit)" * untold
     if units:
         note(f"units: {', '.join(units)}{other}")
+
+
+def note_means(table: "pd.DataFrame") -> None:
+    """A file has no title in which to say this."""
+    if has_varying_branching(table):
+        note(
+            "the branching factor varies, and its columns hold its mean over time: see --over-time"
+        )
+
+
+def has_varying_branching(table: "pd.DataFrame") -> bool:
+    return any(str(name).startswith(("kappa[", "beta[")) for name in table)
 
 
 def _in(unit: str) -> str:

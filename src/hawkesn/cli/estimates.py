@@ -12,15 +12,19 @@ import numpy as np
 import pandas as pd
 
 from hawkesn.cli import terminal
+from hawkesn.cli.describe import has_varying_branching
 from hawkesn.fitting import status
 from hawkesn.fitting.result import Fit, fits_of, uncertainty_of
 from hawkesn.fitting.summary import summarise
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
+from hawkesn.model import rate_of
 
 # Each row costs a posterior, and the branching factors must not scroll out of sight.
 MOST_ROWS = 12
+# More weights than this are listed by fit, as each fit may have knots of its own.
+_MOST_WEIGHTS = 12
 _KEYS = ("cascade", "group", "model")
-_MEDIAN, _MAXIMUM = "posterior median", "ML estimate"
+MEDIAN, MAXIMUM = "posterior median", "ML estimate"
 
 
 def show_one(fit: Fit, level: float) -> None:
@@ -40,12 +44,21 @@ def show(
     interval = f"{100 * level:g}% interval"
     from_posterior = _column(rows, f"{BRANCHING}_median").notna().any()
     name = "R0" if "method" in rows else "branching factor"
+    if has_varying_branching(rows):
+        name = "mean R" if "method" in rows else "mean branching factor"
     if "group" in rows:
         _show_groups(rows, name, interval)
     else:
         _show_branching(rows, name, interval, from_posterior)
+    if has_varying_branching(rows):
+        terminal.say("That is a mean over time, which may hide much: --over-time gives its course.")
     print()
-    terminal.show(_maxima(rows, parameters, from_posterior), "Maximum-likelihood fits", None)
+    weights = [name for name in parameters if rate_of(name) != name]
+    listed = weights if len(weights) > _MOST_WEIGHTS else []
+    columns = [name for name in parameters if name not in listed]
+    terminal.show(_maxima(rows, columns, from_posterior), "Maximum-likelihood fits", None)
+    if not every_interval:
+        _list_weights(rows, listed)
     if every_interval:
         _show_intervals(rows, parameters)
     if from_posterior:
@@ -58,11 +71,11 @@ def show(
 
 
 def _show_branching(rows: pd.DataFrame, name: str, interval: str, from_posterior: bool) -> None:
-    maximum, ends = _column(rows, BRANCHING), _ranges(rows, BRANCHING)
+    maximum, ends = _column(rows, BRANCHING), ranges(rows, BRANCHING)
     if from_posterior:
-        lead = {_MEDIAN: rows[f"{BRANCHING}_median"], interval: ends, _MAXIMUM: maximum}
+        lead = {MEDIAN: rows[f"{BRANCHING}_median"], interval: ends, MAXIMUM: maximum}
     else:
-        lead = {_MAXIMUM: maximum, interval: ends}
+        lead = {MAXIMUM: maximum, interval: ends}
     facts = _having(rows, *_KEYS, "method", "events")
     if rows["until"].nunique() == 1:
         facts = facts.assign(until=rows["until"].max())
@@ -74,10 +87,10 @@ def _show_groups(rows: pd.DataFrame, name: str, interval: str) -> None:
     first = rows["group"].iloc[0]
     compared = rows["group"] != first
     lead = {
-        name.split()[0]: _column(rows, BRANCHING),
-        interval: _ranges(rows, BRANCHING),
+        name.removesuffix(" factor"): _column(rows, BRANCHING),
+        interval: ranges(rows, BRANCHING),
         "difference": rows["difference"].where(compared),
-        "its interval": _ranges(rows, "difference").where(compared),
+        "its interval": ranges(rows, "difference").where(compared),
     }
     table = _having(rows, *_KEYS, "method", "cascades").assign(**lead, **_verdicts(rows))
     terminal.show(table, f"Each group's {name}, and its difference from that of {first}", None)
@@ -94,11 +107,21 @@ def _maxima(rows: pd.DataFrame, parameters: list[str], from_posterior: bool) -> 
     table = _having(rows, *_KEYS, *parameters, "loglik", "aic", "on_bound")
     if "group" in rows:
         table = table.assign(events=rows["events"])
-    by_paper = _column(rows, "branching_factor")
+    # The paper's distribution is one of followers, and says nothing of magnitudes.
+    by_paper = _column(rows, "branching_factor").where(rows["model"] != "ETAS")
+    differs = ~np.isclose(by_paper, _column(rows, BRANCHING)) & by_paper.notna()
     # It has no posterior median, so beside one it would stand as the only number of its kind.
-    if not from_posterior and not np.allclose(by_paper, _column(rows, BRANCHING), equal_nan=True):
+    if not from_posterior and differs.any():
         table = table.assign(paper_branching=by_paper)
     return table
+
+
+def _list_weights(rows: pd.DataFrame, weights: list[str]) -> None:
+    for row in rows.to_dict("records"):
+        own = [f"{name}={terminal.number(row[name])}" for name in weights if pd.notna(row[name])]
+        if own:
+            whose = " ".join(str(row[key]) for key in _KEYS if key in row)
+            terminal.say(f"{whose}: {', '.join(own)}", indent=2)
 
 
 def _show_intervals(rows: pd.DataFrame, parameters: list[str]) -> None:
@@ -127,7 +150,7 @@ def _parameter_row(row: Mapping[Any, Any], name: str) -> dict[str, Any]:
     }
 
 
-def _ranges(rows: pd.DataFrame, name: str) -> pd.Series:
+def ranges(rows: pd.DataFrame, name: str) -> pd.Series:
     ends = zip(_column(rows, f"{name}_lower"), _column(rows, f"{name}_upper"), strict=True)
     texts = [
         ""

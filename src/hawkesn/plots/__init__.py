@@ -6,6 +6,7 @@ What needs pandas or compiled code is imported on use, so that a plain plot wait
 from hawkesn.plots.curves import kernel, recovery
 from hawkesn.plots.event_panels import events
 from hawkesn.plots.fan import forecast
+from hawkesn.plots.rate_panels import over_time
 from hawkesn.plots.residual_panels import residuals
 
-__all__ = ["events", "forecast", "kernel", "recovery", "residuals"]
+__all__ = ["events", "forecast", "kernel", "over_time", "recovery", "residuals"]

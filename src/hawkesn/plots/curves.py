@@ -35,9 +35,11 @@ class _Subject(NamedTuple):
 
     @property
     def title(self) -> str:
-        names = [self.model.scale, *self.model.shape]
-        values = ", ".join(f"{name} = {self.params[name]:.3g}" for name in names)
-        return f"{model_title(self.model)}: {values}"
+        model = self.model
+        params = model.averaged(self.params) if model.varies else self.params
+        values = ", ".join(f"{name} = {params[name]:.3g}" for name in [model.scale, *model.shape])
+        whose = " at the least magnitude" * model.on_magnitudes
+        return f"{model_title(model)}{whose}: {'mean ' * bool(model.scale_basis)}{values}"
 
 
 @styled_unless_on_axes
@@ -51,9 +53,9 @@ def kernel(
 ) -> Figure:
     """phi(t), up to `until` or until it has fallen to 1% of its peak.
 
-    Pass a fit, or a model's name and its parameters, of which N, rho and mu are not needed. `unit`
-    is what the labels call the unit of time. `until` may be a duration such as "10d", if the fit
-    or `unit` says what that unit is.
+    Pass a fit, or a model's name and its parameters, of which N, rho, mu and ETAS's alpha are not
+    needed. A kappa that varies is taken at its mean. `unit` is what the labels call the unit of
+    time. `until` may be a duration such as "10d", if the fit or `unit` says what that unit is.
     """
     subject = _subject(model, params)
     lags, long_tail = _lags(subject.curve, _last_lag(until, subject.unit or unit))
@@ -79,6 +81,8 @@ def recovery(
     It takes the arguments of `kernel`.
     """
     subject = _subject(model, params)
+    if subject.model.on_magnitudes:
+        raise InputError("ETAS has no SIR twin, and so no time to recovery")
     curve = subject.curve
     curve.require_recovery_law()
     lags, long_tail = _lags(curve, _last_lag(until, subject.unit or unit))
@@ -107,7 +111,8 @@ def _subject(model: "str | Fit", params: Mapping[str, float] | None) -> _Subject
     if not isinstance(model, str) or params is None:
         raise InputError("pass a fit, or a model's name and its parameters")
     parsed = parse_model(model)
-    unused: Params = {name: 1.0 for name in ("rho", "N") if name in parsed.parameter_names()}
+    needed = (parsed.scale, *parsed.shape)
+    unused: Params = {name: 1.0 for name in parsed.parameter_names() if name not in needed}
     return _Subject(parsed, parsed.from_sir({**unused, **params}), None)
 
 

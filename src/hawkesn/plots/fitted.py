@@ -26,15 +26,20 @@ class FittedCascade:
 
     Up to `window_end` this is the fit's own likelihood. Later events excite it just the same,
     though the fit did not use them. If the model rules them out, all is NaN from there on.
+    `recorded` has all the events, and says which are given.
     """
 
     def __init__(self, fit: Fit, one: Cascades) -> None:
         params = fit.estimated_params()
         self._observed = _History(observed_under(fit, one), params)
         self.model = self._observed.observation.model
+        resolution = resolution_of(one, fits_of(fit).problem.options.resolution)
+        self.recorded = observe_rounded(one, self.model, None, resolution, joint=True)
         self.window_end = self._observed.end
         self.has_later_events = len(self._observed.times) < len(one.times)
-        self._whole = _whole_history(fit, one) if self.has_later_events else None
+        self._whole = None
+        if self.has_later_events:
+            self._whole = _whole_history(fit, one, resolution)
 
     @property
     def times(self) -> Floats:
@@ -44,6 +49,12 @@ class FittedCascade:
         later = self._whole.times[len(self._observed.times) :]
         return np.append(self._observed.times, later)
 
+    @property
+    def changes(self) -> Floats:
+        """Where a rate that varies takes a new value."""
+        histories = filter(None, (self._observed, self._whole))
+        return np.unique(np.concatenate([history.changes for history in histories]))
+
     def intensity(self, times: Floats) -> Floats:
         rates = self._observed.intensity(times)
         if self.has_later_events:
@@ -52,10 +63,12 @@ class FittedCascade:
         return rates
 
     def expected_counts(self, edges: Floats) -> Floats:
-        """The integral of the intensity over each period."""
+        """The integral of the intensity over each period; NaN for those before the start."""
         counts = np.diff(self._observed.compensator(edges))
+        middles = (edges[:-1] + edges[1:]) / 2
+        counts[middles < 0] = np.nan
         if self.has_later_events:
-            later = (edges[:-1] + edges[1:]) / 2 > self.window_end
+            later = middles > self.window_end
             whole = np.nan if self._whole is None else np.diff(self._whole.compensator(edges))
             counts = np.where(later, whole, counts)
         return counts
@@ -82,6 +95,11 @@ class _History:
     def end(self) -> float:
         return float(self.observation.ends[0]) + self.shift
 
+    @property
+    def changes(self) -> Floats:
+        edges = [grid.edges for grid in self.observation.grids() if grid]
+        return np.concatenate([np.empty(0), *edges]) + self.shift
+
     def intensity(self, times: Floats) -> Floats:
         moments = np.maximum(times - self.shift, 0.0)
         rates = likelihood_of(self.observation).intensity(self.params, moments)
@@ -90,17 +108,16 @@ class _History:
     def compensator(self, edges: Floats) -> Floats:
         """The integral of the intensity up to each of the rising `edges`.
 
-        The residuals give it at each event. Quadrature adds the time since then, in stretches that
-        end at each edge and at each recovery, where the intensity may jump.
+        The residuals give it at each scored event. Quadrature adds the time since then, in
+        stretches that end at each edge and wherever the intensity may jump.
         """
-        increments = np.zeros(len(self.times))
+        scored = self.times[self.observation.is_scored]
         residuals = likelihood_of(self.observation).residuals(self.params)
-        increments[self.observation.is_scored] = residuals
-        at_events = np.append(0.0, np.cumsum(increments))
+        at_events = np.append(0.0, np.cumsum(residuals))
 
-        ends = np.union1d(edges, self._recoveries_that_split(edges))
-        earlier = np.searchsorted(self.times, ends)
-        last_events = np.append(self.shift, self.times)[earlier]
+        ends = np.union1d(edges, self._jumps_before(edges, scored))
+        earlier = np.searchsorted(scored, ends)
+        last_events = np.append(self.shift + self.observation.opens[0], scored)[earlier]
         starts = np.maximum(last_events, np.append(-math.inf, ends[:-1]))
         areas = self._integrals(starts, np.minimum(ends, self.exhausted))
         totals = np.append(0.0, np.cumsum(areas))
@@ -108,15 +125,14 @@ class _History:
         at_ends = at_events[earlier] + totals[1:] - totals[first_since_event]
         return at_ends[np.searchsorted(ends, edges)]
 
-    def _recoveries_that_split(self, edges: Floats) -> Floats:
-        """Those that lie between an edge and the last event before it."""
+    def _jumps_before(self, edges: Floats, scored: Floats) -> Floats:
+        """Given events, new rates and recoveries between an edge and the last scored event."""
+        jumps = np.append(self.times[~self.observation.is_scored], self.changes)
         recoveries = self.observation.cascades.recoveries
-        if recoveries is None or not self.observation.model.scores_recoveries:
-            return np.empty(0)
-        recoveries = recoveries + self.shift
-        recoveries = recoveries[recoveries < edges[-1]]
-        gaps = np.searchsorted(self.times, recoveries)
-        return recoveries[np.isin(gaps, np.searchsorted(self.times, edges))]
+        if recoveries is not None and self.observation.model.scores_recoveries:
+            jumps = np.append(jumps, recoveries + self.shift)
+        jumps = jumps[jumps < edges[-1]]
+        return jumps[np.isin(np.searchsorted(scored, jumps), np.searchsorted(scored, edges))]
 
     def _integrals(self, starts: Floats, ends: Floats) -> Floats:
         nodes, weights = np.polynomial.legendre.leggauss(_NODES)
@@ -128,11 +144,11 @@ class _History:
         return lengths * (rates @ weights)
 
 
-def _whole_history(fit: Fit, one: Cascades) -> _History | None:
+def _whole_history(fit: Fit, one: Cascades, resolution: float) -> _History | None:
     """All the events, as far as the fit's population has room for them."""
     model, params, options = model_for(fit, one), fit.params, fits_of(fit).problem.options
-    resolution = resolution_of(one, options.resolution)
-    room = int(min(model.population(params), len(one.times)))
+    used_up = np.cumsum(np.ones(len(one.times)) if one.imported is None else ~one.imported)
+    room = int(np.searchsorted(used_up, model.population(params), side="right"))
     exhausted = one.times[room] + resolution if room < len(one.times) else math.inf
     observation = observe_rounded(one.first(room), model, None, resolution, joint=True)
     try:

@@ -17,6 +17,8 @@ _MOST_PERIODS = 500
 _SLACK = 1e-6
 # The first of a month lies within this share of a month of where mean months would put it.
 _UNEVEN = 0.15
+# Periods of our own choosing are round, and between these many.
+_FEWEST_EVEN, _MOST_EVEN = 20, 120
 _NAMED_PERIODS = ("s", "min", "h", "d", "w", "mo", "y")
 
 
@@ -33,6 +35,9 @@ class Periods:
         """The count so far at each edge. Within a period it is unknown."""
         return np.append(0, np.cumsum(self.counts))
 
+    def counts_of(self, times: Floats) -> Ints:
+        return np.histogram(times + _SLACK * self.resolution, self.edges)[0]
+
     def name(self, unit: str | None) -> str:
         """Such as "day", or "3 h"."""
         if unit is None:
@@ -47,7 +52,7 @@ class Periods:
 
 def periods_of(one: Cascades, resolution: float, end: float) -> Periods | None:
     """The periods that begin before `end`. None if times are exact, or periods too many to see."""
-    if not resolution or end > _MOST_PERIODS * resolution:
+    if not resolution or end - min(one.times[0], 0) > _MOST_PERIODS * resolution:
         return None
     # A spare period at each side leaves room for uneven months.
     if finer_than(one, resolution)[0]:
@@ -66,6 +71,22 @@ def periods_of(one: Cascades, resolution: float, end: float) -> Periods | None:
     last_edge = max(last_edge, numbers[one.times < end].max(initial=numbers[0]) + 1)
     counts = np.bincount(numbers, minlength=len(edges))[first_edge:last_edge]
     return Periods(edges[first_edge : last_edge + 1], counts, resolution)
+
+
+def even_periods(times: Floats, end: float, resolution: float, unit: str | None) -> Periods:
+    """From 0 to `end`, for times that bring no periods of their own. Each holds whole time bins."""
+    step = resolution or 1.0
+    named = [seconds_in(name) / seconds_in(unit) for name in _NAMED_PERIODS] if unit else []
+    decade = step * 10.0 ** math.floor(math.log10(end / step / _MOST_EVEN))
+    widths = [
+        *(width for width in named if width <= end / _FEWEST_EVEN),
+        *(decade * factor for factor in (1, 2, 5, 10)),
+    ]
+    width = next(width for width in widths if width >= end / _MOST_EVEN)
+    if resolution:
+        width = resolution * max(round(width / resolution), 1)
+    edges = width * np.arange(math.floor(max(times.max() / width, end / width - 1) + _SLACK) + 2.0)
+    return Periods(edges, np.histogram(times + _SLACK * width, edges)[0], width)
 
 
 def _edges_from_first_event(one: Cascades, resolution: float, steps: Ints) -> Floats:

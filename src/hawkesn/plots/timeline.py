@@ -19,6 +19,14 @@ from hawkesn.units import seconds_in
 _LONGEST_CALENDAR = 2000 * seconds_in("y")
 # The place of days in the formatter's lists, after years and months.
 _DAYS = 2
+# If the axis is this many times the median time, half the events are a sliver on a linear one.
+_BUNCHED = 20
+
+
+def log_start(times: Floats, end: float) -> float | None:
+    """The first time after 0, if the events bunch there so that they need a logarithmic axis."""
+    later = times[times > 0]
+    return float(later.min()) if len(later) and end > _BUNCHED * np.median(later) else None
 
 
 @dataclass(frozen=True)

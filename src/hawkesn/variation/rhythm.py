@@ -18,7 +18,7 @@ from hawkesn.units import DAY, seconds_in
 from hawkesn.variation.basis import Basis, Clock, Grid, Windows
 
 _MONDAY = np.datetime64("1970-01-05", "us")
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # An endless window follows the rhythm for so many cycles past the last event.
 _FURTHER_CYCLES = 3
 # Each edge costs as much as an event.
@@ -113,7 +113,7 @@ class Rhythm(Basis):
 
     def _label(self, minutes: int) -> str:
         day, minutes = divmod(minutes, 24 * 60)
-        weekday = _WEEKDAYS[day] if self.dated else f"day{day}"
+        weekday = WEEKDAYS[day] if self.dated else f"day{day}"
         time = f"{minutes // 60:02}:{minutes % 60:02}"
         if self.cycle == "daily":
             return time

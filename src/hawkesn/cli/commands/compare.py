@@ -22,6 +22,7 @@ EXAMPLES = options.examples(
     "compare tweets.jsonl.gz --until 3600 -o comparison.xlsx",
     "compare data.csv.gz --index index.csv -m PL,PLN,mPL,mPLN --summary",
     "compare retweets.csv --kernel log_logistic.py",
+    "compare cases.csv -m EXP,PL --vary kappa=smooth",
     "compare -m plain.json,background.json",
 )
 _SHOWN = (

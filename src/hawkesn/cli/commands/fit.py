@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from hawkesn.cli import messages, options
-from hawkesn.cli.describe import note_statuses, note_units
+from hawkesn.cli.describe import note_means, note_statuses, note_units
 from hawkesn.cli.fitter import ALREADY_MADE, Fitter, name_of, saved_among
 from hawkesn.cli.inputs import Reader
 from hawkesn.cli.options import option
@@ -28,6 +28,10 @@ EXAMPLES = options.examples(
     "fit retweets.csv -m PLN --fix c=20 --bound N=:5000",
     "fit cases.csv -m EXPN --sir --time-unit d --until inf",
     "fit quakes.csv -m EXP --background --start 2024-01-01 --until 90d",
+    "fit posts.csv -m EXP --vary mu=daily --time-unit h",
+    "fit cases.csv -m EXPN --sir --fix N=100000 --vary beta=2031-02-19",
+    "fit cases.csv -m EXP --vary kappa=smooth --over-time -o r.csv",
+    "fit quakes.csv -m ETAS --min-magnitude 2.5 --start 0.01",
     "fit whole-minutes.csv -m PL --resolution 60",
     "fit retweets.csv --kernel log_logistic.py -m LOGLOGISTICN",
 )
@@ -46,7 +50,8 @@ def fit(
             takes="NAMES",
             help="One model, or several with commas: EXP, PL, QEXP, LINEAR, QUAD, GAUSS, GAMMA, "
             "LOGNORMAL, WEIBULL or SI. A leading m uses marks, and a final N a finite population: "
-            "mPLN. Or a saved fit, such as fit.json, to show with no FILE.",
+            "mPLN. ETAS is for earthquakes with magnitudes. Or a saved fit, such as fit.json, to "
+            "show with no FILE.",
         ),
     ],
     file: options.File = None,
@@ -76,12 +81,20 @@ def fit(
     intervals: Annotated[
         bool, option("--intervals", help="Add standard errors, intervals and posterior medians.")
     ] = False,
+    over_time: Annotated[
+        bool,
+        option(
+            "--over-time",
+            help="Give the background rate and the branching factor through time, with intervals, "
+            "in place of the parameters.",
+        ),
+    ] = False,
     level: Annotated[
         float | None,
         option(
             "--level",
             takes="P",
-            help=f"The level of --intervals, or of --by.  [default: {_USUAL_LEVEL}]",
+            help=f"The level of --intervals, --by or --over-time.  [default: {_USUAL_LEVEL}]",
         ),
     ] = None,
     cores: options.Cores = None,
@@ -92,8 +105,11 @@ def fit(
     status and codes of advice. A terminal shows the branching factor first: by its posterior median
     where N is free or the data identify it weakly.
     """
-    if not intervals and by is None:
-        options.refuse({"--level": level}, "needs --intervals or --by")
+    if over_time:
+        options.refuse({"--intervals": intervals}, "adds nothing to --over-time, which has its own")
+        options.refuse({"--by": by}, "does not go with --over-time: fit each group with --joint")
+    elif not intervals and by is None:
+        options.refuse({"--level": level}, "needs --intervals or --by, or else --over-time")
     options.check_level(level := _USUAL_LEVEL if level is None else level)
     if by is not None:
         options.refuse({"--joint": joint}, "does not go with --by, which fits each group jointly")
@@ -115,7 +131,10 @@ def fit(
         reader.refuse_without_file(saved[0].unit)
         for one in saved:
             messages.advise(one.advice)
-        _deliver_fits(saved, False, intervals, level, output)
+        if over_time:
+            _deliver_rates(saved, list(dict.fromkeys(given)), level, output)
+        else:
+            _deliver_fits(saved, False, intervals, level, output)
         return
 
     cascades, labels = reader.read_labelled(
@@ -124,7 +143,10 @@ def fit(
     names = [name_of(one) for one in models]
     if len(names) == 1 and by is None and (joint or len(cascades) == 1):
         result = _fit_one(cascades, names[0], until, arguments, save)
-        _deliver_fits([result], joint, intervals, level, output)
+        if over_time:
+            _deliver_rates([result], given, level, output)
+        else:
+            _deliver_fits([result], joint, intervals, level, output)
         return
     if save is not None:
         raise InputError(
@@ -138,6 +160,16 @@ def fit(
     from hawkesn.fitting.table import fit_table
 
     settings = Options(until, **arguments)
+    parsed = [settings.model(name, cascades) for name in names]
+    if over_time:
+        from hawkesn.cli.over_time import fit_rows, unfolded
+
+        problems = Problem.of_each_model(cascades, names, settings, joint=joint)
+        with messages.batch_progress("Fitting"):
+            rows = fit_rows(problems, level, cores)
+        note_statuses(rows)
+        _deliver_over_time(unfolded(rows), parsed, cascades.unit, level, output)
+        return
 
     def tabulate(some: "Cascades", with_intervals: bool) -> "pd.DataFrame":
         if joint:
@@ -163,8 +195,9 @@ def fit(
         table = tabulate(cascades, at_once)
     fitter.refuse_if_all_too_large(table, cascades[:1] if each else cascades, until)
     note_statuses(table)
-    parsed = [settings.model(name, cascades) for name in names]
     note_units(parsed, cascades)
+    if not is_for_terminal(output):
+        note_means(table)
 
     def show(rows: "pd.DataFrame") -> None:
         shown = _first_with_intervals(rows, cascades, tabulate) if each else rows
@@ -217,6 +250,8 @@ def _deliver_fits(
     note_statuses(table)
     for model, one in zip(models, fits, strict=True):
         note_units([model], one.cascades)
+    if not is_for_terminal(output):
+        note_means(table)
 
     def show(_: "pd.DataFrame") -> None:
         from hawkesn.cli import estimates
@@ -227,6 +262,40 @@ def _deliver_fits(
             estimates.show_one(one, level)
 
     deliver(table, output, show)
+
+
+def _deliver_rates(
+    fits: Sequence["Fit"], files: Sequence[str], level: float, output: Path | None
+) -> None:
+    import pandas as pd
+
+    from hawkesn.cli.over_time import rates_of, stacked
+    from hawkesn.fitting.result import fits_of
+
+    units = {one.unit for one in fits}
+    if len(units) > 1:
+        raise InputError("these fits count time in different units: give --over-time one at a time")
+    tables = messages.awaited("Intervals", lambda: [rates_of(one, level) for one in fits])
+    table = stacked(tables, pd.DataFrame({"saved_fit": files})) if len(fits) > 1 else tables[0]
+    note_statuses(pd.DataFrame({"status": [one.status for one in fits]}))
+    _deliver_over_time(table, [fits_of(one).model for one in fits], units.pop(), level, output)
+
+
+def _deliver_over_time(
+    table: "pd.DataFrame",
+    models: Sequence["Model"],
+    unit: str | None,
+    level: float,
+    output: Path | None,
+) -> None:
+    from hawkesn.cli.over_time import show
+    from hawkesn.units import unit_word
+
+    if unit is not None:
+        rate = f", mu per {unit_word(unit)}" * any(model.background for model in models)
+        messages.note(f"units: time in {unit_word(unit)}s{rate}")
+    name = "R" if all(model.sir for model in models) else "Branching factor"
+    deliver(table, output, lambda rows: show(rows, name, level))
 
 
 def _first_with_intervals(
@@ -253,6 +322,10 @@ def _show(
     rows: "pd.DataFrame", models: Sequence["Model"], level: float, intervals: bool, total: int
 ) -> None:
     from hawkesn.cli import estimates
+    from hawkesn.model import rate_of
 
-    parameters = {name for model in models for name in model.parameter_names()}
-    estimates.show(rows, [name for name in rows if name in parameters], level, intervals, total)
+    rates = {name for model in models for name in model.parameter_names()}
+    # A weight's other columns, such as `beta[16]_se`, go on after its bracket.
+    weights = [name for name in rows if name.endswith("]") and rate_of(name) in rates]
+    parameters = [name for name in rows if name in rates or name in weights]
+    estimates.show(rows, parameters, level, intervals, total)

@@ -24,6 +24,7 @@ EXAMPLES = options.examples(
     "plot retweets.csv -m mPLN --kind residuals -o check.pdf",
     "plot retweets.csv --kind forecast --until 3600 -o fan.png",
     "plot -m fit.json --kind residuals -o check.png",
+    "plot cases.csv -m EXP --vary kappa=smooth --kind over-time -o r.png",
     "plot --kind kernel -m PL -p kappa=0.8,theta=0.6,c=20 -o kernel.svg",
     "plot --kind recovery -m EXPN -p beta=2,gamma=1 -o recovery.png",
 )
@@ -33,6 +34,7 @@ _FORMATS = (".png", ".pdf", ".svg")
 class Kind(StrEnum):
     events = "events"
     residuals = "residuals"
+    over_time = "over-time"
     forecast = "forecast"
     kernel = "kernel"
     recovery = "recovery"
@@ -54,8 +56,8 @@ def plot(
         option(
             "--kind",
             takes="NAME",
-            help="events (with the intensity, given a model), residuals, forecast, kernel or "
-            "recovery. By default events, or kernel if there are none.",
+            help="events (with the intensity, given a model), residuals, over-time (rates that "
+            "vary), forecast, kernel or recovery. By default events, or kernel if there are none.",
         ),
     ] = None,
     model: Annotated[
@@ -90,14 +92,19 @@ def plot(
     train_index: options.TrainIndex = None,
     level: Annotated[
         float | None,
-        option("--level", takes="P", help="The probability of a forecast's interval, if not 0.8."),
+        option(
+            "--level",
+            takes="P",
+            help="The probability of an interval: by default 0.8 for a forecast, and 0.95 for "
+            "over-time.",
+        ),
     ] = None,
     unit: Annotated[
         str | None,
         option("--unit", takes="TEXT", help="What the axes call the unit of time, if not known."),
     ] = None,
 ) -> None:
-    """Draw a cascade, a fit, a forecast or a kernel.
+    """Draw a cascade, a fit, its rates through time, a forecast or a kernel.
 
     With FILE, the model is fitted to its largest cascade, or to --cascade. A saved fit is drawn as
     it is, on FILE or on its own data. A kernel or a distribution of recovery times can also be
@@ -106,9 +113,13 @@ def plot(
     given = [] if model is None else [model]
     is_saved = any(map(options.is_saved_fit, given))
     kind = kind or (Kind.events if file is not None or is_saved else Kind.kernel)
+    if kind not in (Kind.forecast, Kind.over_time):
+        options.refuse({"--level": level}, "needs --kind forecast, or --kind over-time")
+    elif level is not None:
+        options.check_level(level)
     if kind != Kind.forecast:
-        ahead = {"--horizon": horizon, "--train": train, "--level": level}
-        options.refuse(ahead | {"--train-index": train_index}, "needs --kind forecast")
+        ahead = {"--horizon": horizon, "--train": train, "--train-index": train_index}
+        options.refuse(ahead, "needs --kind forecast")
     elif train is None:
         options.refuse({"--train-index": train_index}, "needs --train")
     if output.suffix.lower() not in _FORMATS:
@@ -138,6 +149,13 @@ def plot(
         arguments |= {"level": 0.8 if level is None else level, "unit": unit}
         with messages.progress("Drawing"):
             figure = plots.forecast(one[0], end, **arguments)
+    elif kind == Kind.over_time:
+        data = reader.cascades(file, models)
+        fit = _fit_of(chosen, data if is_saved else _largest(data), until, arguments)
+        assert fit is not None
+        figure = messages.awaited(
+            "Intervals", lambda: plots.over_time(fit, level or 0.95, unit=unit)
+        )
     else:
         one = _largest(reader.cascades(file, models, fitter.typed))
         figure = _of_cascade(kind, one, _fit_of(chosen, one, until, arguments), fitter, unit)
@@ -158,9 +176,12 @@ def _refuse_idle_flags(
     if not has_file and not is_saved and kind not in _CURVES:
         raise InputError(f"--kind {kind} needs a FILE of events, or a saved fit as --model")
     if model is None and kind not in (Kind.events, Kind.forecast):
-        raise InputError(f"a plot of the {kind} needs --model")
+        subject = "rates over time" if kind == Kind.over_time else kind
+        raise InputError(f"a plot of the {subject} needs --model")
     if is_saved and has_file and kind in _CURVES:
         raise InputError(f"the {kind} of a saved fit depends on no FILE: leave that out")
+    if is_saved and has_file and kind == Kind.over_time:
+        raise InputError("the rates of a saved fit depend on no FILE: leave that out")
     if isinstance(model, str):
         if not has_file:
             # Parameters are known under SIR's names too, so --sir is no mistake here.
