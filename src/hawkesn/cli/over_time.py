@@ -58,10 +58,8 @@ def unfolded(rows: pd.DataFrame) -> pd.DataFrame:
 def stacked(tables: Sequence[pd.DataFrame], keys: pd.DataFrame) -> pd.DataFrame:
     """Each table behind its row of `keys`, unless it has such a column of its own."""
     pairs = zip(tables, keys.to_dict("records"), strict=True)
-    whole = pd.concat(
-        [table.assign(**{k: v for k, v in key.items() if k not in table}) for table, key in pairs],
-        ignore_index=True,
-    )
+    labelled = [table.assign(**{**key, **table}) for table, key in pairs]
+    whole = pd.concat(labelled, ignore_index=True)
     return whole[[*keys.columns, *whole.columns.drop(keys.columns)]]
 
 
@@ -69,18 +67,20 @@ def show(table: pd.DataFrame, name: str, level: float) -> None:
     """`name` is what the branching factor is called."""
     keys = [key for key in _KEYS if key in table]
     parts = [part for _, part in table.groupby(keys, sort=False, dropna=False)] if keys else [table]
-    shown = 0
+    is_partial = len(parts) > _MOST_FITS
     for number, part in enumerate(parts[:_MOST_FITS]):
-        rows = part.iloc[:: -(-len(part) // _MOST_TIMES)]
-        shown += len(rows)
-        if number:
-            print()
-        terminal.show(_rate(rows, "branching_factor", level), f"{name} through time", None)
-        if "mu" in rows and rows["mu_upper"].fillna(rows["mu"]).gt(0).any():
-            print()
-            terminal.show(_rate(rows, "mu", level), "Background rate through time", None)
-    if shown < len(table):
-        terminal.say_partial(f"{shown} of {len(table):,} rows")
+        titles = {"branching_factor": name}
+        if "mu" in part and part["mu_upper"].fillna(part["mu"]).gt(0).any():
+            titles["mu"] = "Background rate"
+        for rate, title in titles.items():
+            rows = _changes(part, rate)
+            is_partial |= len(rows) > _MOST_TIMES
+            places = np.linspace(0, len(rows) - 1, min(len(rows), _MOST_TIMES)).round().astype(int)
+            if number or rate == "mu":
+                print()
+            terminal.show(_shown(rows.iloc[places], rate, level), f"{title} through time", None)
+    if is_partial:
+        terminal.say_partial(f"Some of {len(table):,} rows")
 
 
 def _rows(problem: Problem, level: float) -> Iterator[Rows]:
@@ -92,16 +92,18 @@ def _rows(problem: Problem, level: float) -> Iterator[Rows]:
         yield Rows.of(estimates_frame(fits).assign(rates=cell), fits)
 
 
-def _rate(rows: pd.DataFrame, rate: str, level: float) -> pd.DataFrame:
+def _changes(rows: pd.DataFrame, rate: str) -> pd.DataFrame:
+    """The rows at which this rate, and not only the other, takes a new value."""
+    values = rows.reindex(columns=[rate, f"{rate}_lower", f"{rate}_upper"]).fillna(-1)
+    return rows[values.ne(values.shift()).any(axis=1)]
+
+
+def _shown(rows: pd.DataFrame, rate: str, level: float) -> pd.DataFrame:
     if rate not in rows or rows[rate].isna().all():
         return rows[[key for key in (*_KEYS, "status") if key in rows]]
-    # A constant needs one row.
-    if len(rows[[rate, f"{rate}_lower", f"{rate}_upper"]].drop_duplicates()) == 1:
-        rows = rows.head(1)
     table = rows[[key for key in (*_KEYS, "time") if key in rows]]
     if "date" in rows:
-        dates = rows["date"].dt.round("s").astype(str)
-        table = table.assign(date=dates)
+        table = table.assign(date=rows["date"].dt.round("s").astype(str))
     interval = {f"{100 * level:g}% interval": ranges(rows, rate)}
     if rows[f"{rate}_median"].notna().any():
         return table.assign(**{MEDIAN: rows[f"{rate}_median"], **interval, MAXIMUM: rows[rate]})

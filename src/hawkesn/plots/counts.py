@@ -66,12 +66,19 @@ def draw_bars(axes: Axes, timeline: Timeline, events: Events, periods: Periods) 
     others = periods.counts - given
 
     def draw(counts: np.ndarray, bottom: np.ndarray | int, hue: str, label: str) -> None:
-        look = {"edgecolor": "white", "linewidth": 0.4 * (len(counts) <= _SEPARATE_BARS)}
         axes.bar(
-            edges[:-1], counts, np.diff(edges), bottom, align="edge", color=hue, label=label, **look
+            edges[:-1],
+            counts,
+            np.diff(edges),
+            bottom,
+            align="edge",
+            color=hue,
+            edgecolor="white",
+            linewidth=0.4 if len(counts) <= _SEPARATE_BARS else 0,
+            label=label,
         )
 
-    draw(others, 0, BAR_COLOUR, "scored" if given.any() else "observed")
+    draw(others, 0, BAR_COLOUR, "not given" if given.any() else "observed")
     if given.any():
         draw(given, others, GIVEN_COLOUR, events.given_label)
     axes.set_ylabel(f"Events per {periods.name(timeline.unit)}")

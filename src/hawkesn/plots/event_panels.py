@@ -173,7 +173,9 @@ def _draw_intensity(axes: Axes, timeline: Timeline, fitted: "FittedCascade") -> 
     per_unit = f"\n(events/{timeline.unit})" if timeline.unit else ""
     axes.set_ylabel(f"{model_title(fitted.model)} intensity{per_unit}")
     shown = rates[np.isfinite(rates) & (rates > 0)]
-    if not len(shown) or shown.max() < _WIDE_RANGE * shown.min():
+    # A rate that varies may dip to 0, and a log scale would show little but those dips.
+    usual = np.median if fitted.model.varies else np.min
+    if not len(shown) or shown.max() < _WIDE_RANGE * usual(shown):
         axes.set_ylim(0, 1.2 * shown.max(initial=0.0) or 1.0)
     else:
         axes.set_yscale("log")

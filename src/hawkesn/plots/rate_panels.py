@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from hawkesn.errors import InputError
 from hawkesn.model import Model
+from hawkesn.numerics.arrays import Floats
 from hawkesn.plots.canvas import figure_of, styled_unless_on_axes
 from hawkesn.plots.style import GREY, colour, new_figure
 from hawkesn.plots.subjects import is_fit, model_title
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from hawkesn.plots.spans import Span
 
 _BRANCHING = "branching_factor"
-# An interval may be very wide, so the axis stops at this many times the highest rate.
+# Where events are few an interval is very wide, so the axis stops at this many times the usual.
 _HEADROOM = 2.5
 
 
@@ -74,7 +75,8 @@ def over_time(
 
 def _title(fit: "Fit", model: Model) -> str:
     among = f" of {len(fit.cascades):,} cascades" if len(fit.cascades) > 1 else ""
-    return f"{model_title(model)} on {fit.events:,} events{among}"
+    constant = "" if model.varies else ", with constant rates"
+    return f"{model_title(model)} on {fit.events:,} events{among}{constant}"
 
 
 def _draw_rate(
@@ -85,20 +87,17 @@ def _draw_rate(
     by_median = table[f"{rate}_median"].notna().any()
     names = (f"{rate}_median" if by_median else rate, f"{rate}_lower", f"{rate}_upper")
     centre, lower, upper = (np.append(table[name], table[name].iloc[-1]) for name in names)
-    highest, widest = (values[np.isfinite(values)].max(initial=0.0) for values in (centre, upper))
-    top = max(highest, min(widest, _HEADROOM * highest or widest), float(rate == _BRANCHING))
-    # The rest is room for the legend.
-    top = 1.25 * top or 1.0
-
+    top = _top(centre, upper, least=float(rate == _BRANCHING))
     hue = colour(model.name)
     label = "posterior median" if by_median else "estimate"
-    axes.step(span.edges, centre, where="post", color=hue, label=label, zorder=3)
+    # A rate of 0 must not hide under the axis.
+    axes.step(span.edges, centre, where="post", color=hue, label=label, zorder=3, clip_on=False)
     if (lower < upper).any():
         band = np.minimum(lower, top), np.minimum(upper, top)
         label = f"{100 * level:g}% interval"
         axes.fill_between(span.edges, *band, step="post", color=hue, alpha=0.25, lw=0, label=label)
     if np.isinf(centre).any():
-        note = "Infinite, as the kernel's area is"
+        note = "Infinite, since the kernel's area is infinite"
         axes.text(0.5, 0.4, note, ha="center", color=GREY, transform=axes.transAxes)
     if rate == _BRANCHING:
         axes.axhline(1, color=GREY, linestyle="--", linewidth=0.8)
@@ -107,3 +106,11 @@ def _draw_rate(
         axes.set_ylabel("Background rate" + (f"\n(events/{unit})" if unit else ""))
     axes.set_ylim(0, top)
     axes.legend(loc="upper right", ncols=2)
+
+
+def _top(centre: Floats, upper: Floats, least: float) -> float:
+    """The end of the vertical axis, with room for the legend."""
+    highest = centre[np.isfinite(centre)].max(initial=least)
+    ends = np.append(upper[np.isfinite(upper)], highest)
+    usual = max(highest, np.median(ends))
+    return float(1.25 * min(ends.max(), _HEADROOM * usual)) or 1.0

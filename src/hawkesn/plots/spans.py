@@ -122,8 +122,8 @@ class _Cycle:
         # No bar may be narrower than a time bin, and the knots never are.
         bars = self._rhythm.knots if self._fits.problem.resolution else cells
         counts, exposures = (
-            np.bincount(*values, minlength=cells)[:cells].reshape(bars, -1).sum(axis=1)
-            for values in ((found,), (grid.cells, lengths))
+            np.bincount(places, weights, cells)[:cells].reshape(bars, -1).sum(axis=1)
+            for places, weights in ((found, None), (grid.cells, lengths))
         )
         rates = counts / np.where(exposures > 0, exposures, np.nan)
         axes.stairs(rates, np.linspace(0, self._length, bars + 1), fill=True, color=BAR_COLOUR)

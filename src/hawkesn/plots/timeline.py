@@ -69,7 +69,9 @@ class Timeline:
     def _mark_dates(self, axes: Axes) -> None:
         zone = self.cascade.zone
         rules = rules_of(zone or UTC)
-        locator = dates.AutoDateLocator(tz=rules, minticks=3, maxticks=8)
+        # Beside another panel there is room for half as many dates.
+        fewest, most = (2, 4) if axes.get_position().width < 0.5 else (3, 8)
+        locator = dates.AutoDateLocator(tz=rules, minticks=fewest, maxticks=most)
         axes.xaxis_date(rules)
         axes.xaxis.set_major_locator(locator)
         formatter = dates.ConciseDateFormatter(locator, tz=rules)
