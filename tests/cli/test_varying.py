@@ -43,7 +43,7 @@ def test_many_weights_are_listed_by_fit_under_one_unit(command, three):
 def test_over_time_gives_each_fits_own_table(command, three, cascades):
     table = command("fit", three, STEPS, "--over-time --level 0.8").table
     assert table["cascade"].tolist() == list("aabbcc")
-    wanted = hawkesn.fit(cascades[1].times, "EXP", **OPTIONS).over_time(level=0.8)
+    wanted = hawkesn.fit(cascades[1], "EXP", **OPTIONS).over_time(level=0.8)
     assert table[wanted.columns][2:4].to_numpy() == pytest.approx(wanted.to_numpy(), nan_ok=True)
     screen = command("fit", three, STEPS, "--over-time", terminal=True).out
     assert screen.count("Branching factor through time") == 3
@@ -65,7 +65,7 @@ def test_a_saved_fit_gives_the_same_rates_a_plot_and_a_comparison(command, three
     assert Path("r.png").stat().st_size
     by_flags = command("compare", three, STEPS, "--cascade a").table
     assert command("compare", three, "-m fit.json --cascade a").table.equals(by_flags)
-    assert "kappa[200]" in by_flags
+    assert by_flags["free"][0] == "kappa[0] kappa[200]"
 
 
 def test_a_joint_fit_meets_a_date_at_each_cascades_own_time(command, plain_file):

@@ -1,7 +1,6 @@
 """Plots of rates that vary, given events and ETAS."""
 
 import io
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -36,7 +35,6 @@ def stream(first_day, days=14):
     return Cascade(moments[busy | (rng.random(len(hours)) < 1 / 8)], time_unit="h")
 
 
-@cache
 def daily_fit():
     # Summer time begins within the first cycle.
     vary = {"mu": "daily", "kappa": [100]}
@@ -96,12 +94,14 @@ def test_cascades_that_share_a_dated_step_lie_on_one_calendar():
     assert sum(heights(below)[0]) == fit.events
 
 
-def test_every_constant_fit_is_drawn_flat(fitted):
-    _, fit = fitted
-    if fit.method in (None, "observed"):
-        first, last = plots.over_time(fit).axes[0].lines[0].get_ydata()
-        lower, upper = fit.branching_interval()
-        assert lower <= first == last <= upper
+def test_a_constant_r_is_drawn_flat():
+    fit = hawkesn.fit_sir(counts(), "EXPN", fixed={"N": 100, "gamma": 0.5})
+    figure = plots.over_time(fit)
+    first, last = figure.axes[0].lines[0].get_ydata()
+    lower, upper = fit.branching_interval()
+    assert lower < first == last < upper
+    assert figure.axes[0].get_ylabel() == "Reproduction number R"
+    assert figure.get_suptitle().endswith("with constant rates")
 
 
 def test_one_panel_shows_the_rate_that_varies():
