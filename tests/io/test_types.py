@@ -78,6 +78,7 @@ def test_types_come_back_whole(way, labels, tmp_path, notes):
     assert len(set(map(id, back.types))) <= 2 * len(LABELS[labels])
 
 
+@pytest.mark.filterwarnings("ignore:the branching factor is weakly")
 def test_a_saved_fit_keeps_the_types_that_it_did_not_use(tmp_path):
     cascade = typed(LABELS["numbers"])[0]
     hawkesn.fit(cascade, "EXP", background=True).save(path := tmp_path / "fit.json")
@@ -85,6 +86,11 @@ def test_a_saved_fit_keeps_the_types_that_it_did_not_use(tmp_path):
     assert saved["format_version"] == 2
     assert saved["data"]["cascades"][0]["types"] == cascade.types.tolist()
     assert hawkesn.load_fit(path).params
+
+
+def test_labels_of_text_and_numbers_are_written_to_parquet(tmp_path):
+    write_table(events_frame(Cascade([0, 1, 2], types=["a", 1, None])), tmp_path / "a.parquet")
+    assert read_cascades(tmp_path / "a.parquet").types.tolist() == ["a", "1", None]
 
 
 def test_cascades_that_lack_types_get_gaps():
@@ -135,6 +141,7 @@ def test_easytpp_gives_types(columns, tmp_path):
     ("table", "options"),
     [
         (COUNTS, {"counts": "types"}),
+        (COUNTS.assign(home=COUNTS["home"].map("{:.2E}".format)), {"counts": "types"}),
         (COUNTS.assign(total_cases=COUNTS["home"] + COUNTS["work"]), {"counts": "new types"}),
         (COUNTS.assign(tests=99), {"columns": {"type": ["home", "work"]}}),
         (COUNTS.assign(cases=5), {"columns": {"type": "home, work"}}),

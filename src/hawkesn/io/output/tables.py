@@ -36,7 +36,7 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> None:
     """Write a table without its index, in the format of the path's suffix, whole or not at all."""
     suffix = table_format(path)
     if suffix == ".parquet":
-        write_frame(frame, path)
+        write_frame(_without_mixtures(frame), path)
         return
     with replacing(path) as temporary:
         if suffix == ".xlsx":
@@ -50,6 +50,17 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> None:
 def csv_text(frame: pd.DataFrame) -> str:
     """CSV for another program to read: every number and every id exactly as it is."""
     return frame.to_csv(index=False, lineterminator="\n")
+
+
+def _without_mixtures(frame: pd.DataFrame) -> pd.DataFrame:
+    """A Parquet column has one type, so labels that mix text and numbers become text."""
+    mixed = [
+        title
+        for title, cells in frame.items()
+        if pd.api.types.infer_dtype(cells) in ("mixed", "mixed-integer")
+        and any(isinstance(cell, str) for cell in cells)
+    ]
+    return frame.astype(dict.fromkeys(mixed, "string")) if mixed else frame
 
 
 def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:

@@ -145,7 +145,7 @@ def _columns_of_types(table: Table) -> Sequence[str]:
         for role in ("count", "imported"):
             if role not in table.chosen:
                 table.release(role)
-        if len(titles := _may_be_counts(table)) < 2:
+        if len(titles := _may_be_counts(table, _COUNT)) < 2:
             raise InputError(
                 f'{table.origin}: `counts="types"` needs several columns of whole numbers, or one '
                 'of counts and one of types, which `columns={"type": "NAME"}` can name'
@@ -154,7 +154,7 @@ def _columns_of_types(table: Table) -> Sequence[str]:
     roles = table.columns.keys() - {"time", "cascade", LABEL}
     if not table.options.needs_types or roles or "count" in table.chosen or table.whole:
         return []
-    titles = _may_be_counts(table)
+    titles = _may_be_counts(table, _COUNT)
     if len(titles) < 2 or _are_measures(titles):
         return []
     return _without_sum(table, titles) if table.options.counts or _is_periodic(table) else []
@@ -285,13 +285,13 @@ def _has_each_period_once(table: Table) -> bool:
     return distinct and bool(matching(keys[0], _PERIOD).all())
 
 
-def _may_be_counts(table: Table) -> list[str]:
+def _may_be_counts(table: Table, pattern: str = _WHOLE) -> list[str]:
     """The unused columns of whole numbers, other than row numbers and parts of the date."""
     found = []
     for title in table.idle():
         if table.unused[title] is None or name_of(title) in spellings(_NO_REGIONS):
             continue
-        if _is_number(table, title, _WHOLE):
+        if _is_number(table, title, pattern):
             cells = _texts(table, title).to_pylist()
             numbering = any(
                 cells == [str(n + first) for n in range(len(cells))] for first in (0, 1)
