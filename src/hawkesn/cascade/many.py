@@ -1,8 +1,10 @@
 """Many cascades, as flat arrays with offsets."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import cached_property
+from itertools import count, pairwise
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -100,6 +102,14 @@ class Cascades(Sequence[Cascade]):
     def durations(self) -> Floats:
         """The time of each cascade's last event. It is negative for one that has only history."""
         return self.times[self.offsets[1:] - 1]
+
+    @cached_property
+    def numbered_types(self) -> tuple[list[Any], Ints]:
+        """The distinct `types` as they first come, and each event's position among them."""
+        assert self.types is not None
+        numbers: dict[Any, int] = defaultdict(count().__next__)
+        each = np.fromiter(map(numbers.__getitem__, self.types.tolist()), np.int64, len(self.types))
+        return list(numbers), each
 
     def take(self, positions: ArrayLike) -> "Cascades":
         """The cascades at the given positions, those of the given names, or those of a mask."""

@@ -35,6 +35,8 @@ _TINY = 1e-300
 # Where a kernel's median is looked for, as shares of the cascade's span.
 _LAGS = np.geomspace(1e-9, 1, 41)
 _LEAST_SPAN = 1e-100
+# Stands in for none, whose logarithm would be infinite.
+_FEWEST_OFFSPRING = 1e-9
 
 
 def tracks_of(observation: Observation, groups: Ints, params: Columns) -> Tracks:
@@ -46,6 +48,15 @@ def tracks_of(observation: Observation, groups: Ints, params: Columns) -> Tracks
     rows = np.empty((len(times), COLUMNS), np.float32)
     shared = (times, offsets, groups, is_scored, observation.is_local, parameters, rows)
     has_residuals = model.has_recoveries or not is_exponential(model)
+    if model.types and is_exponential(model.single) and not (model.pairs or model.finite):
+        # All together, the types are one whose events differ in their number of offspring.
+        offspring = np.log(model.link_scales(params).sum(axis=1)[:, 0] + _FEWEST_OFFSPRING)
+        log_marks = parameters[MARK_POWER] * log_marks + offspring[observation.type_codes]
+        ((name, rate),) = model.shape.items()
+        parameters[DECAY] = params[name] - rate.above
+        parameters[HEIGHT] = model.unit_curve(row_of(params, 0)).beta
+        parameters[MARK_POWER] = 1.0
+        has_residuals = False
     if model.method == "exact":
         _sir_residuals(*shared)
     elif has_residuals:

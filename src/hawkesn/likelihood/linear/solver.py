@@ -10,17 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkesn.likelihood.linear.design import Design
+from hawkesn.likelihood.linear.newton import newton_step
 from hawkesn.numerics.arrays import Floats
 
 _MOST_ITERATIONS, _MOST_EM_STEPS = 100, 6
 # EM takes over while some weight should grow by this factor.
 _FAR = 2.0
 # A step that predicts less gain than this, and this for each event, is the last.
-_LAST_STEP, _LAST_STEP_AN_EVENT = 1e-7, 1e-8
+_LAST_STEP, _LAST_STEP_AN_EVENT = 1e-7, 1e-9
 # The rounding error of the log-likelihood, which grows with the number of events.
 _TOLERANCE, _TOLERANCE_AN_EVENT = 1e-10, 1e-13
-# Columns that are the same at every event leave the information singular.
-_RIDGE = 1e-10
 # Armijo's share of the predicted gain that a step must reach, and the shortest step.
 _SUFFICIENT_GAIN, _SHORTEST_STEP = 1e-4, 1e-8
 
@@ -65,7 +64,7 @@ def best_weights(
         if iteration < _MOST_EM_STEPS and far.any():
             point = at(np.where(far & (weights == 0), one_event, weights * growth))
             continue
-        step = _newton_step(point, low, high)
+        step = newton_step(weights, point.gradient, point.information, low, high)
         predicted = float(point.gradient @ step)
         if predicted < _LAST_STEP + _LAST_STEP_AN_EVENT * events:
             # So near the maximum the quadratic model is exact, and spares a pass over the events.
@@ -85,34 +84,3 @@ def best_weights(
 
 def _is_possible(point: Solution) -> bool:
     return point.loglik > -math.inf and bool(np.isfinite(point.information).all())
-
-
-def _newton_step(point: Solution, low: Floats, high: Floats) -> Floats:
-    weights, _, gradient, information, _ = point
-    # A column that is zero at every event only costs.
-    step = np.where((information.diagonal() == 0) & (gradient < 0), low - weights, 0.0)
-    pressed = ((weights <= low) & (gradient <= 0)) | ((weights >= high) & (gradient >= 0))
-    if not len(free := np.flatnonzero((information.diagonal() > 0) & ~pressed)):
-        return step
-    roots = np.sqrt(information.diagonal()[free])
-    matrix = information[free[:, None], free] / roots / roots[:, None]
-    matrix.flat[:: len(free) + 1] += _RIDGE
-    down = (low - weights)[free] * roots
-    up = (high - weights)[free] * roots
-    scaled = _boxed_maximum(matrix, gradient[free] / roots, down, up)
-    # A step to a bound must end exactly on it.
-    step[free] = np.where(scaled <= down, (low - weights)[free], scaled / roots)
-    return step
-
-
-def _boxed_maximum(matrix: Floats, gradient: Floats, down: Floats, up: Floats) -> Floats:
-    """Of gradient . x - x . matrix . x / 2, as a problem of bounded least squares."""
-    step = np.linalg.solve(matrix, gradient)
-    if ((down <= step) & (step <= up)).all():
-        return step.astype(float)
-    from scipy.optimize import lsq_linear, nnls
-
-    root = np.linalg.cholesky(matrix).T
-    if np.isinf(up).all():
-        return down + nnls(root, root @ (step - down), maxiter=30 * len(step))[0]
-    return lsq_linear(root, root @ step, (down, up), method="bvls").x

@@ -12,16 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hawkesn.likelihood.linear.columns import Columns, Filled, columns_of
-from hawkesn.likelihood.linear.design import Design
+from hawkesn.likelihood.linear.design import DENSE, Design
 from hawkesn.likelihood.linear.excitation import ENDLESS
 from hawkesn.likelihood.timeline import Timeline
 from hawkesn.links import weight_blocks
+from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.variation.basis import Basis
 
 # exp overflows a little past this.
 _MOST_LOG = 700
-# From so many sources on, a dense design is quicker, as BLAS takes it.
+# Beside so many sources, a background's few functions above zero are not worth finding.
 _MANY_SOURCES = 4
 
 
@@ -156,10 +157,14 @@ class Target:
         """The background's columns go beside the sources', once and for all."""
         sources = self._columns.count
         spare = self._columns.heights[self._rows, sources:]
-        self._positions: NDArray[np.int32] | None = None
+        self._positions = DENSE
         self._basis_heights: Floats | None = None
-        if _is_dense(self._columns.model.scale_basis, sources):
-            spare[:] = background.heights[background.cells[moments]][:, : spare.shape[1]]
+        if _is_dense(self.model):
+            spare[:] = (
+                background.heights[background.cells[moments]]
+                if self.model.background_basis
+                else 1.0
+            )
             return
         functions, heights = self._scale.at(moments)
         first = np.arange(0, self.scales, self.scales // sources, dtype=np.int32)
@@ -190,9 +195,7 @@ def targets_of(timeline: Timeline) -> list[Target]:
     edges = np.append(0, np.bincount(codes, minlength=model.type_count).cumsum()).tolist()
     spare = 0
     if model.background:
-        sources = len(model.scale_names) // model.type_count // rates[0].heights.shape[1]
-        is_dense = _is_dense(model.scale_basis, sources)
-        spare = rates[1].heights.shape[1] if is_dense else rates[1].at(moments)[1].shape[1]
+        spare = (rates[1].heights if _is_dense(model) else rates[1].at(moments)[1]).shape[1]
     shared = None if model.pairs else columns_of(timeline, moments, rates[0].runs, spare)
     targets = []
     for child, places in enumerate(weight_blocks(model)):
@@ -203,5 +206,6 @@ def targets_of(timeline: Timeline) -> list[Target]:
     return targets
 
 
-def _is_dense(scale_basis: Basis | None, sources: int) -> bool:
-    return scale_basis is None and sources >= _MANY_SOURCES
+def _is_dense(model: Model) -> bool:
+    many = len(model.scale_names) >= _MANY_SOURCES * model.type_count
+    return model.scale_basis is None and (many or model.background_basis is None)
