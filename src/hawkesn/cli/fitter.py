@@ -47,8 +47,8 @@ class Fitter:
         bool,
         option(
             "--by-type",
-            help="Fit a link from each type of event to each, and a background rate for each type "
-            "unless --until is inf. --fix mu=0 leaves those out.",
+            help="Fit a link from each type of event to each. Unless the cascades die out, each "
+            "type also has a background rate, which --fix mu=0 leaves out.",
         ),
     ] = False
     pairs: Annotated[
@@ -137,7 +137,7 @@ class Fitter:
         if twice := (fixed | held).keys() & bounds:
             raise InputError(f"{min(twice)} is both held at a value and given to --bound")
         return {
-            "background": self.background or None,
+            "background": self.background,
             "by_type": "pairs" if self.pairs else self.by_type,
             "edges": None if self.edges is None else options.items([self.edges]),
             "vary": self._variations(),

@@ -43,7 +43,7 @@ def compare(
     models: str | Fit | Sequence[str | Fit] | None = None,
     until: Until = None,
     *,
-    background: bool | None = None,
+    background: bool = False,
     vary: Vary | None = None,
     by_type: ByType = False,
     edges: Edges | None = None,

@@ -11,7 +11,7 @@ from hawkesn.evaluation.statistics import run_tests
 from hawkesn.fitting.applied import observed_under, require_room
 from hawkesn.fitting.result import Fit, fits_of
 from hawkesn.fitting.rounding.bins import observe_rounded, resolution_of
-from hawkesn.fitting.rounding.estimate import drawn_times
+from hawkesn.fitting.rounding.estimate import drawn_times, sampler_of
 from hawkesn.io.given import Data, cascades_of
 from hawkesn.likelihood.choice import likelihood_of, likelihood_type
 from hawkesn.likelihood.loglik import model_at
@@ -127,10 +127,13 @@ def spread_for_tests(
     cascades = observation.cascades
     if not widths.any():
         return observation
-    if model.scores_recoveries:
-        # Each case must still have someone infectious before it.
+    if model.scores_recoveries or model.types:
         width = float(widths[widths > 0].min())
         binned = observe_rounded(cascades, model, observation.ends, width, joint=True)
+        if model.types:
+            # Ties are often in the order of their types, so they must not keep it.
+            return sampler_of(binned, width, seed).spread()
+        # Each case must still have someone infectious before it.
         return drawn_times(binned, width, params, seed)[0]
     streams = (stream(seed, "spread", name) for name in cascades.names)
     spread = spread_times(cascades, widths, streams)

@@ -23,7 +23,7 @@ def fit(
     model: str,
     until: Until = None,
     *,
-    background: bool | None = None,
+    background: bool = False,
     vary: Vary | None = None,
     by_type: ByType = False,
     edges: Edges | None = None,
@@ -48,8 +48,8 @@ def fit(
     `Fit.over_time`. Imported events, and those before `start`, are given and not scored.
 
     `by_type` fits a link from each type of event to each, under one shape, or with "pairs" a shape
-    for each link. Each type has a background rate, unless `background` is False or `until` is
-    infinite. See `Fit.branching_matrix`. `edges` are the lags between the bins of "STEP".
+    for each link; see `Fit.branching_matrix`. Unless the cascades die out, each type has a
+    background rate even without `background`. `edges` are the lags between the bins of "STEP".
 
     `resolution` says that each time was rounded down to bins of that width. The exact times are
     then drawn, by `seed`. Dates and counts bring their own, and 0 takes any times as exact. A
@@ -104,7 +104,7 @@ def fit_each(
     model: str | Sequence[str],
     until: Until = None,
     *,
-    background: bool | None = None,
+    background: bool = False,
     vary: Vary | None = None,
     by_type: ByType = False,
     edges: Edges | None = None,

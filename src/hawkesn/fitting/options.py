@@ -23,6 +23,8 @@ ByType = bool | Literal["pairs"]
 Edges = Sequence[Duration] | Floats
 # Each link that has a shape of its own takes a pass over the events.
 _MOST_TYPES_IN_PAIRS = 12
+# Cascades die out if this last part of their windows holds at most this share of the events.
+_LAST_PART, _LATE_SHARE = 0.2, 0.05
 # The field of a model that holds each rate's basis. SIR's beta may be called kappa, and so back.
 _BASES = {"kappa": "scale_basis", "beta": "scale_basis", "mu": "background_basis"}
 
@@ -32,7 +34,7 @@ class Options:
     """As the user gave them; `hawkesn.fit` describes each."""
 
     until: Until = None
-    background: bool | None = None
+    background: bool = False
     fixed: Mapping[str, float] | None = None
     bounds: Bounds | None = None
     subcritical: bool = False
@@ -98,14 +100,23 @@ class Options:
                 f'`by_type="pairs"` takes at most {_MOST_TYPES_IN_PAIRS} types, and there are '
                 f"{len(types)}: give them one shape with `by_type=True`, or use STEP"
             )
-        is_endless = self.until is not None and np.isinf(times_on(data, self.until)).any()
-        background = model.background or (self.background is None and not is_endless)
+        background = model.background or self._implies_background(data)
         typed = replace(model, types=types, pairs=pairs, background=background)
         if any("," in name or "]" in name for name in types):
             names = typed.parameter_names()
             if len(set(names)) < len(names):
                 raise InputError("the commas in the types' names make two links alike: rename them")
         return typed
+
+    def _implies_background(self, data: Cascades) -> bool:
+        """With types: if a constraint names mu, or if the events go on to the windows' ends."""
+        ends = data.durations if self.until is None else times_on(data, self.until)
+        if np.isinf(ends).any() or "mu" in map(rate_of, self.constraints.names):
+            return bool(np.isfinite(ends).all())
+        ends = np.repeat(ends, data.sizes)
+        inside = (data.times > 0) & (data.times < ends)
+        late = inside & (data.times > (1 - _LAST_PART) * ends)
+        return bool(late.sum() > _LATE_SHARE * inside.sum())
 
     def under_names_of(self, model: Model) -> "Options":
         """SIR's parameters may also be given under the kernel's names."""

@@ -24,7 +24,7 @@ def forecast(
     train: Data | None = None,
     level: float = 0.8,
     model: str | Fit | None = None,
-    background: bool | None = None,
+    background: bool = False,
     vary: Vary | None = None,
     by_type: ByType = False,
     edges: Edges | None = None,

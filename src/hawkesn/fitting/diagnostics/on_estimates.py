@@ -89,7 +89,9 @@ def weak_branching_factor(fits: Fits) -> Sign | None:
         flags &= fits.branching_observed <= _EXTRAPOLATED
     name = "R0" if fits.model.sir else "the branching factor"
     remedy = "Holding N or the kernel's shape with `fixed`" if fits.model.finite else "More events"
-    better = "posterior median and interval, in a fit's summary or with `intervals=True`"
+    # Where only the weights are in doubt, there is an interval and no posterior median.
+    what = "posterior median and interval" if fits.observation.is_plain else "interval"
+    better = f"{what}, in a fit's summary or with `intervals=True`"
     return Sign(
         flags,
         f"{name} is weakly identified{WHERE}, so its maximum-likelihood value can be many times "

@@ -161,6 +161,8 @@ def _of_step(fits: Fits, fit: int, time: float, is_fall: bool) -> str:
         other = ". A wrong value in `fixed` can look the same"
     elif is_fall and not model.finite and not model.background:
         other = f". A population that runs out, as in {model.name}N, can look the same"
+    if not fits.problem.options.fixed and not model.background and not model.sir:
+        other += f". {'So can' if other else 'The cause may also be'} a kernel of the wrong form"
     return (
         f"{rate} seems to {way} at about time {step}{fits.observation.cascades.unit or ''}{WHERE}. "
         "A constant rate then describes neither the time before nor the time after. Set "

@@ -26,6 +26,8 @@ _DRAWS, _DRAWN_WEIGHTS = 24, 2_000
 _SMALL_GAIN, _MOST_STEPS = 0.5, 5
 # Under Jeffreys's prior, a count of zero has this mean.
 _LEAST_COUNT = 0.5
+# In spans of the data, or in the maximum's own time scale if that is longer.
+_LONGEST_SCALE = 10
 
 
 class Nested(Integrand):
@@ -40,8 +42,21 @@ class Nested(Integrand):
         self._best_at = likelihood.conditional(space) or _ByNewton(likelihood, space, params)
         self._low = np.array([space.low[name] for name in model.weight_names])
         self._high = np.array([space.high[name] for name in model.weight_names])
+        self._best = params
         self._places = weight_blocks(model)
         self._draws = int(np.clip(_DRAWN_WEIGHTS // len(weights), 2, _DRAWS))
+
+    def _ends(self, name: str) -> tuple[float, float]:
+        """Beside a background rate, all kernels that far outlast the data fit alike.
+
+        Their mass would be set by where the range happens to end, so it ends where they begin.
+        """
+        low, high = super()._ends(name)
+        if not (self.model.background and (power := self.model.time_power(name))):
+            return low, high
+        longest = _LONGEST_SCALE * max(self._branching.span, self._best[name] ** power)
+        limit = min(max(self.scales[name].position(longest**power), low), high)
+        return (low, limit) if power > 0 else (limit, high)
 
     def particles(self, points: Floats, rng: np.random.Generator) -> Particles:
         model = self.model
