@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from hawkesn.cascade import Cascade, Cascades, as_cascades
+from hawkesn.cascade import Cascade, Cascades
+from hawkesn.cascade.many import numbered_types
 from hawkesn.errors import InputError
 from hawkesn.kernels import Curve
 from hawkesn.model import Columns, Model
@@ -28,7 +29,7 @@ def types_in(events: Cascade | Cascades) -> dict[str, Any]:
             'or name their column with `columns={"type": "NAME"}`'
         )
     named: dict[str, Any] = {}
-    for label in as_cascades(events).numbered_types[0]:
+    for label in numbered_types(events)[0]:
         if (name := _type_name(label)) is None:
             raise InputError("`by_type` needs each event's type, and some have none")
         named.setdefault(name, label)
@@ -49,7 +50,7 @@ def type_codes(model: Model, events: Cascade | Cascades) -> Ints:
         return np.zeros(len(events.times), np.int64)
     if events.types is None:
         raise InputError(f"this model has the types {', '.join(model.types)}, and the events none")
-    labels, numbers = as_cascades(events).numbered_types
+    labels, numbers = numbered_types(events)
     positions = {name: position for position, name in enumerate(model.types)}
     if unknown := [label for label in labels if _type_name(label) not in positions]:
         raise InputError(f"the model has no type {unknown[0]!r}; it has {', '.join(model.types)}")

@@ -104,8 +104,7 @@ class Cascades(Sequence[Cascade]):
         return self.times[self.offsets[1:] - 1]
 
     @cached_property
-    def numbered_types(self) -> tuple[list[Any], Ints]:
-        """The distinct `types` as they first come, and each event's position among them."""
+    def _numbered_types(self) -> tuple[list[Any], Ints]:
         assert self.types is not None
         numbers: dict[Any, int] = defaultdict(count().__next__)
         each = np.fromiter(map(numbers.__getitem__, self.types.tolist()), np.int64, len(self.types))
@@ -166,6 +165,11 @@ def has_magnitudes(cascades: Cascades) -> bool:
 def has_followers(cascades: Cascades) -> bool:
     """Whether there are marks that may be follower counts, as the paper's marked models need."""
     return cascades.marks is not None and not has_magnitudes(cascades)
+
+
+def numbered_types(events: Cascade | Cascades) -> tuple[list[Any], Ints]:
+    """The distinct `types` as they first come, and each event's position among them."""
+    return as_cascades(events)._numbered_types
 
 
 def offsets_of(sizes: ArrayLike) -> Ints:

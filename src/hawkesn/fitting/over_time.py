@@ -20,10 +20,11 @@ _MOST_TIMES = 500
 
 
 def usual_times(fits: Fits, cascade: int) -> Floats:
-    """Where a rate changes within the window, or within the first cycle of a lone rhythm."""
-    one = fits.observation.take([cascade])
-    end = one.ends[0] if one.ends[0] < math.inf else one.cascades.durations[0]
-    bases = [basis for basis in (one.model.scale_basis, one.model.background_basis) if basis]
+    """Where a rate changes within the longest window, or within the first cycle of a lone rhythm."""
+    observation = fits.observation
+    ends = observation.ends
+    end = np.where(ends < math.inf, ends, observation.cascades.durations).max()
+    bases = [basis for basis in (fits.model.scale_basis, fits.model.background_basis) if basis]
     if bases and all(basis.period for basis in bases):
         end = max(basis.period or 0.0 for basis in bases)
     windows = _windows(fits, cascade, end)
