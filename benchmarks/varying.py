@@ -76,6 +76,7 @@ def daily_rhythms(runs: int, seed: int) -> Rows:
                             fit.params["kappa"],
                             holds(fit.intervals()["kappa"], kappa),
                             covered(fit.over_time(hours), "mu", mu * wave(hours)),
+                            fit.params["kappa"] > 1,
                         )
                     )
                 medians, means = np.median(found, axis=0), np.mean(found, axis=0)
@@ -85,6 +86,7 @@ def daily_rhythms(runs: int, seed: int) -> Rows:
                     "True `kappa`": f"{kappa:g}",
                     "Constant `mu`": f"{medians[0]:.2f}",
                     "Daily `mu`": f"{medians[1]:.3f}",
+                    "Above 1": f"{means[4]:.0%}",
                     "Covers `kappa`": f"{means[2]:.0%}",
                     "Covers `mu`": f"{means[3]:.0%}",
                 }

@@ -13,6 +13,8 @@ import pandas as pd
 import pytest
 
 import hawkesn
+from benchmarks.rounding_simulators import family
+from benchmarks.varying_simulators import arrivals, earthquakes, sinusoid
 from hawkesn import Cascade, plots
 from hawkesn.cascade import as_cascades
 
@@ -20,6 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.errors.FitWarning")
 
 TRUTH = {"beta": 0.5, "gamma": 0.25, "rho": 0.2, "N": 70}
 SIR, OVER = {"sir": True}, {"until": math.inf}
+STEP = {"vary": {"kappa": [5]}}
 # The data, the model and the options.
 KINDS = {
     "Hawkes": ("cases", "EXP", {}),
@@ -39,8 +42,15 @@ KINDS = {
     "SIR, joint": ("many", "EXPN", SIR | OVER),
     "SIR, counts": ("counts", "EXPN", SIR | {"fixed": {"gamma": 0.25}}),
     "SIR, observed, rounded": ("illnesses", "EXPN", SIR | {"resolution": 1}),
+    "daily rhythm": ("rhythm", "EXP", {"vary": {"mu": "daily"}, "fixed": {"theta": 50}}),
+    "smooth, counts": ("counts", "EXP", {"vary": {"kappa": "smooth"}, "fixed": {"theta": 0.25}}),
+    "steps, joint": ("many", "EXPN", OVER | STEP | {"fixed": {"N": 70}}),
+    "ETAS, history": ("quakes", "ETAS", {"fixed": {"c": 0.1, "p": 1.6}}),
+    "SIR, steps, imported": ("imports", "EXPN", SIR | STEP | {"fixed": {"N": 70}}),
+    "SIR, steps, counts": ("counts", "EXPN", SIR | STEP | {"fixed": {"gamma": 0.25, "N": 70}}),
 }
 OPTIONS = ["background", "fixed", "bounds", "subcritical", "sir", "method", "resolution", "seed"]
+OPTIONS += ["vary"]
 
 
 @cache
@@ -51,6 +61,18 @@ def data(kind):
         params = {"kappa": 0.5, "theta": 2, "mu": 0.4}
         times = hawkesn.simulate("EXP", params, seed=1, until=150).times[1:]
         return as_cascades(Cascade(times, start=0))
+    if kind == "rhythm":
+        rng = np.random.default_rng(1)
+        founders = arrivals(rng, lambda days: 4 * sinusoid(24 * days), 8, 15)
+        days = family(rng, founders, 0.5, lambda rng, n: rng.exponential(0.02, n), 15)
+        dates = pd.Timestamp("2024-03-25", tz="Europe/Berlin") + pd.to_timedelta(days, "D")
+        return as_cascades(Cascade(dates, time_unit="d"))
+    if kind == "quakes":
+        params = {"mu": 1, "kappa": 0.05, "alpha": 1, "c": 0.1, "p": 1.6}
+        return as_cascades(Cascade(*earthquakes(np.random.default_rng(1), params, 60), start=5))
+    if kind == "imports":
+        flags = np.arange(len(one)) % 9 == 0
+        return as_cascades(Cascade(one.times, time_unit="d", imported=flags))
     if kind == "counts":
         cases = np.bincount(one.times.astype(int))
         table = pd.DataFrame(
@@ -100,7 +122,9 @@ def test_it_has_intervals_and_a_posterior(kind, fit):
         if name in fixed:
             assert np.isnan(wide[name]).all() and (draws[name] == fixed[name]).all()
         else:
-            assert wide[name][0] <= narrow[name][0] < narrow[name][1] <= wide[name][1]
+            assert wide[name][0] <= narrow[name][0] <= narrow[name][1] <= wide[name][1]
+            # Most draws of a weight may be zero.
+            assert narrow[name][0] < narrow[name][1] or narrow[name][1] == 0 < wide[name][1]
             assert wide[name][0] <= draws[name].median() <= wide[name][1]
     lower, upper = fit.branching_interval()
     assert 0 < lower <= draws["branching_factor_seen"].median() <= upper
@@ -108,7 +132,9 @@ def test_it_has_intervals_and_a_posterior(kind, fit):
 
 def test_its_residuals_are_the_integrals_of_its_intensity(fit):
     values, tests = hawkesn.residuals(fit), hawkesn.goodness_of_fit(fit)
-    assert tests["residuals"] == len(values) >= fit.events - len(fit.cascades)
+    imported = fit.cascades.imported
+    given = np.sum(fit.cascades.times < 0) + (0 if imported is None else imported.sum())
+    assert tests["residuals"] == len(values) >= fit.events - len(fit.cascades) - given
     assert values.mean() == pytest.approx(1, abs=0.25)
     assert hawkesn.goodness_of_fit(fit._fits.problem.data, fit) == tests
     if len(fit.cascades) == 1:
@@ -144,7 +170,8 @@ def test_it_forecasts_as_a_fit_and_by_its_options(kind, fit):
     truth = np.sum(cascade.times < horizon + fit.resolution)
     row = hawkesn.forecast(cascade, until, horizon=horizon, model=fit, level=0.99).iloc[0]
     assert row["observed"] <= row["lower"] <= truth <= row["upper"]
-    assert row["advice"].split() == list(fit.advice_codes)
+    own_advice = ["no_more_imports"] * (cascade.imported is not None)
+    assert row["advice"].split() == [*fit.advice_codes, *own_advice]
     options = {name: value for name, value in options.items() if name != "until"}
     row = hawkesn.forecast(cascade, until, horizon=until + 1, model=model, **options).iloc[0]
     assert row["observed"] <= row["lower"] <= row["forecast"] <= row["upper"] < math.inf

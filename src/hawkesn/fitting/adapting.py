@@ -51,7 +51,9 @@ def adapted(problem: Problem) -> tuple[Problem, Params | None]:
             logliks = [_fitted(problem, exact, rival, held=best.params).loglik for rival in rivals]
             knots = np.array([len(rival.weight_names) for rival in rivals])
             price = _price_of_knot(model, own[0], knots, np.array(logliks))
-            chosen = rivals[int(np.argmax(logliks - price * knots))]
+            place = int(np.argmax(logliks - price * knots))
+            # AIC leaves a bias as large as the noise, which intervals would miss: undersmooth.
+            chosen = rivals[min(place + isinstance(own[0], Smooth), len(rivals) - 1)]
         if chosen == model:
             break
         model = chosen
