@@ -158,7 +158,8 @@ def test_a_learned_prior_beats_the_shipped_one_on_its_own_kind(finished):
 
 def test_the_scores_of_an_interval():
     ends = np.array([[10.0], [10.0]]), np.array([[20.0], [20.0]])
-    found = scores(Outlook(np.array([5, 5]), np.array([15.0, 15.0]), *ends), np.array([15, 40]))
+    guesses = np.array([15.0, 15.0])
+    found = scores(Outlook(np.array([5, 5]), guesses, guesses, *ends), np.array([15, 40]))
     assert found == pytest.approx(
         {"median_error": 25 / 80, "interval_score": 6 * math.log(2), "coverage": 0.5}
     )

@@ -50,7 +50,7 @@ class Law:
     def outlook(self, levels: Sequence[float]) -> Outlook:
         lower, upper = (np.rint(self.quantiles(ranks)) for ranks in tails(levels))
         guess = best_guess(self.quantiles(RANKS)) if self.guess is None else self.guess
-        return Outlook.of(self.observed, guess, lower, upper)
+        return Outlook.of(self.observed, guess, self.quantiles([0.5])[:, 0], lower, upper)
 
     def take(self, rows: Ints) -> "Law":
         guess = None if self.guess is None else self.guess[rows]

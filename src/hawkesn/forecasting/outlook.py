@@ -25,22 +25,27 @@ class Outlook:
 
     observed: Ints
     forecast: Floats
+    median: Floats
     lower: Floats
     upper: Floats
 
     @staticmethod
-    def of(observed: Ints, forecast: Floats, lower: Floats, upper: Floats) -> "Outlook":
-        """Whole sizes, none below the observed count, with each interval holding its forecast."""
+    def of(
+        observed: Ints, forecast: Floats, median: Floats, lower: Floats, upper: Floats
+    ) -> "Outlook":
+        """Whole sizes, none below the observed count. Each interval holds forecast and median."""
         size = np.maximum(np.rint(forecast), observed)[:, None]
         lowest = np.clip(np.ceil(lower), observed[:, None], size)
         highest = np.maximum(np.floor(upper), size)
-        return Outlook(observed, size[:, 0], lowest, highest)
+        middle = np.clip(np.rint(median), lowest.max(axis=1), highest.min(axis=1))
+        return Outlook(observed, size[:, 0], middle, lowest, highest)
 
     def where(self, kept: NDArray[np.bool_], other: "Outlook") -> "Outlook":
         """The `kept` rows of this, and the rest from `other`."""
         return Outlook(
             self.observed,
             np.where(kept, self.forecast, other.forecast),
+            np.where(kept, self.median, other.median),
             np.where(kept[:, None], self.lower, other.lower),
             np.where(kept[:, None], self.upper, other.upper),
         )

@@ -88,10 +88,10 @@ def simulate_futures(
     work = _Forecaster(times, np.concatenate(tails(levels)), known, notes, steady)
     table = run_batch([(work, problem)], cores)
     # A row that failed has no numbers.
-    blank = np.full((len(times), 2 + 2 * len(levels)), np.nan)
+    blank = np.full((len(times), 3 + 2 * len(levels)), np.nan)
     made = np.array([row if isinstance(row, np.ndarray) else blank for row in table["made"]])
     outlooks = [
-        Outlook.of(problem.events, rows[:, 1], *np.hsplit(rows[:, 2:], 2))
+        Outlook.of(problem.events, rows[:, 1], rows[:, 2], *np.hsplit(rows[:, 3:], 2))
         for rows in made.swapaxes(0, 1)
     ]
     return Futures(
@@ -157,12 +157,12 @@ class _Forecaster:
         return _Future(histories, possible, fits_of(fit).observation), fit.status, []
 
     def _sizes(self, problem: Problem, future: "_Future | None", ahead: float) -> Floats:
-        """The share of capped runs, the size to act on, and the ends of the intervals."""
+        """The share of capped runs, the size to act on, the median and the ends of the intervals."""
         observation, ends = problem.observation, self.ends
         if future is None or not ahead:
             window = max(observation.ends[0] - observation.firsts[0], 1e-9 * observation.ends[0])
             cascade = observation.from_first_events().cascades[0]
-            sizes = _at_mean_rate(cascade, ahead / window, np.append(RANKS, ends))
+            sizes = _at_mean_rate(cascade, ahead / window, np.hstack((RANKS, 0.5, ends)))
             return np.array([0.0, *best_guess(sizes[None, : len(RANKS)]), *sizes[len(RANKS) :]])
         name, seed = problem.names[0], problem.options.seed
         budget = self.steady * (_UNTIMED_EVENTS if future.needs_no_times(ahead) else _TIMED_EVENTS)
@@ -173,7 +173,7 @@ class _Forecaster:
         sizes = np.rint(runs.ends(ends))
         # The cap is a true lower end, but says nothing of how far a cascade may go.
         sizes[beyond & (ends > 0.5)] = math.inf
-        return np.array([runs.capped_share, runs.guess, *sizes])
+        return np.array([runs.capped_share, runs.guess, runs.median, *sizes])
 
 
 def _points(model: Model, events: int) -> int:

@@ -46,6 +46,10 @@ class Runs:
         law[1 - self.capped_share < RANKS] = math.inf
         return float(best_guess(law[None])[0])
 
+    @property
+    def median(self) -> float:
+        return math.inf if self.capped_share >= 0.5 else float(np.median(self.sizes))
+
     def ends(self, ranks: Floats, errors: float = 0.0) -> Floats:
         """The sizes at `ranks`, or that many standard errors away from them."""
         half, middles = _BAND * np.minimum(ranks, 1 - ranks), ranks + errors * self.error(ranks)

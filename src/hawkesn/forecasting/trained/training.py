@@ -66,7 +66,8 @@ class Trained:
         """A cascade that the training does not know gets the prior's forecast."""
         law = _blend(features, _logs(self._regression, features), self._weight)
         lower, upper = (law.quantiles(self._calibrated(ranks)) for ranks in tails(levels))
-        own = Outlook.of(features.observed, best_guess(law.quantiles(RANKS)), lower, upper)
+        median = law.quantiles(self._calibrated(np.array([0.5])))[:, 0]
+        own = Outlook.of(features.observed, best_guess(law.quantiles(RANKS)), median, lower, upper)
         return own.where(self.knows(features), features.expected.outlook(levels))
 
     def _calibrated(self, ranks: Floats) -> Floats:

@@ -93,6 +93,7 @@ def quick_simulation(
         Outlook.of(
             one.observed,
             np.minimum(one.forecast, caps),
+            np.minimum(one.median, caps),
             one.lower,
             np.minimum(one.upper, caps[:, None]),
         )
