@@ -195,6 +195,15 @@ def test_its_row_in_any_table_is_the_fit(kind, fit):
     assert ends == fit.branching_interval()
 
 
+def test_it_attributes_every_event(fit):
+    table = fit.parents()
+    assert table["time"].tolist() == fit.cascades.times.tolist()
+    assert table["children"].sum() == pytest.approx((1 - table["spontaneous"]).sum())
+    assert table["descendants"] @ table["spontaneous"] <= len(table) * (1 + fit.resolution)
+    assert table["probability"].between(0, 1, "right").all()
+    assert (table["parent"] != table["event"]).all()
+
+
 def test_it_is_drawn(fit):
     cascade = max(fit.cascades, key=len)
     assert plots.events(cascade, fit).axes[-1].lines

@@ -11,7 +11,8 @@ import hawkesn
 
 PACKAGE = Path(hawkesn.__file__).parent
 BASE = ["errors", "numerics", "units", "clock", "time_axis", "cascade", "kernels"]
-NUMERICAL = ["parameters", "likelihood", "simulation", "fitting", "evaluation", "forecasting"]
+NUMERICAL = ["parameters", "likelihood", "attribution", "simulation", "fitting"]
+NUMERICAL += ["evaluation", "forecasting"]
 # A part may import those before it.
 ORDER = [*BASE, "variation", "model", "links", "io", *NUMERICAL, "plots", "cli", "study"]
 MAY_IMPORT = {layer: ORDER[:place] for place, layer in enumerate(ORDER)}

@@ -10,7 +10,7 @@ import typer
 
 from hawkesn import __version__
 from hawkesn.cli import messages
-from hawkesn.cli.commands import compare, fit, forecast, plot, simulate
+from hawkesn.cli.commands import attribute, compare, fit, forecast, plot, simulate
 from hawkesn.cli.options import examples
 from hawkesn.errors import InputError
 
@@ -27,6 +27,7 @@ app = typer.Typer(
 app.command(epilog=fit.EXAMPLES)(fit.fit)
 app.command(epilog=compare.EXAMPLES)(compare.compare)
 app.command(epilog=forecast.EXAMPLES)(forecast.forecast)
+app.command(epilog=attribute.EXAMPLES)(attribute.attribute)
 app.command(epilog=simulate.EXAMPLES)(simulate.simulate)
 app.command(epilog=plot.EXAMPLES)(plot.plot)
 

@@ -50,7 +50,16 @@ def observed_under(fit: Fit, data: Cascades) -> Observation:
     data = in_unit(data, fit.unit)
     if (positions := _positions_in(fits.problem.data, data)) is not None:
         return fits.exact_times.take(positions)
-    options = fits.problem.options
+    observation, resolution = recorded_under(fit, data)
+    if not resolution:
+        return observation
+    return drawn_times(observation, resolution, fit.params, fits.problem.options.seed)[0]
+
+
+def recorded_under(fit: Fit, data: Cascades) -> tuple[Observation, float]:
+    """`data` as recorded, up to the end of the fit's window; and their resolution."""
+    data = in_unit(data, fit.unit)
+    options = fits_of(fit).problem.options
     model = model_for(fit, data)
     resolution = resolution_of(data, options.resolution)
     until = None if options.until is None else fit.until - resolution
@@ -58,9 +67,7 @@ def observed_under(fit: Fit, data: Cascades) -> Observation:
         until = None
     observation = observe_rounded(data, model, until, resolution, joint=True)
     require_room(observation, fit.estimated_params())
-    if not resolution:
-        return observation
-    return drawn_times(observation, resolution, fit.params, options.seed)[0]
+    return observation, resolution
 
 
 def require_room(observation: Observation, params: dict[str, float]) -> None:

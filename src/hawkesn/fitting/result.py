@@ -247,6 +247,28 @@ class Fit:
         one = self.cascades[position]
         return table if one.origin is None else table.assign(date=dates_at(one, moments))
 
+    def parents(self) -> "pd.DataFrame":
+        """A row for each event, with its likeliest cause and its expected offspring.
+
+        `parent` is that cause's position in the cascade, or -1 if no parent is likelier than any
+        one event, and `probability` is its chance. `spontaneous` is the chance of no parent.
+        `children` and `descendants` are expected numbers among the observed events.
+        """
+        from hawkesn.fitting.attributed import parents_table
+
+        seed = self._fits.problem.options.seed
+        return parents_table(self._fits.observation, self.estimated_params(), self.resolution, seed)
+
+    def influence(self) -> "pd.DataFrame":
+        """A row for each user, ranked by the sum of their events' expected `descendants`.
+
+        Those include the user's own later events, and an event counts once for each ancestor.
+        """
+        from hawkesn.attribution.tables import require_users, users_table
+
+        require_users(self.cascades)
+        return users_table(self.parents())
+
     def expected_size(self, followers: float | None = None) -> float:
         """The mean final size of a new cascade from one post; infinite if it can grow for ever.
 

@@ -103,6 +103,11 @@ class HiddenTimes:
         redraw(self._chain, self.groups, models, count, work, draws)
         return self._as_observation(draws)
 
+    @property
+    def source(self) -> Ints:
+        """The recorded event at each place of the last draw."""
+        return self._chain.source.copy()
+
     def copy(self) -> "HiddenTimes":
         """A chain that goes on from here, and leaves this one as it is."""
         twin = copy.copy(self)

@@ -142,6 +142,11 @@ class HiddenOutbreaks:
             draws.append(self._draw())
         return self._as_observation(draws)
 
+    @property
+    def source(self) -> Ints:
+        """The recorded event at each place of the last draw."""
+        return self._source.copy()
+
     def copy(self) -> "HiddenOutbreaks":
         """A chain that goes on from here, and leaves this one as it is."""
         twin = copy.copy(self)

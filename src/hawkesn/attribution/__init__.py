@@ -1,0 +1,1 @@
+"""Who caused whom: each event's likeliest parent, and its expected children and descendants."""
