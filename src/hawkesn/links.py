@@ -5,7 +5,9 @@ array of draws; the draws are then the last axis of the result.
 """
 
 import math
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
@@ -15,10 +17,12 @@ from hawkesn.cascade import Cascade, Cascades
 from hawkesn.cascade.many import numbered_types
 from hawkesn.errors import InputError
 from hawkesn.kernels import Curve
-from hawkesn.model import Columns, Model
+from hawkesn.model import Columns, Model, Params, rate_of
 from hawkesn.numerics.arrays import Floats, Ints
 
 MOST_TYPES = 200
+# A name with one index, such as kappa[a,b].
+_INDEXED = re.compile(r"(\w+)\[((?:(?!\]\[).)*)\]")
 
 
 def types_in(events: Cascade | Cascades) -> dict[str, Any]:
@@ -62,6 +66,42 @@ def _type_name(label: Any) -> str | None:
     if isinstance(label, float):
         return None if math.isnan(label) else str(int(label) if label.is_integer() else label)
     return None if label is None or str(label) in ("", "<NA>") else str(label)
+
+
+def with_named_types(model: Model, params: Mapping[str, float]) -> tuple[Model, Params]:
+    """The model with the types that names such as `kappa[a,b]` show, and its `params`, unchecked.
+
+    The types are in the order of their first mention. A link or a mu that is left out is zero.
+    """
+    indexed = [match.groups() for name in params if (match := _INDEXED.fullmatch(str(name)))]
+    linked = {rate for rate, index in indexed if "," in index}
+    if "beta" in linked:
+        raise InputError("SIR takes no types: give each link as a kappa, such as kappa[a,b]")
+    if "kappa" not in linked:
+        return model, dict(params)
+    mentioned = []
+    for rate, index in indexed:
+        if rate in ("mu", "N") or index.count(",") == 1:
+            mentioned += [index] if rate in ("mu", "N") else index.split(",")
+        elif index == ",".join([half := index[: len(index) // 2]] * 2):
+            # A type with a comma in its name shows in its link to itself.
+            mentioned.append(half)
+    types = tuple(dict.fromkeys(mentioned))
+    if len(set(map(str.strip, types)) - {""}) < len(types):
+        raise InputError("write each link with two types and no space, such as kappa[a,b]")
+    if len(types) > MOST_TYPES:
+        raise InputError(f"there are {len(types):,} types, and a model takes at most {MOST_TYPES}")
+    pairs = not linked.isdisjoint(model.kernel.parameters)
+    background = model.background or "mu" in map(rate_of, params)
+    typed = replace(model, types=types, pairs=pairs, background=background)
+    filled = dict.fromkeys(typed.weight_names, 0.0) | dict(params)
+    # The shape of a link of zero does not matter.
+    idle = {
+        name: value
+        for name, value in typed.typical_shape().items()
+        if pairs and filled[name.replace(rate_of(name), "kappa", 1)] == 0
+    }
+    return typed, idle | filled
 
 
 def weight_blocks(model: Model) -> Ints:

@@ -130,8 +130,9 @@ def _refuse_idle_options(options: Options, model: str | Fit | None, train: Data 
 
 
 def _require_usable(model: Model, data: Cascades, *, trained: bool) -> None:
-    if trained and model.on_magnitudes:
-        raise InputError("`train` takes no features from ETAS: give only one of it and `model`")
+    if trained and (model.on_magnitudes or model.edges is not None):
+        name = model.kernel.name
+        raise InputError(f"`train` takes no features from {name}: give only one of it and `model`")
     if follows_calendar(model) and data.origins is None:
         raise InputError(
             "the rates of this fit follow the calendar, so the cascades must be made from dates"

@@ -6,7 +6,7 @@ and then a table if the kernel has no closed form.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -38,6 +38,16 @@ def stepped_clock(edges: Floats, rates: Floats, end: float) -> Floats:
     knots = np.append(edges, end)
     areas = np.append(0.0, np.cumsum(rates * np.diff(knots)))
     return _table(knots, areas, np.ones(len(knots)), 0.0)
+
+
+def step_clocks(edges: Sequence[float], areas: Floats) -> Floats:
+    """The integral of STEP for each row of its bins' `areas`, scaled to a whole of 1."""
+    knots = np.append(0.0, edges)
+    clocks = np.tile(_table(knots, knots, np.ones(len(knots)), 0.0), (len(areas), 1))
+    rising = np.cumsum(np.pad(areas, ((0, 0), (2, 0))), axis=1)
+    wholes = np.where(rising[:, -1:] > 0, rising[:, -1:], 1.0)
+    clocks[:, HEADER + len(knots) : HEADER + 2 * len(knots)] = rising / wholes
+    return clocks
 
 
 def closed_form_clocks(kernel: Kernel, draws: Mapping[str, Floats]) -> Floats:

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hawkesn.cascade import Cascade
+from hawkesn.links import populations
 from hawkesn.model import Model, parse_model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.simulation import runs
 from hawkesn.simulation.clocks import closed_form_clocks, constant_clock, offspring_clock
 from hawkesn.simulation.engine import FACTOR, MARK_POWER, MU, POPULATION, Setting
 from hawkesn.simulation.final_size import last_sizes
+from hawkesn.simulation.linked import has_links, linked, used_up
 from hawkesn.simulation.schedules import peaks_of
 from hawkesn.simulation.sir import with_recoveries
 
@@ -27,6 +29,7 @@ def continued_sizes(
     rng: np.random.Generator,
     *,
     marks: ArrayLike | None = None,
+    mark_spans: Ints | None = None,
     max_events: int = runs.DEFAULT_CAP,
 ) -> tuple[Ints, NDArray[np.bool_]]:
     """The size at `until` of one continuation for each draw of parameters, and if it was capped.
@@ -42,8 +45,10 @@ def continued_sizes(
         until=until,
         marks=marks,
         max_events=max_events,
-        population=np.max(parsed.population(values)),
+        population=np.max(populations(parsed, values).sum(axis=0)),
     )
+    if has_links(parsed):
+        return _continued_with_links(parsed, values, history, setting, mark_spans, rng)
     if parsed.has_recoveries:
         return _continued_outbreaks(parsed, values, history, setting, rng)
     if parsed.sir:
@@ -73,6 +78,27 @@ def continued_sizes(
             _clocks(parsed, shared, setting.until), pairwise(edges), strict=True
         )
     ]
+    sizes, capped = np.concatenate(outcomes, axis=1)
+    return sizes, capped.astype(bool)
+
+
+def _continued_with_links(
+    model: Model,
+    draws: dict[str, Floats],
+    history: Cascade,
+    setting: Setting,
+    mark_spans: Ints | None,
+    rng: np.random.Generator,
+) -> tuple[Ints, NDArray[np.bool_]]:
+    """Neighbouring draws that are alike share their links."""
+    table, used = np.column_stack(list(draws.values())), used_up(model, setting, history)
+    firsts = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
+    outcomes = []
+    for first, last in pairwise([*firsts, len(table)]):
+        params = dict(zip(draws, table[first].tolist(), strict=True))
+        links, clock, numbers = linked(model, params, setting, history.origin, used, mark_spans)
+        alike = np.repeat(numbers, last - first, axis=0)
+        outcomes.append(runs.run_sizes(setting, None, clock[None], alike, rng, links))
     sizes, capped = np.concatenate(outcomes, axis=1)
     return sizes, capped.astype(bool)
 

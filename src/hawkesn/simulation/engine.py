@@ -3,7 +3,8 @@
 Every event is a source of contacts, and a heap holds each source's next one. A contact is drawn
 at the susceptible share of its day; the share only falls, so thinning by the ratio of the two is
 exact. In SIR a source's rate is constant, and it falls silent at its recovery. Rates that
-vary are thinned too, from their peaks; where none does, that is not even compiled.
+vary are thinned too, from their peaks; where none does, that is not even compiled. Nor are `links`,
+with which a contact has a type, and the share is that of its own population.
 """
 
 import math
@@ -15,22 +16,23 @@ from hawkesn.model import MARK_ALPHA
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled
 from hawkesn.simulation.clocks import LATEST, area_at, just_after, lag_at
+from hawkesn.simulation.competing import Links, next_link, share_left
 from hawkesn.simulation.thinning import Varying, next_contact
 from hawkesn.simulation.unseen import LATER_SWEEPS, resample_recoveries
 
 # The rows of an array of events.
-TIME, MARK, RECOVERY = range(3)
+TIME, MARK, RECOVERY, TYPE, ROWS = range(5)
 # The columns of a run's numbers. FACTOR is on the clock's rate, and LEVELS is a schedule's row.
 MARK_POWER, POPULATION, MU, FACTOR, LEVELS = range(5)
 # What is known of each source, in the columns of the work array.
-_WEIGHT, _SPENT, _SHARE = range(3)
+_WEIGHT, _SPENT, _SHARE, _CONTACT_TYPE = range(4)
 _BACKGROUND = -1
 
 
 class Setting(NamedTuple):
     """What all the runs of one call have in common."""
 
-    # The events given, in rows. A NaN mark is drawn; an infinite recovery is still to come.
+    # The events given, in rows. A NaN mark or type is drawn; an infinite recovery is still to come.
     history: Floats
     # How many of them use up nobody in the population.
     imported: int
@@ -58,6 +60,7 @@ def run_many(
     rng: np.random.Generator,
     setting: Setting,
     varying: Varying | None,
+    links: Links | None,
     clocks: Floats,
     numbers: Floats,
     events: Floats,
@@ -70,7 +73,7 @@ def run_many(
     `clocks` and `numbers` each have one row, or a row a run. Unless `keep`, each run overwrites the
     last.
     """
-    sources = np.empty((setting.cap + 1, 3))
+    sources = np.empty((setting.cap + 1, 3 if links is None else 4))
     due = np.empty(setting.cap + 1)
     owners = np.empty(setting.cap + 1, dtype=np.int64)
     start = 0
@@ -86,7 +89,7 @@ def run_many(
                 rng, times, ends, cases, setting.exposure, setting.since, law, population, sweeps
             )
         sizes[run], capped[run] = _run(
-            rng, setting, varying, clock, numbers[row], events, start, sources, due, owners
+            rng, setting, varying, links, clock, numbers[row], events, start, sources, due, owners
         )
         start += sizes[run] if keep else 0
     return len(sizes)
@@ -97,6 +100,7 @@ def _run(
     rng: np.random.Generator,
     setting: Setting,
     varying: Varying | None,
+    links: Links | None,
     clock: Floats,
     numbers: Floats,
     events: Floats,
@@ -112,6 +116,17 @@ def _run(
     given = size = history.shape[1]
     for event in range(given):
         times[event] = history[TIME, event]
+    if links is not None:
+        types, used = events[TYPE, start:], links.used.copy()
+        for event in range(given):
+            types[event] = history[TYPE, event]
+        if math.isnan(types[0]):
+            first = int(rng.random() * len(links.first_types))
+            types[0], first_pool = links.first_types[first], first_pool[first : first + 1]
+            used[links.first_types[first]] += 1
+        shares = np.empty(len(used))
+        for child in range(len(used)):
+            shares[child] = share_left(used[child], links.populations[child])
     ready = queued = capped = 0
     # The source whose next contact is to be drawn, ahead of the events that have no contact yet.
     source, waiting = _BACKGROUND, mu > 0
@@ -123,7 +138,11 @@ def _run(
                 age = now - times[source]
                 mark = history[MARK, source] if source < given else math.nan
                 if marked:
-                    own_pool = first_pool if source < given and len(first_pool) else pool
+                    own_pool = pool
+                    if links is not None:
+                        span = links.mark_spans[int(types[source])]
+                        own_pool = pool[span[0] : span[1]]
+                    own_pool = first_pool if source < given and len(first_pool) else own_pool
                     marks[source] = _draw_mark(rng, own_pool) if math.isnan(mark) else mark
                 weight = mark_weight(marks[source], rho, least) if marked else 1.0
                 sources[source, _WEIGHT] = factor * weight
@@ -135,7 +154,19 @@ def _run(
                         ends[source] = max(times[source] + lag_at(recovery, depth), just_after(now))
             waiting = False
             sources[source, _SHARE] = share
-            if varying is None:
+            if links is not None:
+                if source == _BACKGROUND:
+                    contact, child, _ = next_link(
+                        rng, links.background, links.steady, 0, shares, now, 1.0, 0.0, until
+                    )
+                else:
+                    parent, born = int(types[source]), times[source]
+                    weight, spent = sources[source, _WEIGHT], sources[source, _SPENT]
+                    contact, child, sources[source, _SPENT] = next_link(
+                        rng, links.offspring, clock, parent, shares, born, weight, spent, until
+                    )
+                sources[source, _CONTACT_TYPE], sources[source, _SHARE] = child, shares[child]
+            elif varying is None:
                 wait = rng.standard_exponential() / share
                 if source == _BACKGROUND:
                     contact = now + min(wait / mu, LATEST)
@@ -165,11 +196,18 @@ def _run(
         _pop(due, owners, queued)
         if now > until:
             break
+        if links is not None:
+            child = int(sources[source, _CONTACT_TYPE])
+            share = shares[child]
         if share == sources[source, _SHARE] or rng.random() * sources[source, _SHARE] < share:
             if size == cap:
                 capped, until = 1, times[size - 1]
                 break
             times[size] = now
+            if links is not None:
+                types[size] = child
+                used[child] += 1
+                shares[child] = share_left(used[child], links.populations[child])
             size += 1
     if len(recovery):
         for event in range(size):

@@ -7,7 +7,8 @@ import numpy as np
 
 from hawkesn.cascade import Cascade
 from hawkesn.errors import InputError
-from hawkesn.numerics.arrays import Ints
+from hawkesn.links import link_levels, populations, spectral_radius, times_scales, unit_areas
+from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.simulation.continued import continued_sizes
 from hawkesn.simulation.simulate import runs_of
 from hawkesn.simulation.source import Source
@@ -20,6 +21,8 @@ def expected_size(source: Source, followers: float | None) -> float:
     model, params = source.model, source.params
     if followers is not None and not 0 <= followers < math.inf:
         raise InputError(f"followers must be a count from 0 on, not {followers!r}")
+    if model.types:
+        return _with_types(source, followers)
     population = model.population(params)
     # The last cell of a basis has the level that lasts, or else the mean of a rhythm.
     scale, background = (float(levels[-1]) for levels in model.levels(params))
@@ -34,7 +37,7 @@ def expected_size(source: Source, followers: float | None) -> float:
         if not model.varies:
             return 1 + model.branching_factor(params, posts) / (1 - branching)
     if model.varies:
-        return _mean_size_under_levels(replace(source, first_marks=posts))
+        return _mean_simulated_size(replace(source, first_marks=posts))
 
     rng, cap = np.random.default_rng(0), math.ceil(population)
 
@@ -59,7 +62,47 @@ def expected_size(source: Source, followers: float | None) -> float:
     return events / runs
 
 
-def _mean_size_under_levels(source: Source) -> float:
+def _with_types(source: Source, followers: float | None) -> float:
+    """The post has the type that most fitted cascades start with."""
+    model, params = source.model, source.params
+    first = 0 if source.first_types is None else int(np.bincount(source.first_types).argmax())
+    pools = [np.ones(1)] * model.type_count
+    if source.marks is not None and source.mark_spans is not None:
+        pools = [source.marks[start:end] for start, end in source.mark_spans]
+    posts = pools[first] if followers is None else np.array([float(followers)])
+    scales, backgrounds = (levels[-1] for levels in link_levels(model, params))
+    sizes = populations(model, params)
+    if (backgrounds > 0).all() or np.isinf(sizes[backgrounds > 0]).any():
+        return float(np.ceil(sizes).sum())
+    if np.isinf(sizes).all():
+        draw = {name: np.array([value]) for name, value in params.items()}
+        areas = times_scales(scales, unit_areas(model, draw)[..., 0])
+        weights = np.array([_mean_weight(source, pool) for pool in pools])
+        descendants = _descendants(weights[:, None] * areas, first)
+        if descendants == math.inf or not model.varies:
+            return 1 + float(descendants * _mean_weight(source, posts) / weights[first])
+    firsts = np.full(len(posts), first)
+    return _mean_simulated_size(replace(source, first_marks=posts, first_types=firsts))
+
+
+def _mean_weight(source: Source, marks: Floats) -> float:
+    events = Cascade(np.zeros(len(marks)), marks)
+    return float(source.model.weights(events, source.params).mean())
+
+
+def _descendants(branching: Floats, first: int) -> float:
+    """Of an event of the type `first`. A type that it cannot reach may well be supercritical."""
+    reached = np.arange(len(branching)) == first
+    for _ in branching:
+        reached |= (branching[reached] > 0).any(axis=0)
+    among = branching[np.ix_(reached, reached)]
+    if spectral_radius(among[..., None])[0] >= 1:
+        return math.inf
+    sizes = np.linalg.solve(np.eye(len(among)) - among, np.ones(len(among)))
+    return float(branching[first, reached] @ sizes)
+
+
+def _mean_simulated_size(source: Source) -> float:
     """The sizes have no bound that is known ahead, so the batches double from one run."""
     rng, sir = np.random.default_rng(0), source.model.has_recoveries
     runs = events = 0
@@ -68,8 +111,8 @@ def _mean_size_under_levels(source: Source) -> float:
         drawn = runs_of(source, sir, count, rng, max_events=_EVENTS // 2)
         if drawn.capped is not None and drawn.capped.any():
             raise InputError(
-                f"the expected size under rates that vary is simulated, and a run passed "
-                f"{_EVENTS // 2:,} events, which is the limit"
+                f"this expected size is simulated, and a run passed {_EVENTS // 2:,} events, "
+                "which is the limit"
             )
         runs += count
         events += len(drawn.times)

@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 
 from hawkesn.cascade import Cascade, Cascades, numbered_names, offsets_of
 from hawkesn.errors import InputError
+from hawkesn.links import type_codes
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.simulation.competing import Links
 from hawkesn.simulation.engine import (
     FACTOR,
     LEVELS,
@@ -20,7 +22,9 @@ from hawkesn.simulation.engine import (
     MU,
     POPULATION,
     RECOVERY,
+    ROWS,
     TIME,
+    TYPE,
     Setting,
     run_many,
 )
@@ -46,12 +50,12 @@ def make_setting(
     population: float,
     first_marks: Floats | None = None,
 ) -> Setting:
-    """Check the options of a simulation. `population` is the largest N of its runs."""
+    """Check the options of a simulation. `population` is the most that a run has of all types."""
     cap = _whole(max_events, "max_events")
     if history is None:
         if since is not None:
             raise InputError("since is the time until which a history was observed: give a history")
-        given, start = np.array([[0.0], [math.nan], [math.inf]]), 0.0
+        given, start = np.array([[0.0], [math.nan], [math.inf], [math.nan]]), 0.0
         imported = 0
     elif isinstance(history, Cascade):
         start = _time(max(history.times[-1], 0) if since is None else since, "since")
@@ -108,20 +112,25 @@ def run_cascades(
     numbers: Floats,
     count: int,
     seed: Seed,
+    links: Links | None = None,
 ) -> Cascades:
-    """`count` runs, one after another from one generator, so that more runs change none before."""
+    """`count` runs, one after another from one generator, so that more runs change none before.
+
+    With `links`, each event's type is its position among the model's.
+    """
     count, rng = _whole(count, "count"), generator(seed)
     if (population := numbers[0, POPULATION]) < (used := local_size(setting)):
         local = " that were not imported" if setting.imported else ""
         raise InputError(f"N is {population:g}, but the history already has {used} events{local}")
     rows = [TIME, *[MARK] * setting.marked, *[RECOVERY] * bool(len(setting.recovery))]
+    rows += [] if links is None else [TYPE]
     sizes, capped = np.zeros(count, dtype=np.int64), np.zeros(count, dtype=np.int64)
-    events, clocks = np.empty((3, setting.cap + _BLOCK)), clock[None]
+    events, clocks = np.empty((ROWS, setting.cap + _BLOCK)), clock[None]
     blocks: dict[int, list[Floats]] = {row: [] for row in rows}
     done = total = 0
     while done < count:
         runs = run_many(
-            rng, setting, varying, clocks, numbers, events, True, sizes[done:], capped[done:]
+            rng, setting, varying, links, clocks, numbers, events, True, sizes[done:], capped[done:]
         )
         used = int(sizes[done : done + runs].sum())
         done, total = done + runs, total + used
@@ -140,6 +149,7 @@ def run_cascades(
         marks=columns.get(MARK),
         recoveries=columns.get(RECOVERY),
         capped=capped.astype(bool),
+        types=columns.get(TYPE),
     )
 
 
@@ -149,18 +159,19 @@ def run_sizes(
     clocks: Floats,
     numbers: Floats,
     rng: np.random.Generator,
+    links: Links | None = None,
 ) -> tuple[Ints, Ints]:
     """The size of one run for each row of `numbers`, and whether it was capped."""
     sizes, capped = np.zeros(len(numbers), dtype=np.int64), np.zeros(len(numbers), dtype=np.int64)
-    events = np.empty((3, setting.cap))
-    run_many(rng, setting, varying, clocks, numbers, events, False, sizes, capped)
+    events = np.empty((ROWS, setting.cap))
+    run_many(rng, setting, varying, links, clocks, numbers, events, False, sizes, capped)
     return sizes, capped
 
 
 def _history_rows(model: Model, history: Cascade, since: float) -> Floats:
     seen = int(np.searchsorted(history.times, since, side="right"))
-    rows = np.full((3, seen), math.inf)
-    rows[TIME] = history.times[:seen]
+    rows = np.full((ROWS, seen), math.inf)
+    rows[TIME], rows[TYPE] = history.times[:seen], type_codes(model, history)[:seen]
     if model.marked:
         model.log_marks(history)
         assert history.marks is not None

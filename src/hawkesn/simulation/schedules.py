@@ -73,15 +73,23 @@ def peaks_of(
         (model.scale, model.scale_basis, scale),
         ("mu", model.background_basis, background),
     ):
-        ahead = _cells_ahead(basis, origin, since, until)
-        peaks = levels[np.bincount(ahead.cells, minlength=len(levels)) > 0].max(axis=0)
+        peaks, schedule = schedule_of(basis, levels, origin, since, until)
         columns[name] = peaks[rows]
-        relative = levels / np.where(peaks > 0, peaks, 1.0)
-        schedules.append(Schedule(*ahead, np.ascontiguousarray(relative.T)))
+        schedules.append(schedule)
     params = {name: columns[name] for name in model.constant.parameter_names()}
     if not changes_after(model, origin, since, until):
         return Peaks(params, None)
     return Peaks(params, Varying(schedules[0], schedules[1], constant_clock(1.0)), rows)
+
+
+def schedule_of(
+    basis: Basis | None, levels: Floats, origin: Origin, since: float, until: float
+) -> tuple[Floats, Schedule]:
+    """The highest level to come in each column of `levels`, and a schedule with a row for each."""
+    ahead = _cells_ahead(basis, origin, since, until)
+    peaks = levels[np.bincount(ahead.cells, minlength=len(levels)) > 0].max(axis=0)
+    relative = levels / np.where(peaks > 0, peaks, 1.0)
+    return peaks, Schedule(*ahead, np.ascontiguousarray(relative.T))
 
 
 @lru_cache(maxsize=8)

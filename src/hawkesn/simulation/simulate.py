@@ -14,12 +14,15 @@ from hawkesn.clock import Reading
 from hawkesn.errors import InputError
 from hawkesn.io.given import Data, cascades_of
 from hawkesn.likelihood.observation import observe
+from hawkesn.links import populations, types_in
 from hawkesn.simulation import runs
 from hawkesn.simulation.clocks import constant_clock, offspring_clock
+from hawkesn.simulation.engine import Setting
 from hawkesn.simulation.history import History, resumed
-from hawkesn.simulation.schedules import has_rhythm, peaks_of
+from hawkesn.simulation.linked import has_links, linked, used_up
+from hawkesn.simulation.schedules import Origin, has_rhythm, peaks_of
 from hawkesn.simulation.sir import with_recoveries
-from hawkesn.simulation.source import Fitted, Source, marks_apart, source_of
+from hawkesn.simulation.source import Fitted, Source, marks_to_come, source_of
 from hawkesn.time_axis import in_unit, is_date, times_on
 from hawkesn.units import Moment, checked_unit, duration
 
@@ -53,6 +56,9 @@ def simulate(
 
     A run follows the rates of a fit that vary. Past the fitted window a rhythm goes on, and any
     other rate keeps its last level. A run has no imported events but those of its history.
+
+    A fit by type, or names such as `kappa[a,b]` and `mu[a]`, give runs with `types`. A link that is
+    left out is zero. The first event is like that of a fitted cascade, or has the first type named.
     """
     source = _source(model, params, marks, time_unit)
     sir = source.model.has_recoveries
@@ -110,19 +116,16 @@ def runs_of(
         marks=source.marks,
         first_marks=source.first_marks,
         max_events=max_events,
-        population=model.population(params),
+        population=populations(model, params).sum(),
     )
     if sir:
         setting = with_recoveries(setting, model, params, past.events)
     origin = None if calendar is None or calendar.origins is None else calendar.origins[0]
-    varying = None
-    if model.varies:
-        peaks, varying, _ = peaks_of(model, params, origin, setting.since, setting.until)
-        params = {name: peak.item() for name, peak in peaks.items()}
-    curve = model.constant.curve(params)
-    clock = constant_clock(curve.beta) if sir else offspring_clock(curve, setting.until)
-    numbers = runs.run_numbers(model.constant, params)
-    drawn = replace(runs.run_cascades(setting, varying, clock, numbers, count, rng), unit=unit)
+    if has_links(model):
+        drawn = _runs_with_links(source, setting, past.events, origin, count, rng)
+    else:
+        drawn = _runs_of_one_kernel(source, setting, sir, origin, count, rng)
+    drawn = replace(drawn, unit=unit)
     if model.on_magnitudes:
         drawn = replace(drawn, reading=_OF_MAGNITUDES)
     if calendar is not None and origin is not None:
@@ -132,7 +135,47 @@ def runs_of(
     return _on_one_clock(drawn) if origin is None and has_rhythm(model) else drawn
 
 
+def _runs_of_one_kernel(
+    source: Source, setting: Setting, sir: bool, origin: Origin, count: int, seed: runs.Seed
+) -> Cascades:
+    model, params, varying = source.model, source.params, None
+    if model.varies:
+        peaks, varying, _ = peaks_of(model, params, origin, setting.since, setting.until)
+        params = {name: peak.item() for name, peak in peaks.items()}
+    curve = model.constant.curve(params)
+    clock = constant_clock(curve.beta) if sir else offspring_clock(curve, setting.until)
+    numbers = runs.run_numbers(model.constant, params)
+    return runs.run_cascades(setting, varying, clock, numbers, count, seed)
+
+
+def _runs_with_links(
+    source: Source,
+    setting: Setting,
+    history: Cascade | None,
+    origin: Origin,
+    count: int,
+    seed: runs.Seed,
+) -> Cascades:
+    model, params = source.model, source.params
+    used = used_up(model, setting, history)
+    for name, size in zip(model.population_names, used, strict=False):
+        if size > params[name]:
+            raise InputError(f"{name} is {params[name]:g}, but the history has used up {size:.0f}")
+    links, clock, numbers = linked(
+        model, params, setting, origin, used, source.mark_spans, source.first_types
+    )
+    drawn = runs.run_cascades(setting, None, clock, numbers, count, seed, links)
+    if not model.types or drawn.types is None:
+        return replace(drawn, types=None)
+    known = {**({} if history is None else types_in(history)), **source.labels}
+    labels = np.fromiter((known.get(name, name) for name in model.types), object)
+    return replace(drawn, types=labels[drawn.types.astype(np.int64)])
+
+
 def _require_twin(source: Source) -> None:
+    if has_links(source.model):
+        what = "a model with types" if source.model.types else "STEP"
+        raise InputError(f"{what} has no SIR twin: use `simulate`")
     if source.model.on_magnitudes:
         raise InputError("ETAS has no SIR twin, as earthquakes do not recover: use `simulate`")
     source.model.curve(source.params).require_recovery_law()
@@ -140,16 +183,17 @@ def _require_twin(source: Source) -> None:
 
 def _with_magnitudes(source: Source, history: Cascades | None) -> Source:
     """ETAS has no distribution of magnitudes of its own."""
-    model, marks = source.model, source.marks
+    model, marks, spans = source.model, source.marks, source.mark_spans
     if history is not None and history.marks is not None:
         model = model.for_marks(history.marks if marks is None else np.append(marks, history.marks))
-        marks = marks_apart(observe(history, model, None))[0] if marks is None else marks
+        if marks is None:
+            marks, spans = marks_to_come(observe(history, model, None))
     if marks is None:
         raise InputError(
             "ETAS needs magnitudes to draw from: give them as `marks`, or as the marks of a "
             "`history`, or simulate from a fit"
         )
-    return replace(source, model=model.for_marks(marks), marks=marks)
+    return replace(source, model=model.for_marks(marks), marks=marks, mark_spans=spans)
 
 
 def _source(
@@ -164,7 +208,7 @@ def _source(
     source = replace(source, unit=source.unit or unit)
     if marks is None:
         return source
-    return replace(source, marks=runs.pool(marks, source.model), first_marks=None)
+    return replace(source, marks=runs.pool(marks, source.model), first_marks=None, mark_spans=None)
 
 
 def _one_cascade(history: Data, unit: str | None) -> Cascades:

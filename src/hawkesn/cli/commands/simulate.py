@@ -128,9 +128,10 @@ def _fitted(
 ) -> "Fit":
     from hawkesn.fitting.diagnostics import quietly
     from hawkesn.fitting.fit import fit
+    from hawkesn.model import rate_of
 
     # Every seed of the runs draws from the same fit. To hold mu is to ask for a background rate.
-    background = arguments["background"] or "mu" in arguments["fixed"]
+    background = "mu" in map(rate_of, arguments["fixed"]) or arguments["background"]
     arguments = {**arguments, "seed": 0, "background": background}
     try:
         with quietly():

@@ -61,9 +61,10 @@ class Posterior:
         weights = self.weights * factors
         return Posterior(self.values, weights / weights.sum())
 
-    def given_size(self, size: int) -> "Posterior | None":
-        """For a cascade that has reached `size`; None if N cannot be so large."""
-        if "N" not in self.values or (possible := self.values["N"] >= size).all():
+    def given_sizes(self, sizes: dict[str, int]) -> "Posterior | None":
+        """For a cascade that has used up so many of each N; None if they cannot be so large."""
+        possible = np.all([self.values[name] >= size for name, size in sizes.items()], axis=0)
+        if possible.all():
             return self
         if not possible.any():
             return None

@@ -28,8 +28,9 @@ from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
 from hawkesn.simulation.continued import continued_sizes
+from hawkesn.simulation.linked import has_links
 from hawkesn.simulation.schedules import changes_after
-from hawkesn.simulation.source import marks_apart
+from hawkesn.simulation.source import marks_to_come
 
 # A run stops once it has added this many events, plus this many for each one observed.
 _SPARE_EVENTS, _MOST_GROWTH = 1000, 20
@@ -41,6 +42,8 @@ _TIMED_EVENTS, _UNTIMED_EVENTS = 30_000_000, 200_000_000
 # A run of SIR also sets up its recoveries, and samples the unseen ones at a quadratic cost. These
 # are worth so many events, and so many for each pair of cases.
 _SETTING_UP, _SAMPLING = 2000, 0.02
+# What an event costs more for each type.
+_A_LINK = 0.25
 
 NO_MORE_IMPORTS = "no_more_imports"
 _ON_IMPORTS = (
@@ -147,7 +150,8 @@ class _Forecaster:
     def _given(
         self, problem: Problem, fit: Fit, posterior: Posterior
     ) -> "tuple[_Future | None, str, list[Finding]]":
-        if (possible := posterior.given_size(int(problem.observation.local_sizes[0]))) is None:
+        names, sizes = problem.observation.model.population_names, problem.observation.type_sizes[0]
+        if (possible := posterior.given_sizes(dict(zip(names, sizes, strict=False)))) is None:
             return None, status.IMPOSSIBLE, []
         histories = [problem.observation]
         if problem.resolution:
@@ -193,11 +197,11 @@ class _Future:
         self, histories: Sequence[Observation], posterior: Posterior, fitted: Observation
     ) -> None:
         self._histories, self._posterior, self._model = histories, posterior, histories[0].model
-        self._marks, _ = marks_apart(fitted)
+        self._marks, self._mark_spans = marks_to_come(fitted)
 
     def needs_no_times(self, ahead: float) -> bool:
         model = self._model
-        if ahead < math.inf or model.background or model.has_recoveries:
+        if ahead < math.inf or model.background or model.has_recoveries or has_links(model):
             return False
         if not model.varies:
             return True
@@ -222,6 +226,7 @@ class _Future:
             since + ahead,
             rng,
             marks=self._marks,
+            mark_spans=self._mark_spans,
             max_events=int(cap_of(len(cascade))),
         )
         # A run with times goes through the observed events, and one without starts after them.
@@ -229,6 +234,9 @@ class _Future:
         if model.has_recoveries:
             unseen = 0 if model.scores_recoveries else len(cascade) ** 2
             work += int(count * (_SETTING_UP + _SAMPLING * unseen))
+        if has_links(model):
+            # Each event tries its links in turn, and each draw sets them all up.
+            work += int(work * _A_LINK * model.type_count) + count * len(draws)
         return Runs(np.sort(sizes), int(capped.sum()), work)
 
 
