@@ -128,6 +128,14 @@ def link_curve(model: Model, params: Mapping[str, float], parent: int, child: in
     return single.curve(own)
 
 
+def shapes_of(model: Model, params: Mapping[str, Any]) -> list[tuple[Model, Mapping[str, Any]]]:
+    """A model of one shape, with its parameters, for each shape: with `pairs`, link by link."""
+    if not model.pairs:
+        return [(model, params)]
+    types = range(model.type_count)
+    return [model.link(params, parent, child) for parent in types for child in types]
+
+
 def link_levels(model: Model, params: Mapping[str, Any]) -> tuple[Floats, Floats]:
     """kappa by cell, parent and child, and mu by cell and type. A constant rate has one cell."""
     scales = model.link_scales(params)[None]

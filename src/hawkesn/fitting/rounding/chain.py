@@ -36,6 +36,9 @@ class Chain(NamedTuple):
     states: Words  # of each cascade's random numbers
     resolution: float
     started: bool
+    # How likely each recorded event is to be its cascade's first, before the model is heard. If
+    # that is 0 for the one recorded first, it stays first.
+    chances: Floats
 
 
 class Draws(NamedTuple):
@@ -115,11 +118,21 @@ def record(chain: Chain, cascade: int, draws: Draws, copy: np.int64) -> None:
 
 @compiled_inner
 def spread_one(chain: Chain, cascade: int) -> None:
-    """Uniform times. The first event is the source of the others, so it keeps its place."""
+    """Uniform times. The first event is the source of the others, so it takes the earliest."""
     first = chain.offsets[cascade]
     last = chain.offsets[cascade + 1]
     state = chain.states[cascade]
     times = chain.times
+    source = chain.source
+    if chain.chances[source[first]]:
+        total = 0.0
+        for i in range(first, last):
+            if chain.stamps[i] > chain.stamps[first]:
+                break
+            share, state = uniform(state)
+            total += chain.chances[source[i]]
+            if share * total < chain.chances[source[i]]:
+                source[first], source[i] = source[i], source[first]
     earliest = first
     for i in range(first, last):
         share, state = uniform(state)

@@ -1,99 +1,28 @@
-"""The compiled Gibbs sampler of exact times, given their bins and a kernel as a table.
+"""The compiled Gibbs sampler of exact times, given their bins and the kernels as a table.
 
-A sweep gives each event a parent, in proportion to the parents' excitation, and then moves each
-event within its bin, between its parent and its children. Both take a constant time an event.
+A sweep gives each event a parent, and then moves each event within its bin, between its parent and
+its children. Both take a constant time for each event and type.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hawkesn.fitting.rounding.chain import Chain, Draws, Words, record, sort, spread_one, uniform
-from hawkesn.fitting.rounding.kernel_table import Bands, blank_bands, look_up, prepare
+from hawkesn.fitting.rounding.chain import Chain, Draws, record, sort, spread_one, uniform
+from hawkesn.fitting.rounding.kernel_table import Table, look_up, prepare, row_of
+from hawkesn.fitting.rounding.parents import choose_parents
+from hawkesn.fitting.rounding.state import BACKGROUND, Course, Models, Work, edge_before
 from hawkesn.numerics.arrays import Floats, Ints
-from hawkesn.numerics.compiled import compiled, compiled_inner
+from hawkesn.numerics.compiled import compiled, compiled_inline, compiled_inner
 
-# The parent of an event that the background rate caused.
-_BACKGROUND = -1
-# That of an event that is given.
-_NONE = -2
 # So many changes of a varying kappa after an event enter the compensator's derivative. Tuned.
 _MOST_CHANGES = 32
 # An edge this far through a bin is at its end, but for floating point.
 _WHOLE_BIN = 1 - 1e-6
 # Stands in for a rate of zero, which may be a divisor.
 _NOT_ZERO = 1e-100
-# Proposals of a parent, after which it is the background or the event before. Tuned.
-_MOST_TRIES = 30
-# Older events share one last band once their envelope is below this share of the rest. Tuned: it
-# trades rejections against bands.
-_LITTLE = 0.3
 # A kernel below e to this power of its maximum adds nothing to the compensator's derivative.
 _LOG_NEGLIGIBLE = -20
-# Unsigned indices spare compiled code its check for negative ones.
-_ZERO = np.uint64(0)
-_ONE = np.uint64(1)
-
-
-class Course(NamedTuple):
-    """From `edges[k]` on, kappa is `scales[k]` times its mean, and mu is `backgrounds[k]`.
-
-    Cascade c has the edges `offsets[c]:offsets[c + 1]`, and its first is minus infinity.
-    """
-
-    edges: Floats
-    offsets: Ints
-    scales: Floats
-    backgrounds: Floats
-
-
-class Models(NamedTuple):
-    """The model of each group. A row of `tables` is its log kernel at `lags`."""
-
-    tables: Floats
-    lags: Floats
-    population: Floats
-    course: Course
-    # For each recorded event.
-    weights: Floats
-    is_given: NDArray[np.bool_]
-    is_local: NDArray[np.bool_]
-
-
-class Work(NamedTuple):
-    """Scratch arrays, for the events of one cascade and for the bands."""
-
-    weight_before: Floats
-    derivative: Floats  # of the compensator, in the event's time
-    onward: Floats  # the differences of the kernel's sum over each event's successors
-    strength: Floats  # the offspring rate of each event, where the table and kappa are 1
-    parent: Ints
-    child: Ints  # the first, and `sibling` leads to the others
-    sibling: Ints
-    # Band b holds the events from `edge[b + 1]` up to `edge[b]`; its mass ends at `mass[b + 1]`.
-    edge: Words
-    mass: Floats
-    table: Floats  # one group's log kernel, over its maximum
-    bands: Bands
-
-
-def blank_work(events: int, nodes: int) -> Work:
-    """For cascades of up to so many events, and a table of so many nodes."""
-    return Work(
-        weight_before=np.empty(events + 1),
-        derivative=np.empty(events),
-        onward=np.empty(events),
-        strength=np.empty(events),
-        parent=np.empty(events, np.int64),
-        child=np.empty(events, np.int64),
-        sibling=np.empty(events, np.int64),
-        edge=np.empty(nodes + 1, np.uint64),
-        mass=np.empty(nodes + 1),
-        table=np.empty(nodes),
-        bands=blank_bands(nodes),
-    )
 
 
 @compiled
@@ -103,24 +32,27 @@ def redraw(
     """Draw each group `count` times. One whose kernel is zero or unknown is drawn uniformly."""
     offsets = chain.offsets
     lags = models.lags
+    stride = len(work.left) if len(work.logs) > 1 else 0
     copy = np.int64(0)
     for group in range(len(groups) - 1):
         # Only the group's own span sets its table's length, so that other groups change nothing.
-        nodes = 2
+        nodes = len(lags) if models.is_step else 2
         for cascade in range(groups[group], groups[group + 1]):
             longest = chain.stamps[offsets[cascade + 1] - 1] + 2 * chain.resolution
             longest -= min(chain.stamps[offsets[cascade]], 0.0)
             while nodes < len(lags) and lags[nodes - 1] < longest:
                 nodes += 1
-        table = work.table[:nodes]
-        population = models.population[group]
-        maximum = prepare(models.tables[group, :nodes], lags, table, work.bands)
+        table = Table(work.logs, nodes, lags, 1 / chain.resolution, models.is_step, stride)
+        per_member = models.per_member[group]
+        maximum = prepare(models.tables[group], table, work.bands)
         for _ in range(count):
             for cascade in range(groups[group], groups[group + 1]):
                 if maximum > 0:
-                    _choose_parents(chain, cascade, work, models, table, maximum)
-                    _fill_derivatives(chain, cascade, work, models, table, maximum, population)
-                    _move(chain, cascade, work, models.course, table)
+                    choose_parents(chain, cascade, work, models, table, maximum, per_member)
+                    _fill_derivatives(chain, cascade, work, models, table, maximum, per_member)
+                    _move(chain, cascade, work, models, table, maximum, per_member)
+                    if chain.chances[chain.source[offsets[cascade]]]:
+                        _swap_first_two(chain, cascade, work, models, table, maximum)
                     sort(chain, offsets[cascade], offsets[cascade + 1])
                 else:
                     spread_one(chain, cascade)
@@ -129,177 +61,102 @@ def redraw(
 
 
 @compiled_inner
-def _edge_before(course: Course, cascade: int, time: float) -> int:
-    edge = course.offsets[cascade]
-    span = course.offsets[cascade + 1] - edge
-    while span > 1:
-        half = span >> 1
-        edge += half if course.edges[edge + half] <= time else 0
-        span -= half
-    return edge
-
-
-@compiled_inner
-def _choose_parents(
-    chain: Chain, cascade: int, work: Work, models: Models, table: Floats, maximum: float
-) -> None:
-    """Draw each parent by rejection, under each band's highest value.
-
-    It also leaves each event's intensity in `derivative`, and fills in `onward`; both by the bands'
-    means.
-    """
-    first = chain.offsets[cascade]
-    last = chain.offsets[cascade + 1]
-    state = chain.states[cascade]
-    times = chain.times[first:last]
-    source = chain.source[first:last]
-    per_bin = 1 / chain.resolution
-    course = models.course
-    weights = models.weights
-    before = work.weight_before
-    rates = work.derivative
-    onward = work.onward
-    parents = work.parent
-    child = work.child
-    sibling = work.sibling
-    edge = work.edge
-    mass = work.mass
-    ends, tops, means, tops_beyond = work.bands
-    before[0] = 0.0
-    for i in range(len(times)):
-        before[i + 1] = before[i] + weights[source[i]]
-        child[i] = -1
-        onward[i] = 0.0
-    for k in range(len(table) + 1):
-        edge[k] = 0
-    is_scored = chain.started and not models.is_given[source[0]]
-    parents[0] = _BACKGROUND if is_scored else _NONE
-    opening = course.backgrounds[_edge_before(course, cascade, times[0])]
-    rates[0] = opening / maximum if is_scored else 0.0
-    for i in range(1, len(times)):
-        now = _edge_before(course, cascade, times[i])
-        scale = max(course.scales[now], _NOT_ZERO)
-        mu = mass[0] = course.backgrounds[now] / maximum / scale
-        # Only a member of the population lowers the rate of the others.
-        depleting = scale if models.is_local[source[i]] else 0.0
-        newest = np.uint64(i)
-        used = _ZERO
-        total = mu
-        rate = mu
-        edge[0] = newest
-        # Once all the older events together matter little, they share one last band.
-        while tops_beyond[used] * before[newest] > _LITTLE * total:
-            j = edge[used + _ONE]
-            limit = times[i] - ends[used]
-            # An edge moves one event on average, and these steps need no guess at a branch.
-            j += np.uint64(times[j] < limit)
-            j += np.uint64(times[j] < limit)
-            while times[j] < limit:
-                j += _ONE
-            weight = before[newest] - before[j]
-            total += tops[used] * weight
-            rate += means[used] * weight
-            onward[j] += depleting * means[used]
-            onward[newest] -= depleting * means[used]
-            used += _ONE
-            edge[used] = j
-            mass[used] = total
-            newest = j
-        whole = total + tops_beyond[used] * before[newest]
-
-        parent = _BACKGROUND if mu > 0 else i - 1
-        if models.is_given[source[i]]:
-            parent = _NONE
-        for _ in range(_MOST_TRIES if whole > 0 and parent != _NONE else 0):
-            share, state = uniform(state)
-            target = share * whole
-            if target < mu:
-                parent = _BACKGROUND
-                break
-            band = _ZERO
-            while band < used and mass[band + _ONE] <= target:
-                band += _ONE
-            top = tops[band] if band < used else tops_beyond[band]
-            low = edge[band + _ONE] if band < used else _ZERO
-            wanted = before[low] + (target - mass[band]) / top
-            span = edge[band] - low
-            # The event at which the running weight passes `wanted`, by bisection.
-            while span > _ONE:
-                half = span >> _ONE
-                low += half if before[low + half] <= wanted else _ZERO
-                span -= half
-            share, state = uniform(state)
-            if share * top < math.exp(look_up(table, (times[i] - times[low]) * per_bin)):
-                parent = int(np.int64(low))
-                break
-        parents[i] = parent
-        rates[i] = depleting * rate
-        if parent >= 0:
-            sibling[i] = child[parent]
-            child[parent] = i
-    chain.states[cascade] = state
-
-
-@compiled_inner
 def _fill_derivatives(
     chain: Chain,
     cascade: int,
     work: Work,
     models: Models,
-    table: Floats,
+    table: Table,
     maximum: float,
-    population: float,
+    per_member: Floats,
 ) -> None:
     """The compensator's derivative in each time. `_move` takes it as constant over the bin.
 
-    A later event leaves a susceptible for longer, and has less time to excite.
+    A later event leaves a susceptible of its type for longer, and has less time to excite any type.
     """
     first = chain.offsets[cascade]
-    last = chain.offsets[cascade + 1]
-    end = chain.ends[cascade]
-    stamps = chain.stamps[first:last]
-    widths = chain.widths[first:last]
-    source = chain.source[first:last]
+    source = chain.source[first : chain.offsets[cascade + 1]]
+    runs = work.runs
     derivative = work.derivative
-    onward = work.onward
-    per_member = 1 / population
-    course = models.course
+    for own in range(len(per_member)):
+        members = 0
+        successors = 0.0
+        for place in range(runs.starts[own], runs.stops[own]):
+            i = runs.events[place]
+            members += models.is_local[source[i]]
+            successors += runs.onward[place]
+            derivative[i] -= models.weights[source[i]] * successors
+        work.left[own] = max(1 - members * per_member[own], 0.0)
+        work.susceptible[own] = 1.0
+        work.to_end_stamp[own] = -math.inf
+    for i in range(len(source)):
+        own = work.types[i]
+        if chain.stamps[first + i] > work.to_end_stamp[own]:
+            work.to_end_stamp[own] = chain.stamps[first + i]
+            work.to_end[own] = _to_end(chain, cascade, first + i, own, work, models.course, table)
+        work.susceptible[own] -= per_member[own] * models.is_local[source[i]]
+        derivative[i] = maximum * (derivative[i] - models.weights[source[i]] * work.to_end[own])
+
+
+@compiled_inline
+def _to_end(
+    chain: Chain, cascade: int, event: int, own: int, work: Work, course: Course, table: Table
+) -> float:
+    """The rate of offspring that the window's end cuts off, from the middle of an event's bin."""
+    middle = chain.stamps[event] + chain.widths[event] / 2
+    last_stamp = chain.stamps[chain.offsets[cascade + 1] - 1]
     last_edge = course.offsets[cascade + 1] - 1
-    members = 0
-    for event in source:
-        members += models.is_local[event]
-    left = max(1 - members * per_member, 0.0) * course.scales[last_edge]
-    susceptible = 1.0
-    successors = 0.0
-    to_end = 0.0
-    for i in range(len(stamps)):
-        if i == 0 or stamps[i] > stamps[i - 1]:
-            to_end = 0.0
-            if end < math.inf:
-                log_height = look_up(table, (end - stamps[i] - widths[i] / 2) / chain.resolution)
-                to_end = left * math.exp(log_height) if log_height > _LOG_NEGLIGIBLE else 0.0
-            # A fall of kappa acts as an end does, in part. `_move` sees to those within the bin.
-            middle = stamps[i] + widths[i] / 2
-            now = _edge_before(course, cascade, stamps[i] + _WHOLE_BIN * widths[i])
-            for k in range(now + 1, min(now + _MOST_CHANGES, last_edge) + 1):
-                if course.edges[k] <= stamps[-1] + chain.resolution:
-                    height = math.exp(look_up(table, (course.edges[k] - middle) / chain.resolution))
-                    to_end += susceptible * (course.scales[k - 1] - course.scales[k]) * height
-        susceptible -= per_member * models.is_local[source[i]]
-        work.strength[i] = maximum * models.weights[source[i]] * susceptible
-        successors += onward[i]
-        own = models.weights[source[i]] * (successors * per_member + to_end)
-        derivative[i] = maximum * (derivative[i] * per_member - own)
+    now = edge_before(course, cascade, chain.stamps[event] + _WHOLE_BIN * chain.widths[event])
+    rate = 0.0
+    for other in range(len(work.left)):
+        row = row_of(table, own, other)
+        cut_off = 0.0
+        if chain.ends[cascade] < math.inf:
+            log_height = look_up(table, row, chain.ends[cascade] - middle)
+            if log_height > _LOG_NEGLIGIBLE:
+                scale = course.scales[course.scale_rows[last_edge], own, other]
+                cut_off = work.left[other] * scale * math.exp(log_height)
+        # A fall of kappa acts as an end does, in part. `_move` sees to those within the bin.
+        for k in range(now + 1, min(now + _MOST_CHANGES, last_edge) + 1):
+            fall = _fall(course, k, own, other)
+            if fall and course.edges[k] <= last_stamp + chain.resolution:
+                height = math.exp(look_up(table, row, course.edges[k] - middle))
+                cut_off += work.susceptible[other] * fall * height
+        rate += work.bands.maximum[row] * cut_off
+    return rate
 
 
-@compiled_inner
-def _area_to(table: Floats, lag: float, per_bin: float) -> float:
+@compiled_inline
+def _fall(course: Course, edge: int, parent_type: int, child_type: int) -> float:
+    before = course.scales[course.scale_rows[edge - 1], parent_type, child_type]
+    return before - course.scales[course.scale_rows[edge], parent_type, child_type]
+
+
+@compiled_inline
+def _area_to(table: Table, row: np.uint64, lag: float) -> float:
     """The kernel's integral up to a lag of under a bin, by the midpoint rule."""
-    return lag * math.exp(look_up(table, lag * per_bin / 2)) if lag > 0 else 0.0
+    return lag * math.exp(look_up(table, row, lag / 2)) if lag > 0 else 0.0
+
+
+@compiled_inline
+def _level(course: Course, cascade: int, parent_type: int, own: int, time: float) -> float:
+    """A link's factor at a time; or mu, if `BACKGROUND` stands for the parent's type."""
+    edge = edge_before(course, cascade, time)
+    if parent_type == BACKGROUND:
+        return course.backgrounds[course.background_rows[edge], own] + _NOT_ZERO
+    return course.scales[course.scale_rows[edge], parent_type, own] + _NOT_ZERO
 
 
 @compiled_inner
-def _move(chain: Chain, cascade: int, work: Work, course: Course, table: Floats) -> None:
+def _move(
+    chain: Chain,
+    cascade: int,
+    work: Work,
+    models: Models,
+    table: Table,
+    maximum: float,
+    per_member: Floats,
+) -> None:
     """A Metropolis step for each time, from a uniform proposal over its bin."""
     first = chain.offsets[cascade]
     last = chain.offsets[cascade + 1]
@@ -307,14 +164,14 @@ def _move(chain: Chain, cascade: int, work: Work, course: Course, table: Floats)
     times = chain.times[first:last]
     stamps = chain.stamps[first:last]
     widths = chain.widths[first:last]
-    derivative = work.derivative
-    parents = work.parent
-    first_child = work.child
-    sibling = work.sibling
-    per_bin = 1 / chain.resolution
+    course = models.course
+    types = work.types
     varies = course.offsets[cascade + 1] - course.offsets[cascade] > 1
+    for own in range(len(per_member)):
+        work.susceptible[own] = 1.0
     for i in range(len(times)):
-        parent = parents[i]
+        parent = work.parent[i]
+        own = types[i]
         now = times[i]
         low = stamps[i]
         high = stamps[i] + widths[i]
@@ -325,29 +182,98 @@ def _move(chain: Chain, cascade: int, work: Work, course: Course, table: Floats)
             high = min(high, times[1])
         share, state = uniform(state)
         new = low + share * (high - low)
-        log_ratio = derivative[i] * (now - new)
+        log_ratio = work.derivative[i] * (now - new)
         if varies:
-            edge = _edge_before(course, cascade, stamps[i] + _WHOLE_BIN * widths[i])
+            event = chain.source[first + i]
+            work.susceptible[own] -= per_member[own] * models.is_local[event]
+            edge = edge_before(course, cascade, stamps[i] + _WHOLE_BIN * widths[i])
             while course.edges[edge] > stamps[i]:
-                fall = course.scales[edge - 1] - course.scales[edge]
-                lost = _area_to(table, course.edges[edge] - now, per_bin)
-                lost -= _area_to(table, course.edges[edge] - new, per_bin)
-                log_ratio += work.strength[i] * fall * lost
+                lost = _lost_at(course, edge, work, table, own, now, new)
+                log_ratio += maximum * models.weights[event] * lost
                 edge -= 1
-        if varies and parent != _NONE:
-            levels = course.backgrounds if parent == _BACKGROUND else course.scales
-            after = levels[_edge_before(course, cascade, new)] + _NOT_ZERO
-            log_ratio += math.log(after / (levels[_edge_before(course, cascade, now)] + _NOT_ZERO))
+        if varies and parent >= BACKGROUND:
+            cause = BACKGROUND if parent == BACKGROUND else types[parent]
+            after = _level(course, cascade, cause, own, new)
+            log_ratio += math.log(after / _level(course, cascade, cause, own, now))
         if parent >= 0:
-            log_ratio += look_up(table, (new - times[parent]) * per_bin)
-            log_ratio -= look_up(table, (now - times[parent]) * per_bin)
-        child = first_child[i]
-        while child >= 0:
-            log_ratio += look_up(table, (times[child] - new) * per_bin)
-            log_ratio -= look_up(table, (times[child] - now) * per_bin)
-            if not new < times[child]:
-                log_ratio = -math.inf
-            child = sibling[child]
+            row = row_of(table, types[parent], own)
+            log_ratio += look_up(table, row, new - times[parent])
+            log_ratio -= look_up(table, row, now - times[parent])
+        log_ratio += _for_children(work, table, times, i, new, -1)
         share, state = uniform(state)
         times[i] = new if share < math.exp(log_ratio) else now
     chain.states[cascade] = state
+
+
+@compiled_inner
+def _lost_at(
+    course: Course, edge: int, work: Work, table: Table, own: int, now: float, new: float
+) -> float:
+    """The offspring that a move costs an event, as kappa falls at an edge within its bin."""
+    lost = 0.0
+    for other in range(len(work.left)):
+        if fall := _fall(course, edge, own, other):
+            row = row_of(table, own, other)
+            area = _area_to(table, row, course.edges[edge] - now)
+            area -= _area_to(table, row, course.edges[edge] - new)
+            lost += work.susceptible[other] * work.bands.maximum[row] * fall * area
+    return lost
+
+
+@compiled_inline
+def _for_children(
+    work: Work, table: Table, times: Floats, event: int, new: float, but: int
+) -> float:
+    """What a new time for an event adds to the log-likelihood of its children, `but` for one."""
+    log_ratio = 0.0
+    child = work.child[event]
+    while child >= 0:
+        if child != but:
+            row = row_of(table, work.types[event], work.types[child])
+            log_ratio += look_up(table, row, times[child] - new)
+            log_ratio -= look_up(table, row, times[child] - times[event])
+            if not new < times[child]:
+                log_ratio = -math.inf
+        child = work.sibling[child]
+    return log_ratio
+
+
+@compiled_inner
+def _swap_first_two(
+    chain: Chain, cascade: int, work: Work, models: Models, table: Table, maximum: float
+) -> None:
+    """A Metropolis step in which the first two events trade times, and keep their later children.
+
+    No other step can change which type comes first.
+    """
+    first = chain.offsets[cascade]
+    last = chain.offsets[cascade + 1]
+    times = chain.times[first:last]
+    source = chain.source[first:last]
+    second = 0
+    for i in range(1, len(times)):
+        if chain.stamps[first + i] > chain.stamps[first]:
+            break
+        if not second or times[i] < times[second]:
+            second = i
+    if not second:
+        return
+    early = times[0]
+    late = times[second]
+    log_ratio = (work.derivative[second] - work.derivative[0]) * (late - early)
+    log_ratio += _for_children(work, table, times, 0, late, second)
+    log_ratio += _for_children(work, table, times, second, early, -1)
+    for opener, follower, sign in ((second, 0, 1.0), (0, second, -1.0)):
+        one = work.types[opener]
+        other = work.types[follower]
+        chance = chain.chances[source[opener]]
+        if models.scores_first:
+            chance *= _level(models.course, cascade, BACKGROUND, one, early)
+        row = row_of(table, one, other)
+        rate = maximum * work.bands.maximum[row] * math.exp(look_up(table, row, late - early))
+        rate *= models.weights[source[opener]] * _level(models.course, cascade, one, other, late)
+        rate += _level(models.course, cascade, BACKGROUND, other, late)
+        log_ratio += sign * math.log(chance * rate)
+    share, chain.states[cascade] = uniform(chain.states[cascade])
+    if share < math.exp(log_ratio):
+        source[0], source[second] = source[second], source[0]

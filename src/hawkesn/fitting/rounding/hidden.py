@@ -12,9 +12,13 @@ from numpy.typing import ArrayLike
 
 from hawkesn.cascade.one import FLAGS
 from hawkesn.fitting.rounding.chain import Chain, Draws, spread, start_chain
-from hawkesn.fitting.rounding.gibbs import Course, Models, blank_work, redraw
+from hawkesn.fitting.rounding.gibbs import redraw
 from hawkesn.fitting.rounding.kernel_table import table_lags
+from hawkesn.fitting.rounding.seeds import chances_of_first
+from hawkesn.fitting.rounding.state import Course, Models, blank_work
 from hawkesn.likelihood.observation import Observation, pinned_times
+from hawkesn.links import link_levels, populations, shapes_of
+from hawkesn.model import Columns
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
 from hawkesn.variation.basis import sort_keys
@@ -53,6 +57,7 @@ class HiddenTimes:
             states=np.empty(len(ends), np.uint64),
             resolution=float(resolution),
             started=bool(observation.cascades.started),
+            chances=chances_of_first(observation, self.groups),
         )
         key = stream(seed, "rounding").integers(2**64, dtype=np.uint64)
         start_chain(self._chain, self.groups, key)
@@ -86,19 +91,24 @@ class HiddenTimes:
         size = len(self.groups) - 1
         values = {name: np.full(size, value, dtype=float) for name, value in params.items()}
         model = self.observation.model
-        lags = np.maximum(self._lags, _FIRST_LAG * self.resolution)
-        tables = model.log_kappas(values)[:, None] + model.tabulate("log_shape", lags, values)
+        lags, tables = self._tables(values)
         events = np.diff(self._chain.offsets[self.groups])
         rho = np.repeat(np.full(size, model.mark_power(values)), events)
-        weights = np.exp(rho * self.observation.log_marks)
-        population = np.full(size, model.population(values))
         declared = self.observation.is_declared
-        is_given = np.zeros(len(weights), dtype=bool) if declared is None else declared
-        course = self._course(values)
+        sizes = populations(model, values).reshape(model.type_count, -1)
         models = Models(
-            tables, self._lags, population, course, weights, is_given, self.observation.is_local
+            tables=np.ascontiguousarray(tables),
+            lags=lags,
+            is_step=model.edges is not None,
+            per_member=np.ones((size, 1)) / np.ascontiguousarray(sizes.T),
+            course=self._course(values),
+            scores_first=bool(model.background and self._chain.started),
+            weights=np.exp(rho * self.observation.log_marks),
+            types=self.observation.type_codes,
+            is_given=np.zeros(len(rho), dtype=bool) if declared is None else declared,
+            is_local=self.observation.is_local,
         )
-        work = blank_work(int(self.observation.cascades.sizes.max()), len(lags))
+        work = blank_work(int(self.observation.cascades.sizes.max()), models)
         draws = self._blank(count)
         redraw(self._chain, self.groups, models, count, work, draws)
         return self._as_observation(draws)
@@ -117,7 +127,24 @@ class HiddenTimes:
         )
         return twin
 
-    def _course(self, values: Mapping[str, Floats]) -> Course:
+    def _tables(self, values: Columns) -> tuple[Floats, Floats]:
+        """Lags, and the log kernels there by group and link. Links of one shape share a row."""
+        model = self.observation.model
+        if model.edges is not None:
+            areas = model.scale_array(values).reshape(model.type_count**2, len(model.edges) - 1, -1)
+            heights = np.moveaxis(areas, -1, 0) / np.diff(model.edges)
+            before = int(model.edges[0] > 0)
+            with np.errstate(divide="ignore"):
+                logs = np.log(np.pad(heights, ((0, 0), (0, 0), (before, 1))))
+            return np.pad(np.array(model.edges, dtype=float), (before, 0)), logs
+        lags = np.maximum(self._lags, _FIRST_LAG * self.resolution)
+        rows = [
+            link.log_kappas(own)[:, None] + link.tabulate("log_shape", lags, own)
+            for link, own in shapes_of(model, values)
+        ]
+        return self._lags, np.stack(rows, axis=1) if model.pairs else rows[0][:, None]
+
+    def _course(self, values: Columns) -> Course:
         observation = self.observation
         model = observation.model
         owners = everyone = np.arange(len(observation.ends))
@@ -134,14 +161,18 @@ class HiddenTimes:
             is_open = edges > -np.inf
             cells = [grid.cells_at(owners, edges) if grid else 0 * owners for grid in grids]
         group = np.repeat(np.arange(len(self.groups) - 1), np.diff(self.groups))[owners]
-        scales, backgrounds = model.levels(values)
-        with np.errstate(invalid="ignore"):
-            relative = scales / model.mean_scale(values)
+        scales, backgrounds = link_levels(model, values)
+        has_own_rows = model.pairs or model.edges is not None
+        tabulated = model.link_scales(values) if has_own_rows else model.mean_scale(values)
+        relative = np.divide(scales, tabulated, out=np.zeros_like(scales), where=scales > 0)
+        rows = [(1 + own * (len(self.groups) - 1) + group) * is_open for own in cells]
         return Course(
-            edges,
-            np.searchsorted(owners, np.arange(len(everyone) + 1)),
-            relative[cells[0], group] * is_open,
-            backgrounds[cells[1], group] * is_open,
+            edges=edges,
+            offsets=np.searchsorted(owners, np.arange(len(everyone) + 1)),
+            scale_rows=rows[0].astype(np.uint64),
+            background_rows=rows[1].astype(np.uint64),
+            scales=_as_rows(relative),
+            backgrounds=_as_rows(backgrounds),
         )
 
     def _blank(self, count: int) -> Draws:
@@ -181,3 +212,9 @@ class HiddenTimes:
         ends = np.maximum(observation.ends[draws.copied] - draws.shifts, cascades.durations)
         log_marks = observation.log_marks[draws.source]
         return Observation(observation.model, cascades, ends, log_marks, draws.shifts)
+
+
+def _as_rows(levels: Floats) -> Floats:
+    """A row of zeros for before the window opens, and then one for each cell and group."""
+    rows = np.moveaxis(levels, -1, 1).reshape(-1, *levels.shape[1:-1])
+    return np.ascontiguousarray(np.concatenate((np.zeros_like(rows[:1]), rows)))

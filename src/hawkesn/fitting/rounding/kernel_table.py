@@ -2,7 +2,8 @@
 
 The table holds the log kernel at lags that are nearly even in the logarithm. A band is a run of
 lags over which the kernel changes little, so its highest value there is a tight envelope for
-rejection sampling.
+rejection sampling. A step function is held exactly instead: its edges are the nodes, and its bins
+the bands.
 """
 
 import math
@@ -11,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkesn.numerics.arrays import Floats
-from hawkesn.numerics.compiled import compiled_inner
+from hawkesn.numerics.compiled import compiled_inline, compiled_inner
 
 # The table has four nodes in each doubling of 1 + _FINE * lag / resolution. A float's exponent and
 # its two leading bits then name the cell of a lag, at no cost.
@@ -29,21 +30,34 @@ _LOG_ZERO = -700.0
 _FALL_PAST_SUPPORT = 4
 
 
+class Table(NamedTuple):
+    """One group's kernels, with a row for each link; or one row, if the links share a shape."""
+
+    logs: Floats  # over the row's maximum
+    nodes: int  # how many are in use
+    lags: Floats
+    per_bin: float
+    is_step: bool
+    stride: int  # the rows from one parent's type to the next
+
+
 class Bands(NamedTuple):
-    """The kernel over runs of lags, as shares of its maximum."""
+    """For each row of a table, the kernel over runs of lags, as shares of its maximum."""
 
     ends: Floats
     top: Floats
     mean: Floats
     top_beyond: Floats  # the highest from this band on
+    maximum: Floats  # as a share of the highest of all the rows
 
 
-def blank_bands(nodes: int) -> Bands:
+def blank_bands(rows: int, nodes: int) -> Bands:
     return Bands(
-        ends=np.empty(nodes + 1),
-        top=np.empty(nodes + 1),
-        mean=np.empty(nodes + 1),
-        top_beyond=np.empty(nodes + 1),
+        ends=np.empty((rows, nodes + 1)),
+        top=np.empty((rows, nodes + 1)),
+        mean=np.empty((rows, nodes + 1)),
+        top_beyond=np.empty((rows, nodes + 1)),
+        maximum=np.empty(rows),
     )
 
 
@@ -54,49 +68,94 @@ def table_lags(bins: float) -> Floats:
 
 
 @compiled_inner
-def prepare(row: Floats, lags: Floats, table: Floats, bands: Bands) -> float:
-    """Fill `table` with log(kernel / its maximum), cut it into bands, and give the maximum."""
-    nodes = len(row)
+def prepare(log_kernels: Floats, table: Table, bands: Bands) -> float:
+    """Fill in the table, cut it into bands, and give the highest value of any kernel."""
+    highest = 0.0
+    for row in range(len(log_kernels)):
+        bands.maximum[row] = _fill(log_kernels[row, : table.nodes], table.logs[row], table.is_step)
+        highest = max(highest, bands.maximum[row])
+        count = _cut_at_steps(table, row, bands) if table.is_step else _cut(table, row, bands)
+        bands.ends[row, count - 1] = math.inf
+        bands.top_beyond[row, count] = 0.0
+        for k in range(count - 1, -1, -1):
+            bands.top_beyond[row, k] = max(bands.top[row, k], bands.top_beyond[row, k + 1])
+    for row in range(len(log_kernels)):
+        bands.maximum[row] /= highest
+    return highest
+
+
+@compiled_inner
+def _fill(log_kernel: Floats, logs: Floats, is_step: bool) -> float:
     log_max = -math.inf
-    for value in row:
+    for value in log_kernel:
         if log_max < value < math.inf:
             log_max = value
-    if log_max == -math.inf:
-        return 0.0
-    for k in range(nodes):
-        if abs(row[k]) < math.inf:
-            table[k] = row[k] - log_max
+    for k in range(len(log_kernel)):
+        if abs(log_kernel[k]) < math.inf:
+            logs[k] = log_kernel[k] - log_max
         else:
-            table[k] = table[k - 1] - _FALL_PAST_SUPPORT if k else _LOG_ZERO
-    band = k = 0
-    while k < nodes - 1:
-        start = k
-        low = high = table[k]
-        area = 0.0
-        while k < nodes - 1:
-            wider_low = min(low, table[k + 1])
-            wider_high = max(high, table[k + 1])
-            if k > start and wider_high - wider_low > _BAND and wider_high > _LOG_ZERO:
-                break
-            low = wider_low
-            high = wider_high
-            area += math.exp((table[k] + table[k + 1]) / 2) * (lags[k + 1] - lags[k])
-            k += 1
-        bands.ends[band] = lags[k]
-        bands.top[band] = math.exp(high)
-        bands.mean[band] = area / (lags[k] - lags[start])
-        band += 1
-    bands.ends[band - 1] = math.inf
-    bands.top_beyond[band] = 0.0
-    for k in range(band - 1, -1, -1):
-        bands.top_beyond[k] = max(bands.top[k], bands.top_beyond[k + 1])
+            logs[k] = logs[k - 1] - _FALL_PAST_SUPPORT if k and not is_step else _LOG_ZERO
     return math.exp(log_max)
 
 
 @compiled_inner
-def look_up(table: Floats, bins: float) -> float:
-    """The table at a lag of so many bins, by straight lines between its nodes."""
-    bits = np.float64(1 + _FINE * max(bins, 0.0)).view(np.int64)
-    cell = np.uint64(min(int(bits >> _SPARE_BITS) - _CELL_OF_ONE, len(table) - 2))
+def _cut(table: Table, row: int, bands: Bands) -> int:
+    logs = table.logs[row]
+    lags = table.lags
+    band = k = 0
+    while k < table.nodes - 1:
+        start = k
+        low = high = logs[k]
+        area = 0.0
+        while k < table.nodes - 1:
+            wider_low = min(low, logs[k + 1])
+            wider_high = max(high, logs[k + 1])
+            if k > start and wider_high - wider_low > _BAND and wider_high > _LOG_ZERO:
+                break
+            low = wider_low
+            high = wider_high
+            area += math.exp((logs[k] + logs[k + 1]) / 2) * (lags[k + 1] - lags[k])
+            k += 1
+        bands.ends[row, band] = lags[k]
+        bands.top[row, band] = math.exp(high)
+        bands.mean[row, band] = area / (lags[k] - lags[start])
+        band += 1
+    return band
+
+
+@compiled_inner
+def _cut_at_steps(table: Table, row: int, bands: Bands) -> int:
+    for k in range(table.nodes):
+        log_height = table.logs[row, k]
+        bands.ends[row, k] = table.lags[min(k + 1, table.nodes - 1)]
+        bands.top[row, k] = math.exp(log_height) if log_height > _LOG_ZERO else 0.0
+        bands.mean[row, k] = bands.top[row, k]
+    return table.nodes
+
+
+@compiled_inline
+def row_of(table: Table, parent_type: int, child_type: int) -> np.uint64:
+    return np.uint64(parent_type * table.stride + child_type if table.stride else 0)
+
+
+@compiled_inline
+def last_at_most(values: Floats, low: np.uint64, high: np.uint64, wanted: float) -> np.uint64:
+    """The last place from `low` up to `high` whose value is at most `wanted`, or else `low`."""
+    span = high - low
+    while span > np.uint64(1):
+        half = span >> np.uint64(1)
+        low += half if values[low + half] <= wanted else np.uint64(0)
+        span -= half
+    return low
+
+
+@compiled_inline
+def look_up(table: Table, row: np.uint64, lag: float) -> float:
+    """A row at a lag: by straight lines between its nodes, unless it is a step function."""
+    logs = table.logs
+    if table.is_step:
+        return logs[row, last_at_most(table.lags, np.uint64(0), np.uint64(table.nodes), lag)]
+    bits = np.float64(1 + _FINE * max(lag * table.per_bin, 0.0)).view(np.int64)
+    cell = np.uint64(min(int(bits >> _SPARE_BITS) - _CELL_OF_ONE, table.nodes - 2))
     share = (bits & ((1 << _SPARE_BITS) - 1)) * 2.0**-_SPARE_BITS
-    return table[cell] + share * (table[cell + np.uint64(1)] - table[cell])
+    return logs[row, cell] + share * (logs[row, cell + np.uint64(1)] - logs[row, cell])

@@ -11,7 +11,7 @@ import numpy as np
 
 from hawkesn.cascade import Cascades
 from hawkesn.likelihood.observation import Observation
-from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.arrays import Floats, Ints
 
 # So many tied events stand apart, if as many again take so many times the finest gap to come,
 # and the next bin holds at most one for so many of them.
@@ -37,6 +37,31 @@ def with_seeds(observation: Observation, recorded: Cascades, resolution: float) 
         return observation
     initial |= cascades.initial is not None and cascades.initial
     return replace(observation, cascades=replace(cascades, initial=initial))
+
+
+def chances_of_first(observation: Observation, groups: Ints) -> Floats:
+    """How likely each event is to be its cascade's first; 0 keeps the one recorded first.
+
+    Counts by type do not say which type came first. Unless the model scores that event, the
+    chances follow the group's cascades whose first bin holds one type. A source's mark is its own,
+    so with marks the record stands.
+    """
+    model = observation.model
+    cascades = observation.cascades
+    scores_first = model.background and cascades.started
+    if model.type_count == 1 or (model.marked and not scores_first):
+        return np.zeros(len(cascades.times))
+    chances = np.ones(len(cascades.times))
+    if not scores_first:
+        codes = observation.type_codes
+        starts = cascades.offsets[:-1]
+        differs = ~observation.is_excited & (codes != np.repeat(codes[starts], cascades.sizes))
+        is_clear = ~np.logical_or.reduceat(differs, starts)
+        group = np.repeat(np.arange(len(groups) - 1), np.diff(groups))
+        counts = np.full((len(groups) - 1, model.type_count), 1 / model.type_count)
+        np.add.at(counts, (group[is_clear], codes[starts[is_clear]]), 1)
+        chances = counts[np.repeat(group, cascades.sizes), codes]
+    return chances if observation.is_declared is None else chances * ~observation.is_declared
 
 
 def first_leap(counts: Floats) -> int:
