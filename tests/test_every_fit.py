@@ -14,6 +14,7 @@ import pytest
 
 import hawkesn
 from benchmarks.rounding_simulators import family
+from benchmarks.typed_simulators import exponential, stream
 from benchmarks.varying_simulators import arrivals, earthquakes, sinusoid
 from hawkesn import Cascade, plots
 from hawkesn.cascade import as_cascades
@@ -22,6 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.errors.FitWarning")
 
 TRUTH = {"beta": 0.5, "gamma": 0.25, "rho": 0.2, "N": 70}
 SIR, OVER = {"sir": True}, {"until": math.inf}
+TYPED = {"by_type": True}
 STEP = {"vary": {"kappa": [5]}}
 # The data, the model and the options.
 KINDS = {
@@ -48,9 +50,18 @@ KINDS = {
     "ETAS, history": ("quakes", "ETAS", {"fixed": {"c": 0.1, "p": 1.6}}),
     "SIR, steps, imported": ("imports", "EXPN", SIR | STEP | {"fixed": {"N": 70}}),
     "SIR, steps, counts": ("counts", "EXPN", SIR | STEP | {"fixed": {"gamma": 0.25, "N": 70}}),
+    "types": ("typed", "EXP", TYPED),
+    "types, counts": ("typed", "EXP", TYPED | {"resolution": 0.25}),
+    "types, steps": ("typed", "EXP", TYPED | {"vary": {"mu": [60]}, "fixed": {"kappa[0,1]": 0}}),
+    "types, finite, joint": ("typed cases", "mEXPN", TYPED | OVER),
+    "pairs": ("typed", "EXP", {"by_type": "pairs"}),
+    "STEP": ("stream", "STEP", {"background": True, "until": 150}),
+    "STEP, counts": ("counts", "STEPN", OVER | {"fixed": {"N": 70}}),
+    "STEP, types": ("typed", "STEP", TYPED | {"edges": [0, 0.3, 1, 3]}),
 }
 OPTIONS = ["background", "fixed", "bounds", "subcritical", "sir", "method", "resolution", "seed"]
 OPTIONS += ["vary"]
+OF_TYPES = ["by_type", "edges"]
 
 
 @cache
@@ -70,6 +81,12 @@ def data(kind):
     if kind == "quakes":
         params = {"mu": 1, "kappa": 0.05, "alpha": 1, "c": 0.1, "p": 1.6}
         return as_cascades(Cascade(*earthquakes(np.random.default_rng(1), params, 60), start=5))
+    if kind == "typed":
+        rng = np.random.default_rng(1)
+        return as_cascades(stream(rng, [[0.4, 0.2], [0.3, 0.3]], exponential(2), 300)[0])
+    if kind == "typed cases":
+        typed = (Cascade(run.times, run.marks, types=np.arange(len(run)) % 3 > 0) for run in runs)
+        return as_cascades(list(typed))
     if kind == "imports":
         flags = np.arange(len(one)) % 9 == 0
         return as_cascades(Cascade(one.times, time_unit="d", imported=flags))
@@ -112,7 +129,7 @@ def test_it_reports_itself(fit):
     assert all(name in fit.summary() for name in fit.params)
     assert len(fit.advice_codes) == len(fit.advice) and "unchecked" not in fit.advice_codes
     assert fit.aic < fit.bic
-    assert fit.kernel([-1, 0.5]).tolist()[0] == 0 < fit.kernel(0.5)
+    assert fit.kernel([-1, 0.5])[..., 0].max() == 0 < fit.kernel(0.5).max()
 
 
 def test_it_has_intervals_and_a_posterior(kind, fit):
@@ -207,8 +224,18 @@ def test_it_attributes_every_event(fit):
 def test_it_is_drawn(fit):
     cascade = max(fit.cascades, key=len)
     assert plots.events(cascade, fit).axes[-1].lines
-    (curve,) = plots.kernel(fit).axes[0].lines
-    assert curve.get_ydata() == pytest.approx(fit.kernel(curve.get_xdata()))
+    first_link = plots.kernel(fit).axes[0]
+    if fit.model.startswith("STEP"):
+        heights, edges, _ = first_link.patches[-1].get_data()
+        lags = edges[:-1]
+    else:
+        (curve,) = first_link.lines
+        lags, heights = curve.get_data()
+    assert heights == pytest.approx(fit.kernel(lags).reshape(-1, len(lags))[0])
+    (cells,) = plots.branching_matrix(fit).axes[0].images
+    assert np.minimum(fit.branching_matrix, cells.norm.vmax).to_numpy() == pytest.approx(
+        cells.get_array().data
+    )
     titles = [axes.get_title() for axes in plots.residuals(fit).axes]
     assert f"Ljung-Box: p = {hawkesn.goodness_of_fit(fit)['lb_p']:.2g}" in titles
 
@@ -218,7 +245,6 @@ def test_whatever_fits_a_model_takes_the_same_options(name):
     wanted = inspect.signature(hawkesn.fit).parameters
     for function in (getattr(hawkesn, name), plots.forecast):
         found = inspect.signature(function).parameters
-        for option in OPTIONS:
-            assert (name, option) == ("fit_sir", "sir") or found[option].default == wanted[
-                option
-            ].default
+        for option in OPTIONS + OF_TYPES:
+            if name != "fit_sir" or option not in ("sir", *OF_TYPES):
+                assert found[option].default == wanted[option].default

@@ -79,7 +79,7 @@ def with_named_types(model: Model, params: Mapping[str, float]) -> tuple[Model, 
         raise InputError("SIR takes no types: give each link as a kappa, such as kappa[a,b]")
     if "kappa" not in linked:
         return model, dict(params)
-    mentioned = []
+    mentioned: list[str] = []
     for rate, index in indexed:
         if rate in ("mu", "N") or index.count(",") == 1:
             mentioned += [index] if rate in ("mu", "N") else index.split(",")

@@ -1,27 +1,24 @@
 """`hawkesn fit --over-time`: the table of `Fit.over_time`, for one fit or many."""
 
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from hawkesn.cli import terminal
+from hawkesn.cli import messages, terminal
 from hawkesn.cli.estimates import MAXIMUM, MEDIAN, ranges
-from hawkesn.fitting.batch import Rows, run_batch
-from hawkesn.fitting.fits import solve_one
-from hawkesn.fitting.problem import Problem
+from hawkesn.cli.views import KEYS, View, of_each_fit, stacked
 from hawkesn.fitting.result import Fit, fits_of
-from hawkesn.fitting.table import estimates_frame
+from hawkesn.model import Model
+from hawkesn.units import unit_word
 from hawkesn.variation.rhythm import Rhythm
 from hawkesn.variation.steps import DatedSteps
 
-_KEYS = ("cascade", "saved_fit", "model")
 # A terminal shows so many rows, evenly spread, of each of so many fits.
 _MOST_TIMES, _MOST_FITS = 16, 4
 
 
-def rates_of(fit: Fit, level: float) -> pd.DataFrame:
+def table_of(fit: Fit, level: float) -> pd.DataFrame:
     """A joint fit's are on the clock of its longest window, or of each where the clocks differ."""
     if len(fit.cascades) == 1:
         return fit.over_time(level=level)
@@ -40,33 +37,15 @@ def rates_of(fit: Fit, level: float) -> pd.DataFrame:
     return table if dated else table.drop(columns="date", errors="ignore")
 
 
-def fit_rows(problems: Sequence[Problem], level: float, cores: int | None) -> pd.DataFrame:
-    """A row for each fit, whose cell in `rates` holds its table, if it has estimates."""
-    return run_batch([(partial(_rows, level=level), problem) for problem in problems], cores)
+def note_units(models: Sequence[Model], unit: str | None) -> None:
+    if unit is not None:
+        rate = f", mu per {unit_word(unit)}" * any(model.background for model in models)
+        messages.note(f"units: time in {unit_word(unit)}s{rate}")
 
 
-def unfolded(rows: pd.DataFrame) -> pd.DataFrame:
-    """The tables of `fit_rows` as one. A fit without estimates keeps a row, for its status."""
-    tables = [
-        table if isinstance(table, pd.DataFrame) else pd.DataFrame({"time": [np.nan]})
-        for table in rows["rates"]
-    ]
-    table = stacked(tables, rows[["cascade", "model", "status", "advice"]])
-    return table[[*table.columns.drop(["status", "advice"]), "status", "advice"]]
-
-
-def stacked(tables: Sequence[pd.DataFrame], keys: pd.DataFrame) -> pd.DataFrame:
-    """Each table behind its row of `keys`, unless it has such a column of its own."""
-    pairs = zip(tables, keys.to_dict("records"), strict=True)
-    labelled = [table.assign(**{**key, **table}) for table, key in pairs]
-    whole = pd.concat(labelled, ignore_index=True)
-    return whole[[*keys.columns, *whole.columns.drop(keys.columns)]]
-
-
-def show(table: pd.DataFrame, name: str, level: float) -> None:
-    """`name` is what the branching factor is called."""
-    keys = [key for key in _KEYS if key in table]
-    parts = [part for _, part in table.groupby(keys, sort=False, dropna=False)] if keys else [table]
+def show(table: pd.DataFrame, models: Sequence[Model], level: float) -> None:
+    name = "R" if all(model.sir for model in models) else "Branching factor"
+    parts = of_each_fit(table)
     is_partial = len(parts) > _MOST_FITS
     for number, part in enumerate(parts[:_MOST_FITS]):
         titles = {"branching_factor": name}
@@ -83,15 +62,6 @@ def show(table: pd.DataFrame, name: str, level: float) -> None:
         terminal.say_partial(f"Some of {len(table):,} rows")
 
 
-def _rows(problem: Problem, level: float) -> Iterator[Rows]:
-    for group in range(len(problem)):
-        fits = solve_one(problem.take(np.array([group])))
-        cell = np.empty(1, dtype=object)
-        if not np.isnan(fits.model.mean_scale(fits.params())):
-            cell[0] = rates_of(Fit._of(fits), level)
-        yield Rows.of(estimates_frame(fits).assign(rates=cell), fits)
-
-
 def _changes(rows: pd.DataFrame, rate: str) -> pd.DataFrame:
     """The rows at which this rate, and not only the other, takes a new value."""
     values = rows.reindex(columns=[rate, f"{rate}_lower", f"{rate}_upper"]).fillna(-1)
@@ -100,11 +70,14 @@ def _changes(rows: pd.DataFrame, rate: str) -> pd.DataFrame:
 
 def _shown(rows: pd.DataFrame, rate: str, level: float) -> pd.DataFrame:
     if rate not in rows or rows[rate].isna().all():
-        return rows[[key for key in (*_KEYS, "status") if key in rows]]
-    table = rows[[key for key in (*_KEYS, "time") if key in rows]]
+        return rows[[key for key in (*KEYS, "status") if key in rows]]
+    table = rows[[key for key in (*KEYS, "time") if key in rows]]
     if "date" in rows:
         table = table.assign(date=rows["date"].dt.round("s").astype(str))
     interval = {f"{100 * level:g}% interval": ranges(rows, rate)}
     if rows[f"{rate}_median"].notna().any():
         return table.assign(**{MEDIAN: rows[f"{rate}_median"], **interval, MAXIMUM: rows[rate]})
     return table.assign(**{MAXIMUM: rows[rate], **interval})
+
+
+VIEW = View("--over-time", "time", table_of, show, note_units)

@@ -40,10 +40,10 @@ def residuals(
 
     With types, each is the integral of its own type's intensity since that type's last event.
     """
-    return _residuals(source, model, params, resolution, seed)[0]
+    return observed_residuals(source, model, params, resolution, seed)[0]
 
 
-def _residuals(
+def observed_residuals(
     source: Fit | Data,
     model: str | Fit | None,
     params: Mapping[str, float] | None,
@@ -90,14 +90,17 @@ def goodness_of_fit(
 
     With types, these are for all the residuals together, and each type's follow, as in `ks_p[a]`.
     """
-    values, observation = _residuals(source, model, params, resolution, seed)
+    values, observation = observed_residuals(source, model, params, resolution, seed)
     tests = tests_on(values)
-    if observation.model.types:
-        codes = observation.type_codes[observation.is_scored]
-        for code, name in enumerate(observation.model.types):
-            own = tests_on(values[codes == code])
-            tests |= {f"{test}[{name}]": own[test] for test in own}
+    for name, own in of_each_type(values, observation).items():
+        tests |= {f"{test}[{name}]": result for test, result in tests_on(own).items()}
     return tests
+
+
+def of_each_type(values: Floats, observation: Observation) -> dict[str, Floats]:
+    """Residuals, by the name of their type; nothing for a model without types."""
+    codes = observation.type_codes[observation.is_scored]
+    return {name: values[codes == code] for code, name in enumerate(observation.model.types)}
 
 
 def tests_on(values: Floats) -> dict[str, float]:

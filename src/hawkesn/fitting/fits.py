@@ -12,6 +12,7 @@ from hawkesn.fitting.adapting import adapted, needs_adapting
 from hawkesn.fitting.estimates import Estimates, estimate, observed_branching
 from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.rounding.estimate import Rounded, batches, fit_rounded
+from hawkesn.fitting.rounding.resolving import unresolved_names
 from hawkesn.likelihood.base import Likelihood
 from hawkesn.likelihood.choice import likelihood_of
 from hawkesn.likelihood.observation import Observation
@@ -67,11 +68,11 @@ class Fits:
         return tuple(name for name, flags in self.estimates.on_bound.items() if flags[group])
 
     def unresolved(self, group: int = 0) -> list[str]:
-        """The parameters that the time bins hide. In SIR, faster recovery goes with more beta."""
+        """The parameters that the time bins hide."""
         if self.estimates.status[group] != status.UNRESOLVED:
             return []
-        rates = {*self.model.shape, *self.model.scale_names * self.model.sir}
-        return [name for name in self.problem.free if name in rates]
+        hidden = unresolved_names(self.model, self.params(group), self.problem.resolution)
+        return [name for name in self.problem.free if name in hidden]
 
     def likelihood(self, group: int = 0) -> Likelihood:
         """The one that the group's estimates maximise."""

@@ -31,13 +31,8 @@ def matrix_ends(fits: Fits, uncertainty: Uncertainty, level: float) -> Floats:
     if not uncertainty.has_intervals:
         return np.full((2, model.type_count, model.type_count), math.nan)
     posterior = uncertainty.posterior
-    ends = np.quantile(
-        Branching(fits.observation).matrices(posterior.values),
-        [(1 - level) / 2, (1 + level) / 2],
-        axis=-1,
-        weights=posterior.weights,
-        method="inverted_cdf",
-    )
+    matrices = Branching(fits.observation).matrices(posterior.values)
+    ends = posterior.quantiles_of(matrices, [(1 - level) / 2, (1 + level) / 2])
     hidden = set(uncertainty.unobserved)
     unobserved = model.scale_array({name: name in hidden for name in model.scale_names}).all(axis=2)
     ends[:, unobserved] = [[0.0], [math.inf]]

@@ -20,7 +20,7 @@ _MOST_TIMES = 500
 
 
 def usual_times(fits: Fits, cascade: int) -> Floats:
-    """Where a rate changes within the longest window, or within the first cycle of a lone rhythm."""
+    """Where a rate changes within the longest window, or in the first cycle of a lone rhythm."""
     observation = fits.observation
     ends = observation.ends
     end = np.where(ends < math.inf, ends, observation.cascades.durations).max()
@@ -61,9 +61,7 @@ def summarised(
         posterior = uncertainty.posterior
         values = _values(fits, name, posterior.values, heights)
         ranks = [(1 - level) / 2, (1 + level) / 2, 0.5]
-        rows[1:] = np.quantile(
-            values, ranks, axis=1, weights=posterior.weights, method="inverted_cdf"
-        )
+        rows[1:] = posterior.quantiles_of(values, ranks)
         names = model.background_names if name == "mu" else model.scale_names
         hidden = np.isin(names, uncertainty.unobserved).reshape(-1, heights.shape[1]).all(axis=0)
         unobserved = heights[:, hidden].any(axis=1)

@@ -10,6 +10,7 @@ from hawkesn.errors import InputError
 from hawkesn.io.given import Data, cascades_of
 from hawkesn.likelihood.choice import likelihood_of, sir_twin
 from hawkesn.likelihood.observation import observe
+from hawkesn.links import with_named_types
 from hawkesn.model import Model, Params, parse_model
 from hawkesn.numerics.arrays import Floats
 from hawkesn.time_axis import Until
@@ -21,7 +22,8 @@ def loglik(cascades: Data, model: str, params: Mapping[str, float], until: Until
     Events with one time stamp do not excite each other. A `mu` in `params` is a background rate,
     and with `beta` in the place of `kappa` the model is SIR, under its default likelihood. The
     events that open a cascade are given, not scored, unless the window has a start of its own and
-    there is a background rate. Impossible data give minus infinity.
+    there is a background rate. Impossible data give minus infinity. Names such as `kappa[a,b]` give
+    the model types, and a link that is left out is zero.
     """
     data = cascades_of(cascades)
     parsed, values = model_at(model, params, data)
@@ -50,7 +52,8 @@ def checked_moments(times: ArrayLike) -> Floats:
 
 def model_at(name: str, params: Mapping[str, float], data: Cascades) -> tuple[Model, Params]:
     """The model that a name and its parameters stand for, and those parameters checked."""
-    model = parse_model(name).having(params)
+    model, params = with_named_types(parse_model(name), params)
+    model = model.having(params)
     if "beta" in params and "kappa" not in params:
         model = sir_twin(model, data)
     values = model.check({model.own_name(key): value for key, value in params.items()})

@@ -6,7 +6,8 @@ What needs pandas or compiled code is imported on use, so that a plain plot wait
 from hawkesn.plots.curves import kernel, recovery
 from hawkesn.plots.event_panels import events
 from hawkesn.plots.fan import forecast
+from hawkesn.plots.heat_map import branching_matrix
 from hawkesn.plots.rate_panels import over_time
 from hawkesn.plots.residual_panels import residuals
 
-__all__ = ["events", "forecast", "kernel", "over_time", "recovery", "residuals"]
+__all__ = ["branching_matrix", "events", "forecast", "kernel", "over_time", "recovery", "residuals"]

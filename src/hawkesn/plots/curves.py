@@ -1,20 +1,21 @@
 """A kernel, or its recovery distribution, from a fit or from parameters alone."""
 
 import math
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import StepPatch
 
 from hawkesn.errors import InputError
-from hawkesn.kernels import Curve
-from hawkesn.model import Model, Params, parse_model
+from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats
 from hawkesn.plots.canvas import figure_of, styled_unless_on_axes
-from hawkesn.plots.style import COLUMN, colour, new_figure, styled
-from hawkesn.plots.subjects import is_fit, model_title, with_unit
+from hawkesn.plots.kernel_subject import Link, Subject, subject_of
+from hawkesn.plots.style import COLUMN, PAGE, colour, new_figure, plain, styled
+from hawkesn.plots.subjects import model_title, with_unit
 from hawkesn.units import Duration, duration, find_unit
 
 if TYPE_CHECKING:
@@ -22,29 +23,12 @@ if TYPE_CHECKING:
 
 # A tail that spans more than this many half-lives is drawn on logarithmic axes.
 _LONG_TAIL = 30
-
-
-class _Subject(NamedTuple):
-    model: Model
-    params: Params
-    unit: str | None
-
-    @property
-    def curve(self) -> Curve:
-        return self.model.curve(self.params)
-
-    @property
-    def title(self) -> str:
-        model = self.model
-        params = model.averaged(self.params) if model.varies else self.params
-        values = ", ".join(f"{name} = {params[name]:.3g}" for name in [model.scale, *model.shape])
-        whose = " at the least magnitude" * model.on_magnitudes
-        return f"{model_title(model)}{whose}: {'mean ' * bool(model.scale_basis)}{values}"
+_MOST_TYPES = 4
 
 
 @styled_unless_on_axes
 def kernel(
-    model: "str | Fit",
+    model: "str | Fit | Sequence[Fit]",
     params: Mapping[str, float] | None = None,
     until: Duration | None = None,
     *,
@@ -56,16 +40,40 @@ def kernel(
     Pass a fit, or a model's name and its parameters, of which N, rho, mu and ETAS's alpha are not
     needed. A kappa that varies is taken at its mean. `unit` is what the labels call the unit of
     time. `until` may be a duration such as "10d", if the fit or `unit` says what that unit is.
+
+    A list of fits is drawn together. STEP has its 95% interval, so beside it one sees which form
+    suits. Up to four types get a panel for each link. With more, or on `ax`, the curve is that of
+    all the offspring of a parent, as a mean over its types.
     """
-    subject = _subject(model, params)
-    lags, long_tail = _lags(subject.curve, _last_lag(until, subject.unit or unit))
-    unit = unit or subject.unit
-    axes = new_figure(width=1.3 * COLUMN)[1] if ax is None else ax
-    _draw(axes, subject.model, lags, subject.curve.phi(lags), long_tail)
-    axes.set_xlabel(with_unit("Time since the event", unit))
-    axes.set_ylabel(with_unit(r"Kernel $\phi(t)$", unit, "events/{}"))
-    axes.set_title(subject.title)
-    return figure_of(axes)
+    given: Any = model if isinstance(model, list | tuple) else [model]
+    subjects = [subject_of(one, params) for one in given]
+    _require_alike(subjects)
+    first = subjects[0]
+    lags, long_tail = _shared_lags(subjects, _last_lag(until, first.unit or unit))
+    unit = unit or first.unit
+    title = first.title if len(subjects) == 1 else "Kernels of several fits"
+    x_label = with_unit("Time since the event", unit)
+    y_label = with_unit(r"Kernel $\phi(t)$", unit, "events/{}")
+    types = first.model.types
+    alike = all(one.model.types == types for one in subjects)
+    if ax is not None or not (alike and 1 < len(types) <= _MOST_TYPES):
+        axes = new_figure(width=1.3 * COLUMN)[1] if ax is None else ax
+        _draw_kernels(axes, subjects, None, lags, long_tail)
+        axes.set(xlabel=x_label, ylabel=y_label, title=title)
+        _limit_depth([axes])
+        _add_legend(axes, subjects)
+        return figure_of(axes)
+    size = {"width": min(2.6 * len(types), PAGE), "height": 0.6 + 1.6 * len(types)}
+    figure, grid = new_figure(len(types), len(types), sharex=True, sharey=True, **size)
+    for (parent, child), axes in np.ndenumerate(grid):
+        _draw_kernels(axes, subjects, (parent, child), lags, long_tail)
+        axes.set_title(f"{plain(types[parent])} to {plain(types[child])}")
+    _limit_depth(figure.axes)
+    _add_legend(grid[0, -1], subjects)
+    figure.supxlabel(x_label)
+    figure.supylabel(y_label)
+    figure.suptitle(title)
+    return figure
 
 
 @styled
@@ -80,12 +88,14 @@ def recovery(
 
     It takes the arguments of `kernel`.
     """
-    subject = _subject(model, params)
+    subject = subject_of(model, params)
     if subject.model.on_magnitudes:
         raise InputError("ETAS has no SIR twin, and so no time to recovery")
-    curve = subject.curve
+    if subject.model.types or subject.model.edges is not None:
+        raise InputError("STEP and event types have no SIR twin, and so no time to recovery")
+    curve = subject.model.curve(subject.params)
     curve.require_recovery_law()
-    lags, long_tail = _lags(curve, _last_lag(until, subject.unit or unit))
+    lags, long_tail = _lags(subject, _last_lag(until, subject.unit or unit))
     unit = unit or subject.unit
     figure, panels = new_figure(1, 3, height=2.3)
     functions = {
@@ -101,19 +111,11 @@ def recovery(
     return figure
 
 
-def _subject(model: "str | Fit", params: Mapping[str, float] | None) -> _Subject:
-    if is_fit(model):
-        from hawkesn.fitting.result import fits_of
-
-        if params is not None:
-            raise InputError("a fit has its own parameters: leave `params` out, and name `until`")
-        return _Subject(fits_of(model).model, model.estimated_params(), model.unit)
-    if not isinstance(model, str) or params is None:
-        raise InputError("pass a fit, or a model's name and its parameters")
-    parsed = parse_model(model)
-    needed = (parsed.scale, *parsed.shape)
-    unused: Params = {name: 1.0 for name in parsed.parameter_names() if name not in needed}
-    return _Subject(parsed, parsed.from_sir({**unused, **params}), None)
+def _require_alike(subjects: Sequence[Subject]) -> None:
+    if not subjects:
+        raise InputError("no fits were given to draw")
+    if len(units := {one.unit for one in subjects if one.unit}) > 1:
+        raise InputError(f"these fits count time in different units: {', '.join(sorted(units))}")
 
 
 def _last_lag(until: Duration | None, unit: str | None) -> float | None:
@@ -125,10 +127,21 @@ def _last_lag(until: Duration | None, unit: str | None) -> float | None:
     return lag
 
 
-def _lags(curve: Curve, until: float | None) -> tuple[Floats, bool]:
+def _shared_lags(subjects: Sequence[Subject], until: float | None) -> tuple[Floats, bool]:
+    """STEP's bins show where the data say anything, so they set the range."""
+    if not (steps := [one.model.edges for one in subjects if one.model.edges]):
+        ends = [_lags(one, until)[0][-1] for one in subjects]
+        return _lags(subjects[int(np.argmax(ends))], until)
+    first, end = min(edges[1] for edges in steps), until or max(edges[-1] for edges in steps)
+    if end > _LONG_TAIL * first:
+        return np.geomspace(first / 3, end, 400), True
+    return np.linspace(0, end, 400), False
+
+
+def _lags(subject: Subject, until: float | None) -> tuple[Floats, bool]:
     """Where to draw the curve, and whether those lags are spaced logarithmically."""
     scan = np.logspace(-12, 12, 2401)
-    heights = np.nan_to_num(curve.phi(scan), posinf=0.0)
+    heights = np.nan_to_num(subject.phi(scan), posinf=0.0)
     half_life, faded = (scan[heights >= share * heights.max()][-1] for share in (0.5, 0.01))
     if half_life == scan[-1]:
         half_life = faded = 10.0
@@ -138,11 +151,60 @@ def _lags(curve: Curve, until: float | None) -> tuple[Floats, bool]:
     return np.linspace(0, end, 400), False
 
 
+def _draw_kernels(
+    axes: Axes, subjects: Sequence[Subject], link: Link, lags: Floats, long_tail: bool
+) -> None:
+    for subject, style in zip(subjects, _line_styles(subjects), strict=True):
+        model = subject.model
+        if model.edges is None:
+            _draw(axes, model, lags, subject.phi(lags, link), long_tail)
+            axes.lines[-1].set(linestyle=style)
+            continue
+        edges = np.clip(model.edges, lags[0], lags[-1])
+        heights = subject.phi(np.array(model.edges[:-1]), link)
+        lower, upper = subject.bin_intervals(link)
+        hue, label = colour(model.name), f"{model_title(model)}, with its 95% interval"
+        axes.stairs(upper, edges, baseline=lower, fill=True, color=hue, alpha=0.2, linewidth=0)
+        axes.stairs(heights, edges, baseline=None, color=hue, label=label, linestyle=style)
+        _set_scales(axes, long_tail)
+
+
+def _limit_depth(panels: Sequence[Axes]) -> None:
+    """Beside STEP, an exponential would stretch a log axis over hundreds of decades."""
+    stairs = [
+        patch.get_data()[0]
+        for axes in panels
+        for patch in axes.patches
+        if isinstance(patch, StepPatch)
+    ]
+    if stairs and panels[0].get_yscale() == "log":
+        heights = np.concatenate(stairs)
+        if len(heights := heights[heights > 0]):
+            top = max(axes.dataLim.y1 for axes in panels)
+            panels[0].set_ylim(heights.min() / 10, 2 * top)
+
+
+def _line_styles(subjects: Sequence[Subject]) -> list[str]:
+    """A marked model has the colour of its unmarked twin."""
+    hues = [colour(one.model.name) for one in subjects]
+    return [("-", "--", ":")[hues[:place].count(hue) % 3] for place, hue in enumerate(hues)]
+
+
+def _add_legend(axes: Axes, subjects: Sequence[Subject]) -> None:
+    if len(subjects) > 1 or subjects[0].model.edges:
+        axes.legend(loc="lower left" if axes.get_yscale() == "log" else "upper right")
+
+
 def _draw(axes: Axes, model: Model, lags: Floats, values: Floats, long_tail: bool) -> None:
     shown = np.where(np.isfinite(values), values, np.nan)
     axes.plot(lags, shown, color=colour(model.name), label=model_title(model), zorder=3)
-    if long_tail and (shown > 0).any():
+    _set_scales(axes, long_tail and bool((shown > 0).any()))
+
+
+def _set_scales(axes: Axes, logarithmic: bool) -> None:
+    if logarithmic:
         axes.loglog()
     elif axes.get_yscale() == "linear":
         # The limits of all the data, as the caller's axes may hold other kernels.
-        axes.set(xlim=(0, axes.dataLim.x1), ylim=(0, 1.08 * axes.dataLim.y1 or 1))
+        top = max(one.dataLim.y1 for one in axes.get_shared_y_axes().get_siblings(axes))
+        axes.set(xlim=(0, axes.dataLim.x1), ylim=(0, 1.08 * top or 1))

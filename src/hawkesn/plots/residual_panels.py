@@ -1,7 +1,7 @@
 """The residuals of a fit, with a panel for each test of them."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,14 +10,14 @@ from hawkesn.errors import InputError
 from hawkesn.io.given import Data
 from hawkesn.numerics.arrays import Floats
 from hawkesn.plots.canvas import thinned
-from hawkesn.plots.style import GREY, PALE, colour, new_figure, styled
+from hawkesn.plots.style import GREY, PALE, PALETTE, colour, new_figure, plain, styled
 from hawkesn.plots.subjects import data_and_fit, is_fit, model_title
 from hawkesn.units import Duration
 
 if TYPE_CHECKING:
     from hawkesn.fitting.result import Fit
 
-_MOST_POINTS = 2000
+_MOST_POINTS, _MOST_TYPES = 2000, 6
 # The KS distance that chance exceeds once in a hundred, times the root of the count.
 _KS_BAND = 1.628
 _TESTS = {"KS": "ks_p", "Dispersion": "ed_p", "Ljung-Box": "lb_p"}
@@ -35,6 +35,7 @@ def residuals(
 
     Pass a fit, or cascades and a fit. The residuals are those of `hawkesn.residuals`, which
     describes `resolution` and `seed`, and the p-values are those of `hawkesn.goodness_of_fit`.
+    With types, the six that fit worst each have a curve of their own.
     """
     from hawkesn.evaluation import goodness
     from hawkesn.fitting.applied import model_for
@@ -42,13 +43,14 @@ def residuals(
     data, fit = data_and_fit(cascade, fit)
     if fit is None:
         raise InputError("residuals need a fit: pass a fit, or cascades and a fit")
-    if is_fit(cascade):
-        values = goodness.residuals(fit, resolution=resolution, seed=seed)
-    else:
-        values = goodness.residuals(data, fit, resolution=resolution, seed=seed)
+    given: tuple[Any, Any] = (fit, None) if is_fit(cascade) else (data, fit)
+    values, observation = goodness.observed_residuals(*given, None, resolution, seed)
     if not len(positive := values[values > 0]):
         raise InputError("there are no residuals to draw: no event comes after time 0")
-    figure = _draw(positive, colour(fit.model))
+    figure = _draw(positive, GREY if observation.model.types else colour(fit.model))
+    if by_type := goodness.of_each_type(values, observation):
+        chances = {name: goodness.tests_on(own)["ks_p"] for name, own in by_type.items()}
+        _draw_types(figure, by_type, chances)
 
     tests = goodness.tests_on(values)
     for axes, (test, key) in zip(figure.axes, _TESTS.items(), strict=True):
@@ -61,6 +63,19 @@ def residuals(
         title += f" (and {zeros:,} of 0, from tied times)"
     figure.suptitle(title)
     return figure
+
+
+def _draw_types(figure: Figure, by_type: dict[str, Floats], chances: dict[str, float]) -> None:
+    worst = sorted((name for name in chances if chances[name] >= 0), key=chances.__getitem__)
+    shown = [name for name in by_type if name in worst[:_MOST_TYPES]]
+    lines = []
+    for name, hue in zip(shown, PALETTE, strict=False):
+        rising = thinned(np.sort(-np.expm1(-by_type[name][by_type[name] > 0])), _MOST_POINTS)
+        shares = (np.arange(len(rising)) + 0.5) / len(rising)
+        label = f"{plain(name)}: KS p = {chances[name]:.2g}"
+        lines += figure.axes[0].plot(rising, shares, color=hue, linewidth=0.9, label=label)
+    if lines:
+        figure.legend(handles=lines, loc="outside lower center", ncols=3)
 
 
 def _draw(values: Floats, hue: str) -> Figure:

@@ -41,6 +41,8 @@ _COLOURS = {
     "GAUSSN": "#332288",
     "SI": GREY,
     "SIR": INK,
+    "STEP": "#555555",
+    "STEPN": INK,
     "Hawkes": "#CC79A7",
     "HawkesN": "#AA3377",
     "exact": "#009E73",

@@ -67,12 +67,14 @@ def next_link(
         for child in range(len(rates)):
             total += rates[child] * shares[child]
         spent += rng.standard_exponential() / (weight * total)
-        if (contact := born + lag_at(common, spent)) > until or contact == math.inf:
+        contact = born + lag_at(common, spent)
+        if contact > until or contact == math.inf:
             return math.inf, 0, spent
         return contact, _weighted_choice(rates, shares, total * rng.random()), spent
     earliest, winner, reached = math.inf, 0, spent
     for child in range(len(rates)):
-        if (rate := weight * rates[child] * shares[child]) > 0:
+        rate = weight * rates[child] * shares[child]
+        if rate > 0:
             link, last = parent * len(rates) + child, min(until, earliest)
             clock = outgoing.clocks[bounds[link] : bounds[link + 1]] if len(bounds) else common
             area = area_at(clock, spent) if len(bounds) else spent
@@ -88,7 +90,8 @@ def _weighted_choice(rates: Floats, shares: Floats, target: float) -> int:
     """Whatever the rounding, it is a type with a chance above 0."""
     chosen = 0
     for child in range(len(rates)):
-        if (chance := rates[child] * shares[child]) > 0:
+        chance = rates[child] * shares[child]
+        if chance > 0:
             chosen, target = child, target - chance
             if target < 0:
                 break

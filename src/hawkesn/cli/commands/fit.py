@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from hawkesn.cascade import Cascades
+    from hawkesn.cli.views import View
     from hawkesn.fitting.result import Fit
     from hawkesn.model import Model
 
@@ -31,6 +32,7 @@ EXAMPLES = options.examples(
     "fit posts.csv -m EXP --vary mu=daily --time-unit h",
     "fit cases.csv -m EXPN --sir --fix N=100000 --vary beta=2031-02-19",
     "fit cases.csv -m EXP --vary kappa=smooth --over-time -o r.csv",
+    "fit posts.csv -m EXP --by-type --fix 'kappa[bot,person]=0' --matrix",
     "fit quakes.csv -m ETAS --min-magnitude 2.5 --start 0.01",
     "fit whole-minutes.csv -m PL --resolution 60",
     "fit retweets.csv --kernel log_logistic.py -m LOGLOGISTICN",
@@ -50,8 +52,8 @@ def fit(
             takes="NAMES",
             help="One model, or several with commas: EXP, PL, QEXP, LINEAR, QUAD, GAUSS, GAMMA, "
             "LOGNORMAL, WEIBULL or SI. A leading m uses marks, and a final N a finite population: "
-            "mPLN. ETAS is for earthquakes with magnitudes. Or a saved fit, such as fit.json, to "
-            "show with no FILE.",
+            "mPLN. STEP assumes no form, and ETAS is for earthquakes with magnitudes. Or a saved "
+            "fit, such as fit.json, to show with no FILE.",
         ),
     ],
     file: options.File = None,
@@ -89,12 +91,20 @@ def fit(
             "in place of the parameters.",
         ),
     ] = False,
+    matrix: Annotated[
+        bool,
+        option(
+            "--matrix",
+            help="Give the mean offspring of each link of --by-type, with intervals, in place of "
+            "the parameters.",
+        ),
+    ] = False,
     level: Annotated[
         float | None,
         option(
             "--level",
             takes="P",
-            help=f"The level of --intervals, --by or --over-time.  [default: {_USUAL_LEVEL}]",
+            help=f"The level of any intervals.  [default: {_USUAL_LEVEL}]",
         ),
     ] = None,
     cores: options.Cores = None,
@@ -106,10 +116,17 @@ def fit(
     where N is free or the data identify it weakly.
     """
     if over_time:
-        options.refuse({"--intervals": intervals}, "adds nothing to --over-time, which has its own")
-        options.refuse({"--by": by}, "does not go with --over-time: fit each group with --joint")
+        options.refuse({"--matrix": matrix}, "and --over-time each give a table: choose one")
+    if matrix and file is not None and not fitter.typed:
+        raise InputError("--matrix gives the links between types, so it needs --by-type")
+    if over_time or matrix:
+        flag = "--matrix" if matrix else "--over-time"
+        options.refuse({"--intervals": intervals}, f"adds nothing to {flag}, which has its own")
+        options.refuse({"--by": by}, f"does not go with {flag}: fit each group with --joint")
     elif not intervals and by is None:
-        options.refuse({"--level": level}, "needs --intervals or --by, or else --over-time")
+        options.refuse(
+            {"--level": level}, "needs --intervals or --by, or else --over-time or --matrix"
+        )
     options.check_level(level := _USUAL_LEVEL if level is None else level)
     if by is not None:
         options.refuse({"--joint": joint}, "does not go with --by, which fits each group jointly")
@@ -119,6 +136,7 @@ def fit(
         _check_save(save, given, by, inputs)
     check_table(output, *inputs)
     models = fitter.models(given)
+    view = _view(over_time, matrix)
 
     if saved := saved_among(models):
         if file is not None or len(saved) < len(models):
@@ -131,8 +149,8 @@ def fit(
         reader.refuse_without_file(saved[0].unit)
         for one in saved:
             messages.advise(one.advice)
-        if over_time:
-            _deliver_rates(saved, list(dict.fromkeys(given)), level, output)
+        if view:
+            view.deliver_fits(saved, list(dict.fromkeys(given)), level, output)
         else:
             _deliver_fits(saved, False, intervals, level, output)
         return
@@ -143,8 +161,8 @@ def fit(
     names = [name_of(one) for one in models]
     if len(names) == 1 and by is None and (joint or len(cascades) == 1):
         result = _fit_one(cascades, names[0], until, arguments, save)
-        if over_time:
-            _deliver_rates([result], given, level, output)
+        if view:
+            view.deliver_fits([result], given, level, output)
         else:
             _deliver_fits([result], joint, intervals, level, output)
         return
@@ -161,14 +179,9 @@ def fit(
 
     settings = Options(until, **arguments)
     parsed = [settings.model(name, cascades) for name in names]
-    if over_time:
-        from hawkesn.cli.over_time import fit_rows, unfolded
-
+    if view:
         problems = Problem.of_each_model(cascades, names, settings, joint=joint)
-        with messages.batch_progress("Fitting"):
-            rows = fit_rows(problems, level, cores)
-        note_statuses(rows)
-        _deliver_over_time(unfolded(rows), parsed, cascades.unit, level, output)
+        view.deliver_each(problems, level, cores, output)
         return
 
     def tabulate(some: "Cascades", with_intervals: bool) -> "pd.DataFrame":
@@ -264,38 +277,14 @@ def _deliver_fits(
     deliver(table, output, show)
 
 
-def _deliver_rates(
-    fits: Sequence["Fit"], files: Sequence[str], level: float, output: Path | None
-) -> None:
-    import pandas as pd
-
-    from hawkesn.cli.over_time import rates_of, stacked
-    from hawkesn.fitting.result import fits_of
-
-    units = {one.unit for one in fits}
-    if len(units) > 1:
-        raise InputError("these fits count time in different units: give --over-time one at a time")
-    tables = messages.awaited("Intervals", lambda: [rates_of(one, level) for one in fits])
-    table = stacked(tables, pd.DataFrame({"saved_fit": files})) if len(fits) > 1 else tables[0]
-    note_statuses(pd.DataFrame({"status": [one.status for one in fits]}))
-    _deliver_over_time(table, [fits_of(one).model for one in fits], units.pop(), level, output)
-
-
-def _deliver_over_time(
-    table: "pd.DataFrame",
-    models: Sequence["Model"],
-    unit: str | None,
-    level: float,
-    output: Path | None,
-) -> None:
-    from hawkesn.cli.over_time import show
-    from hawkesn.units import unit_word
-
-    if unit is not None:
-        rate = f", mu per {unit_word(unit)}" * any(model.background for model in models)
-        messages.note(f"units: time in {unit_word(unit)}s{rate}")
-    name = "R" if all(model.sir for model in models) else "Branching factor"
-    deliver(table, output, lambda rows: show(rows, name, level))
+def _view(over_time: bool, matrix: bool) -> "View | None":
+    if over_time:
+        from hawkesn.cli.over_time import VIEW
+    elif matrix:
+        from hawkesn.cli.matrix import VIEW
+    else:
+        return None
+    return VIEW
 
 
 def _first_with_intervals(

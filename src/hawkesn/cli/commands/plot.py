@@ -2,12 +2,13 @@
 
 import math
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from hawkesn.cli import messages, options
 from hawkesn.cli.commands.forecast import check_model, end_of_observation
-from hawkesn.cli.fitter import ALREADY_MADE, Chosen, Fitter
+from hawkesn.cli.fitter import ALREADY_MADE, Chosen, Fitter, saved_among
 from hawkesn.cli.inputs import Reader
 from hawkesn.cli.options import option
 from hawkesn.cli.output import check_place
@@ -25,6 +26,8 @@ EXAMPLES = options.examples(
     "plot retweets.csv --kind forecast --until 3600 -o fan.png",
     "plot -m fit.json --kind residuals -o check.png",
     "plot cases.csv -m EXP --vary kappa=smooth --kind over-time -o r.png",
+    "plot posts.csv -m EXP --by-type --joint --kind matrix -o links.png",
+    "plot retweets.csv -m STEP,EXP,PL --kind kernel -o forms.png",
     "plot --kind kernel -m PL -p kappa=0.8,theta=0.6,c=20 -o kernel.svg",
     "plot --kind recovery -m EXPN -p beta=2,gamma=1 -o recovery.png",
 )
@@ -35,12 +38,14 @@ class Kind(StrEnum):
     events = "events"
     residuals = "residuals"
     over_time = "over-time"
+    matrix = "matrix"
     forecast = "forecast"
     kernel = "kernel"
     recovery = "recovery"
 
 
 _CURVES = (Kind.kernel, Kind.recovery)
+_OF_A_FIT = (Kind.over_time, Kind.matrix)
 
 
 @options.sharing
@@ -57,12 +62,18 @@ def plot(
             "--kind",
             takes="NAME",
             help="events (with the intensity, given a model), residuals, over-time (rates that "
-            "vary), forecast, kernel or recovery. By default events, or kernel if there are none.",
+            "vary), matrix (the links between types), forecast, kernel or recovery. By default "
+            "events, or kernel if there are none.",
         ),
     ] = None,
     model: Annotated[
         str | None,
-        option("--model", "-m", takes="NAME", help="A model, such as mPLN, or a saved fit.json."),
+        option(
+            "--model",
+            "-m",
+            takes="NAME",
+            help="A model, such as mPLN, or a saved fit.json. Several, with commas, for kernels.",
+        ),
     ] = None,
     param: Annotated[
         list[str] | None,
@@ -96,25 +107,33 @@ def plot(
             "--level",
             takes="P",
             help="The probability of an interval: by default 0.8 for a forecast, and 0.95 for "
-            "over-time.",
+            "over-time or matrix.",
         ),
     ] = None,
+    joint: Annotated[
+        bool,
+        option("--joint", help="Fit all the cascades together, and not only the largest."),
+    ] = False,
     unit: Annotated[
         str | None,
         option("--unit", takes="TEXT", help="What the axes call the unit of time, if not known."),
     ] = None,
 ) -> None:
-    """Draw a cascade, a fit, its rates through time, a forecast or a kernel.
+    """Draw a cascade, a fit, its rates through time or its links, a forecast or a kernel.
 
-    With FILE, the model is fitted to its largest cascade, or to --cascade. A saved fit is drawn as
-    it is, on FILE or on its own data. A kernel or a distribution of recovery times can also be
-    drawn from --param alone.
+    With FILE, the model is fitted to its largest cascade, to --cascade, or to all with --joint. A
+    saved fit is drawn as it is, on FILE or on its own data. A kernel or a distribution of recovery
+    times can also be drawn from --param alone.
     """
-    given = [] if model is None else [model]
+    given = [] if model is None else options.model_items([model])
     is_saved = any(map(options.is_saved_fit, given))
     kind = kind or (Kind.events if file is not None or is_saved else Kind.kernel)
-    if kind not in (Kind.forecast, Kind.over_time):
-        options.refuse({"--level": level}, "needs --kind forecast, or --kind over-time")
+    if len(given) > 1 and kind != Kind.kernel:
+        raise InputError("only --kind kernel draws several models: give --model one")
+    if file is None or is_saved or kind in (Kind.events, Kind.forecast):
+        options.refuse({"--joint": joint}, "needs a model to fit to FILE, and a --kind of the fit")
+    if kind not in (Kind.forecast, Kind.over_time, Kind.matrix):
+        options.refuse({"--level": level}, "needs --kind forecast, or --kind over-time or matrix")
     elif level is not None:
         options.check_level(level)
     if kind != Kind.forecast:
@@ -129,7 +148,8 @@ def plot(
     params = options.numbers("--param", param)
     arguments, models = fitter.arguments(params), fitter.models(given)
     chosen = models[0] if models else None
-    _refuse_idle_flags(kind, chosen, file is not None, fitter, param, until)
+    for each in (chosen, *models[1:]):
+        _refuse_idle_flags(kind, each, file is not None, fitter, param, until)
 
     from hawkesn import plots
     from hawkesn.io.output.atomic import replacing
@@ -137,8 +157,7 @@ def plot(
 
     unit = unit and style.plain(unit)
     if kind in _CURVES and file is None:
-        assert chosen is not None
-        figure = _curve(kind, chosen, params, until, reader, unit)
+        figure = _curve(kind, models, params, until, reader, unit)
     elif kind == Kind.forecast:
         end = end_of_observation(until, chosen, has_file=file is not None)
         one, past = (
@@ -149,16 +168,12 @@ def plot(
         arguments |= {"level": 0.8 if level is None else level, "unit": unit}
         with messages.progress("Drawing"):
             figure = plots.forecast(one[0], end, **arguments)
-    elif kind == Kind.over_time:
-        data = reader.cascades(file, models)
-        fit = _fit_of(chosen, data if is_saved else _largest(data), until, arguments)
-        assert fit is not None
-        figure = messages.awaited(
-            "Intervals", lambda: plots.over_time(fit, level or 0.95, unit=unit)
-        )
     else:
-        one = _largest(reader.cascades(file, models, fitter.typed))
-        figure = _of_cascade(kind, one, _fit_of(chosen, one, until, arguments), fitter, unit)
+        data = reader.cascades(file, models, fitter.typed)
+        is_whole = joint or (is_saved and kind in _OF_A_FIT)
+        data = data if is_whole else _largest(data)
+        fits = _fits_of(models, data, until, arguments)
+        figure = messages.awaited("Drawing", lambda: _draw(kind, data, fits, fitter, level, unit))
     with messages.progress("Drawing"), replacing(output) as temporary:
         style.save(figure, temporary)
     messages.note(f"wrote {output}")
@@ -178,7 +193,7 @@ def _refuse_idle_flags(
     if model is None and kind not in (Kind.events, Kind.forecast):
         subject = "rates over time" if kind == Kind.over_time else kind
         raise InputError(f"a plot of the {subject} needs --model")
-    if is_saved and has_file and kind in _CURVES:
+    if is_saved and has_file and kind in (*_CURVES, Kind.matrix):
         raise InputError(f"the {kind} of a saved fit depends on no FILE: leave that out")
     if is_saved and has_file and kind == Kind.over_time:
         raise InputError("the rates of a saved fit depend on no FILE: leave that out")
@@ -205,56 +220,74 @@ def _largest(cascades: "Cascades") -> "Cascades":
     return one
 
 
-def _fit_of(
-    model: "Chosen | None", one: "Cascades", until: str | None, arguments: dict[str, Any]
-) -> "Fit | None":
-    if model is None:
-        return None
-    from hawkesn.fitting.fit import fit
+def _fits_of(
+    models: list[Chosen], data: "Cascades", until: str | None, arguments: dict[str, Any]
+) -> list["Fit"]:
+    from hawkesn.fitting.options import Options
+    from hawkesn.fitting.result import fitted
 
-    if isinstance(model, str):
-        result = messages.awaited("Fitting", lambda: fit(one, model, until, **arguments))
-    else:
-        result = model
-        messages.advise(result.advice)
-    messages.note(repr(result))
-    return result
+    settings = Options(until, **arguments)
+    names = [model for model in models if isinstance(model, str)]
+    shares = settings.shared_among([settings.model(name, data) for name in names]) if names else []
+    own = dict(zip(names, shares, strict=True))
+    fits = []
+    for model in models:
+        if isinstance(model, str):
+            fits.append(messages.awaited("Fitting", partial(fitted, data, model, own[model])))
+        else:
+            fits.append(model)
+            messages.advise(model.advice)
+        messages.note(repr(fits[-1]))
+    return fits
 
 
-def _of_cascade(
-    kind: Kind, one: "Cascades", fit: "Fit | None", fitter: Fitter, unit: str | None
+def _draw(
+    kind: Kind,
+    data: "Cascades",
+    fits: list["Fit"],
+    fitter: Fitter,
+    level: float | None,
+    unit: str | None,
 ) -> "Figure":
     from hawkesn import plots
     from hawkesn.fitting.result import fits_of
 
     if kind == Kind.events:
-        return plots.events(one[0], fit, unit=unit)
-    assert fit is not None
+        return plots.events(data[0], *fits, unit=unit)
+    if kind == Kind.kernel:
+        return plots.kernel(fits, unit=unit)
+    (fit,) = fits
     if kind == Kind.residuals:
         # As in `compare`, rounding that nobody stated is found from the times.
         resolution = None if fits_of(fit).problem.options.resolution is None else 0.0
-        return plots.residuals(one[0], fit, resolution=resolution, seed=fitter.seed or 0)
-    return (plots.recovery if kind == Kind.recovery else plots.kernel)(fit, unit=unit)
+        return plots.residuals(data, fit, resolution=resolution, seed=fitter.seed or 0)
+    if kind == Kind.over_time:
+        return plots.over_time(fit, level or 0.95, unit=unit)
+    if kind == Kind.matrix:
+        return plots.branching_matrix(fit, level or 0.95)
+    return plots.recovery(fit, unit=unit)
 
 
 def _curve(
     kind: Kind,
-    model: Chosen,
+    models: list[Chosen],
     params: dict[str, float],
     until: str | None,
     reader: Reader,
     label: str | None,
 ) -> "Figure":
-    """From --param alone, or from a saved fit."""
+    """From --param alone, or from saved fits."""
     from hawkesn import plots
     from hawkesn.units import checked_unit, duration
 
-    if isinstance(model, str):
-        unit = checked_unit(reader.time_unit)
-    else:
-        unit = model.unit
-        messages.advise(model.advice)
+    saved = saved_among(models)
+    if len(models) > 1 and len(saved) < len(models):
+        raise InputError("several kernels need a FILE to be fitted to, or must all be saved fits")
+    unit = saved[0].unit if saved else checked_unit(reader.time_unit)
+    for fit in saved:
+        messages.advise(fit.advice)
     reader.refuse_without_file(unit)
     end = None if until is None else duration(until, unit)
-    draw = plots.recovery if kind == Kind.recovery else plots.kernel
-    return draw(model, params if isinstance(model, str) else None, end, unit=label or unit)
+    if kind == Kind.recovery:
+        return plots.recovery(models[0], None if saved else params, end, unit=label or unit)
+    return plots.kernel(saved or models[0], None if saved else params, end, unit=label or unit)

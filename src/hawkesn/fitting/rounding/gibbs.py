@@ -212,7 +212,8 @@ def _lost_at(
     """The offspring that a move costs an event, as kappa falls at an edge within its bin."""
     lost = 0.0
     for other in range(len(work.left)):
-        if fall := _fall(course, edge, own, other):
+        fall = _fall(course, edge, own, other)
+        if fall:
             row = row_of(table, own, other)
             area = _area_to(table, row, course.edges[edge] - now)
             area -= _area_to(table, row, course.edges[edge] - new)

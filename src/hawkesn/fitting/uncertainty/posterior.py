@@ -53,8 +53,11 @@ class Posterior:
         return {name: values[chosen] for name, values in self.values.items()}
 
     def quantiles(self, name: str, ranks: Sequence[float]) -> list[float]:
-        values = self.values[name]
-        return np.quantile(values, ranks, weights=self.weights, method="inverted_cdf").tolist()
+        return self.quantiles_of(self.values[name], ranks).tolist()
+
+    def quantiles_of(self, values: Floats, ranks: Sequence[float]) -> Floats:
+        """Of anything whose last axis is the particles; the ranks become the first."""
+        return np.quantile(values, ranks, axis=-1, weights=self.weights, method="inverted_cdf")
 
     def reweighted(self, factors: Floats) -> "Posterior":
         """Under a prior that differs by these factors, one for each particle."""

@@ -161,7 +161,7 @@ class _Forecaster:
         return _Future(histories, possible, fits_of(fit).observation), fit.status, []
 
     def _sizes(self, problem: Problem, future: "_Future | None", ahead: float) -> Floats:
-        """The share of capped runs, the size to act on, the median and the ends of the intervals."""
+        """The share of capped runs, the size to act on, the median and the intervals' ends."""
         observation, ends = problem.observation, self.ends
         if future is None or not ahead:
             window = max(observation.ends[0] - observation.firsts[0], 1e-9 * observation.ends[0])
