@@ -6,12 +6,13 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import any_kernel, first_run, growth, peers, samples, vectorisation
+from benchmarks import any_kernel, event_types, first_run, growth, peers, samples, vectorisation
 
 
 def main() -> None:
     parts = {
         "peers": peers.report,
+        "event-types": event_types.report,
         "any-kernel": any_kernel.report,
         "growth": growth.report,
         "first-run": first_run.report,

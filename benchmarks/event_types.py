@@ -18,7 +18,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import hawkesn
+from benchmarks import typed_simulators
 from benchmarks.timing import TIMES, duration, figure, print_table
+from benchmarks.typed_simulators import exponential, sparse_matrix
 from hawkesn.numerics.arrays import Floats, Ints
 
 EVENTS, DECAY, RADIUS = 100_000, 2.0, 0.6
@@ -57,23 +59,10 @@ Contender = Callable[[Stream], Callable[[], Found]]
 
 
 def stream(count: int, events: int, seed: int = 0) -> Stream:
-    """By generations. Each type excites itself, and about three in ten of the other links exist."""
     rng = np.random.default_rng(seed)
-    present = rng.random((count, count)) < max(0.3, 2 / count)
-    matrix = rng.random((count, count)) * present + np.eye(count) / 2
-    matrix *= RADIUS / np.abs(np.linalg.eigvals(matrix)).max()
-    backgrounds = np.full(count, 1 / count)
-    end = events / np.linalg.solve(np.eye(count) - matrix.T, backgrounds).sum()
-    types = [np.repeat(np.arange(count), rng.poisson(backgrounds * end))]
-    times = [rng.uniform(0, end, len(types[0]))]
-    while len(times[-1]):
-        children = rng.poisson(matrix[types[-1]]).ravel()
-        parents, own = np.divmod(np.repeat(np.arange(len(children)), children), count)
-        later = times[-1][parents] + rng.exponential(1 / DECAY, len(parents))
-        times.append(later[later < end])
-        types.append(own[later < end])
-    order = np.argsort(np.concatenate(times))
-    return Stream(np.concatenate(times)[order], np.concatenate(types)[order], end, matrix)
+    matrix = sparse_matrix(rng, count, RADIUS)
+    cascade, end = typed_simulators.stream(rng, matrix, exponential(DECAY), events)
+    return Stream(cascade.times, np.array(cascade.types, dtype=np.int64), end, matrix)
 
 
 def loglik(data: Stream, found: Found) -> float:

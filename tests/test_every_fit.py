@@ -56,7 +56,7 @@ KINDS = {
     "types, finite, joint": ("typed cases", "mEXPN", TYPED | OVER),
     "pairs": ("typed", "EXP", {"by_type": "pairs"}),
     "STEP": ("stream", "STEP", {"background": True, "until": 150}),
-    "STEP, counts": ("counts", "STEPN", OVER | {"fixed": {"N": 70}}),
+    "STEP, finite, counts": ("counts", "STEPN", OVER | {"fixed": {"N": 70}, "edges": [0, 2, 20]}),
     "STEP, types": ("typed", "STEP", TYPED | {"edges": [0, 0.3, 1, 3]}),
 }
 OPTIONS = ["background", "fixed", "bounds", "subcritical", "sir", "method", "resolution", "seed"]

@@ -1,7 +1,8 @@
 """The averaged holdout score of any likelihood, where the rates only move in proportion.
 
 The prior is flat in the logarithms of a common factor on the weights, and of N. The factor is
-integrated out as a gamma distribution, which is exact for Hawkes, and N by quadrature.
+integrated out as a gamma distribution, which is exact for Hawkes, and N by quadrature. Types
+that each have an N also have a factor each, and are then independent.
 """
 
 import math
@@ -11,6 +12,7 @@ from scipy.special import gammaln, logsumexp
 
 from hawkesn.likelihood.base import Likelihood
 from hawkesn.likelihood.hawkes.marginal import where_mass_lies
+from hawkesn.links import weight_blocks
 from hawkesn.model import Params
 from hawkesn.numerics.arrays import Floats
 from hawkesn.parameters.space import ParameterSpace
@@ -24,27 +26,46 @@ _MOST_MOVES = 8
 def log_evidence_in_proportion(
     likelihood: Likelihood, space: ParameterSpace, params: Params
 ) -> float:
-    names = likelihood.model.weight_names
+    model = likelihood.model
+    if not (model.types and space.free(model.population_names)):
+        size = likelihood.observation.local_sizes.max()
+        return _log_evidence(likelihood, space, params, model.weight_names, "N", size)
+    params = params | {name: space.clip(name, params[name]) for name in model.population_names}
+    if (centre := likelihood(params)) == -math.inf:
+        return centre
+    blocks = ([model.weight_names[place] for place in own] for own in weight_blocks(model))
+    sizes = likelihood.observation.type_sizes.max(axis=0)
+    types = zip(blocks, model.population_names, sizes, strict=True)
+    return centre + sum(_log_evidence(likelihood, space, params, *own) - centre for own in types)
+
+
+def _log_evidence(
+    likelihood: Likelihood,
+    space: ParameterSpace,
+    params: Params,
+    names: list[str],
+    population_name: str,
+    size: float,
+) -> float:
+    """Over a factor on the weights `names`, and over a population that holds `size` events."""
     # A weight that is held, other than at zero, leaves no common factor.
     moved = all(space.free([name]) or not params[name] for name in names)
+    moved = moved and any(params[name] for name in names)
 
     def at_population(population: float) -> float:
-        own = params | {"N": population} if "N" in params else params
+        own = params | {population_name: population} if population_name in params else params
         return _over_factor(likelihood, own, names) if moved else likelihood(own)
 
-    if likelihood.model.types and space.free(likelihood.model.population_names):
-        # No average is built over the populations of several types.
-        return math.nan
-    if not space.free(["N"]):
-        return at_population(likelihood.model.population(params))
-    size = float(likelihood.observation.local_sizes.max())
+    if not space.free([population_name]):
+        return at_population(params.get(population_name, math.inf))
 
     def log_density(log_excess: Floats) -> Floats:
         populations = size + np.expm1(log_excess)
         logs = np.array([at_population(population) for population in populations[0]])
         return logs + log_excess - np.log(populations)
 
-    widest = np.log1p(np.array([[[space.low["N"]]], [[space.high["N"]]]]) - size)
+    ends = space.low[population_name], space.high[population_name]
+    widest = np.log1p(np.reshape(ends, (2, 1, 1)) - size)
     low, high = where_mass_lies(log_density, *widest)
     half = np.maximum((high - low) / 2, 1e-300)
     return float(logsumexp(log_density(low + half * (1 + _NODES)) + np.log(half * _WEIGHTS)))

@@ -53,7 +53,7 @@ def adapted(problem: Problem) -> tuple[Problem, Params | None]:
             price = _price_of_knot(model, own[0], knots, np.array(logliks))
             place = int(np.argmax(logliks - price * knots))
             # AIC leaves a bias as large as the noise, which intervals would miss: undersmooth.
-            chosen = rivals[min(place + isinstance(own[0], Smooth), len(rivals) - 1)]
+            chosen = rivals[min(place + isinstance(own[0], Smooth | StepFunction), len(rivals) - 1)]
         if chosen == model:
             break
         model = chosen

@@ -46,6 +46,7 @@ DIAGNOSTICS: dict[str, Diagnostic] = {
     "extrapolated": on_estimates.extrapolated,
     "rate_or_population": on_estimates.rate_or_population,
     "few_events_a_link": on_estimates.few_events_a_link,
+    "absent_links": on_estimates.absent_links,
     "weakly_identified": on_estimates.weak_branching_factor,
     "undetermined_shape": on_estimates.undetermined_shape,
     "restates_size": on_estimates.restates_size,
@@ -56,8 +57,9 @@ DIAGNOSTICS: dict[str, Diagnostic] = {
 }
 # Among many cascades a few show these by chance, so a batch warns only if most of its events do.
 BY_CHANCE = ("steady_stream", "silent_end", "rhythm", "changing_rate")
-# A fault that is listed earlier, and would by itself make a constant rate look wrong.
+# A fault that is listed earlier, and would by itself give this sign.
 _EXPLAINED_BY = {
+    "absent_links": ("few_events_a_link",),
     "rhythm": ("steady_stream",),
     "changing_rate": ("steady_stream", "rounded_times", "late_record", "burst"),
 }

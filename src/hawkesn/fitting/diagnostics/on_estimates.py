@@ -7,7 +7,7 @@ import numpy as np
 from hawkesn.fitting import status
 from hawkesn.fitting.diagnostics.findings import WHERE, Sign
 from hawkesn.fitting.fits import Fits
-from hawkesn.fitting.uncertainty.identification import weakly_identified
+from hawkesn.fitting.uncertainty.identification import many_absent_links, weakly_identified
 from hawkesn.fitting.uncertainty.weights import curvature_of
 from hawkesn.likelihood.observation import last_stamps
 from hawkesn.links import times_scales, unit_areas
@@ -189,6 +189,15 @@ def few_events_a_link(fits: Fits) -> Sign | None:
         f"there are under {_EVENTS_A_LINK} events for each of the links' {links:,} weights{WHERE}, "
         "so most are noise, and that raises the branching factor. Merge types, hold links at zero "
         "with `fixed`, or fit more cascades jointly",
+    )
+
+
+def absent_links(fits: Fits) -> Sign | None:
+    return Sign(
+        many_absent_links(fits),
+        f"many links end at zero{WHERE}, so about as many others are noise, which can only add. "
+        "The maximum's branching factor is too high: read its posterior median and interval, which "
+        "allow for that, or hold absent links at zero with `fixed`",
     )
 
 

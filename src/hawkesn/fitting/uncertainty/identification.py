@@ -13,12 +13,27 @@ WEAK = 0.25
 # A fit needs no closer look if a rough error is below this share of that, and if its branching
 # factor is at most this: about its inverse of all the offspring were then observed.
 _CLEAR, _MOSTLY_OBSERVED = 0.8, 1.25
+# In roots of the number of weights.
+_MANY_ABSENT = 2
 
 
 def can_vary(fits: Fits) -> bool:
     """Whether any free parameter enters the branching factor."""
     model = fits.model
     return not {*model.scale_names, *model.shape, model.mark_name}.isdisjoint(fits.problem.free)
+
+
+def many_absent_links(fits: Fits) -> NDArray[np.bool_]:
+    """For each group: whether noise in absent links raises the maximum by well over its error.
+
+    About as many of them end above zero as at it, each by 0.8 of its own error on average.
+    """
+    model = fits.model
+    if not model.types and model.edges is None:
+        return np.zeros(len(fits), dtype=bool)
+    free = [name for name in model.scale_names if name not in fits.problem.fixed]
+    zeros = np.sum([fits.estimates.params[name] == 0 for name in free], axis=0)
+    return fits.usable & (zeros > _MANY_ABSENT * np.sqrt(len(free)))
 
 
 def is_weak(fits: Fits, curvature: Curvature | WeightCurvature, group: int = 0) -> bool:

@@ -15,7 +15,12 @@ from hawkesn.fitting import status
 from hawkesn.fitting.fits import Fits
 from hawkesn.fitting.rounding.resolving import opened
 from hawkesn.fitting.uncertainty.curvature import Curvature, normal_quantile
-from hawkesn.fitting.uncertainty.identification import can_vary, is_weak, weakly_identified
+from hawkesn.fitting.uncertainty.identification import (
+    can_vary,
+    is_weak,
+    many_absent_links,
+    weakly_identified,
+)
 from hawkesn.fitting.uncertainty.integrands import BRANCHING
 from hawkesn.fitting.uncertainty.posterior import NoMass, Posterior, posterior_of
 from hawkesn.fitting.uncertainty.profile import profile_interval
@@ -102,7 +107,8 @@ class Uncertainty:
                 assert self.posterior is not None
             except NoMass:
                 return NONE
-            return WALD if self._of_weights.is_sharp else POSTERIOR
+            is_trusted = self._of_weights.is_sharp and not many_absent_links(fits)[0]
+            return WALD if is_trusted else POSTERIOR
         if "N" in fits.problem.free or (can_vary(fits) and self._is_weak()):
             try:
                 assert self.posterior is not None
@@ -127,7 +133,7 @@ class Uncertainty:
             for name in [*free, BRANCHING]:
                 ends[name] = self._from_posterior(name, level)
             ends |= dict.fromkeys(self.unobserved, (0.0, math.inf))
-            if self._of_weights and self.method == WALD:
+            if self._of_weights and self._of_weights.is_sharp:
                 space = self.curvature.space
                 ends |= {name: _whole_range(space, name) for name in self._of_weights.held}
         elif self.method != NONE and fits.estimates.status[0] in status.CONVERGED:

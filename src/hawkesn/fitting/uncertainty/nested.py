@@ -9,9 +9,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hawkesn.fitting.uncertainty.counts import are_pooled, drawn_counts, held_by_bounds
 from hawkesn.fitting.uncertainty.integrands import BRANCHING, Integrand, Particles
 from hawkesn.fitting.uncertainty.prior import log_prior_of_branching, log_prior_of_others
-from hawkesn.fitting.uncertainty.weights import STEP, held_by_bounds, skewed
+from hawkesn.fitting.uncertainty.weights import STEP
 from hawkesn.likelihood.base import Likelihood
 from hawkesn.likelihood.choice import stand_in_for
 from hawkesn.likelihood.linear.profile import BestWeights, Block
@@ -115,7 +116,8 @@ class Nested(Integrand):
         except np.linalg.LinAlgError:
             return drawn.T, -math.inf
         deviations = rng.standard_normal((self._draws, len(free))) @ root
-        spread = skewed(counts, gradient, np.square(root).sum(axis=0), deviations)
+        variances, pooled = np.square(root).sum(axis=0), are_pooled(self.model, places[free])
+        spread = drawn_counts(counts, gradient, information, variances, deviations, pooled)
         drawn[:, free] = spread / best.exposures[free]
         # Jeffreys's prior, which near zero is averaged over the count's own spread.
         log_volume = np.log(root.diagonal() / np.sqrt(counts + root.diagonal())).sum()

@@ -1,8 +1,7 @@
 """The normal approximation for a fit with any number of weights, some of which may be zero.
 
-It is linear in the events that each weight explains, so that zero is an ordinary value, and is then
-skewed as a Poisson count is. A draw that falls below zero is zero. Given the other parameters, the
-types are independent, so no matrix is larger than one type's.
+It is linear in the events that each weight explains: see `counts.py`. Given the other parameters,
+the types are independent, so no matrix is larger than one type's.
 """
 
 import math
@@ -14,10 +13,11 @@ import numpy as np
 from hawkesn.fitting import status
 from hawkesn.fitting.branching import Branching
 from hawkesn.fitting.fits import Fits
+from hawkesn.fitting.uncertainty.counts import are_pooled, drawn_counts, held_by_bounds
 from hawkesn.fitting.uncertainty.curvature import Curvature, second_difference, with_missing
 from hawkesn.likelihood.base import Likelihood
 from hawkesn.likelihood.choice import stand_in_for
-from hawkesn.links import owners_of, spectral_radius, times_scales, weight_blocks
+from hawkesn.links import owners_of, weight_blocks
 from hawkesn.model import Columns, Params, rate_of
 from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.seeds import stream
@@ -39,24 +39,6 @@ def curvature_of(
 ) -> "Curvature | WeightCurvature":
     kind = Curvature if fits.observation.is_plain else WeightCurvature
     return kind(fits, group, rounding=rounding)
-
-
-def held_by_bounds(information: Floats, gradient: Floats, counts: Floats) -> Floats:
-    """A weight that explains no event has no curvature, but its gradient limits it as much.
-
-    With the skew, this gives a count of zero an upper end of 2.5, near the likelihood ratio's. And
-    no count's error exceeds ten times their sum, even if their columns are alike.
-    """
-    return information + np.diag(np.square(gradient) + 1 / (10 + 10 * counts.sum()) ** 2)
-
-
-def skewed(counts: Floats, gradient: Floats, variances: Floats, deviations: Floats) -> Floats:
-    """Draws of `counts`, from normal `deviations` of these variances, with a row for each draw.
-
-    The cube root of a Poisson count is nearly normal. Where other weights could explain the same
-    events, the variance is that of a larger count, and the skew is as much smaller.
-    """
-    return counts + variances * (gradient + (1 + deviations / (3 * variances)) ** 3 - 1)
 
 
 @dataclass
@@ -125,25 +107,21 @@ class WeightCurvature:
         shifts = normal(self._covariance)
         values = {name: np.full(len(shifts), value) for name, value in self.params.items()}
         for name, own in zip(self._others, (self._centre + shifts * self._steps).T, strict=True):
-            moved = [self.space.scales[name].value(position) for position in own]
+            positions = np.clip(own, *self.space.ends(name))
+            moved = [self.space.scales[name].value(position) for position in positions]
             values[name] = np.clip(moved, self.space.low[name], self.space.high[name])
         weights = np.tile(self._weights[:, None], len(shifts))
-        unskewed = weights.copy()
         for block in self._blocks:
             places = block.places
             deviations = normal(block.covariance) + shifts @ block.response.T
             variances = self._variances(block, block.response)
-            counts = skewed(self._counts[places], block.gradient, variances, deviations)
+            best = self._counts[places], block.gradient, block.information
+            counts = drawn_counts(*best, variances, deviations, are_pooled(model, places))
             weights[places] = (counts / self._exposures[places]).T
-            unskewed[places] += (deviations / self._exposures[places]).T
         factors = self._factors(values)
         for name, own in zip(model.weight_names, weights * factors, strict=True):
             values[name] = np.clip(own, self.space.low[name], self.space.high[name])
-        if not model.types:
-            return values, self._branching.of(values)
-        # Cutting each of many absent links at zero would add them all up.
-        scales = model.link_scales(dict(zip(model.weight_names, unskewed * factors, strict=True)))
-        return values, spectral_radius(times_scales(scales, self._branching.per_scale(values)))
+        return values, self._branching.of(values)
 
     def _choose_steps(self, free: set[str]) -> None:
         model = self._model

@@ -57,6 +57,8 @@ def finish(
     whole = spare = repeat(0.0)
     # The weight of the cascade so far.
     mass = 0.0
+    # Its last step of any weight. Many may have none, such as those of other types.
+    latest = -1
     tiny = math.exp(LOG_TINY)
     for g in range(len(times)):
         weight = weights[g] * (1.0 - marked) + sums.weight_by_rho[g] * marked
@@ -72,12 +74,14 @@ def finish(
         log_scale = 0.0
         spare += counts[g] * own
         mass = weights[g] + (mass if counts[g] else 0.0)
+        if not counts[g]:
+            latest = -1
         if counts[g] and not leading(own) > tiny:
             # After a long silence, go back in the log domain until nothing more can count.
             own = repeat(0.0)
             log_scale = LOG_ZERO
             log_mass = math.log(mass)
-            for j in range(g - 1, max(g - 1 - most_terms, -1), -1):
+            for j in range(latest, max(latest - most_terms, -1), -1):
                 lag = times[g] - times[j]
                 log_rest = table.panels[locate(table, lag)[0], CEILING] - log_max + log_mass
                 if log_rest < log_scale - _LOG_NEGLIGIBLE:
@@ -91,6 +95,8 @@ def finish(
                     own += weight * relative * vector_math.exp(log_value - log_scale)
                 if not counts[j]:
                     break
+        if weights[g] > 0:
+            latest = g
         excited = counts[g] > 0 and leading(own) > 0
         value = leading(own) if excited else 1.0
         store(scratch, 0, own * (1 / value) if excited else repeat(0.0))
