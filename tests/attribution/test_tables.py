@@ -1,0 +1,45 @@
+"""What attribution says, on simulated family trees."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hawkesn
+from benchmarks.attribution import DELAYS, family_tree
+from hawkesn import Cascade, InputError
+
+pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.errors.FitWarning")
+
+
+@pytest.fixture(scope="module", params=DELAYS)
+def tree(request):
+    times, marks, truth = family_tree(np.random.default_rng(0), DELAYS[request.param], 8000)
+    cascade = Cascade(times, marks, users=[f"reach {mark:g}" for mark in marks], start=0)
+    return hawkesn.fit(cascade, f"m{request.param}", background=True), truth
+
+
+def test_stated_probabilities_are_how_often_the_parent_is_right(tree):
+    fit, truth = tree
+    table = fit.parents().assign(right=lambda own: own["parent"] == truth)
+    bands = table.groupby(pd.qcut(table["probability"], 4), observed=True)
+    assert bands["right"].mean().tolist() == pytest.approx(
+        bands["probability"].mean().tolist(), abs=0.035
+    )
+    assert table["spontaneous"].mean() == pytest.approx(np.mean(truth < 0), abs=0.03)
+
+
+def test_users_are_ranked_by_their_true_descendants(tree):
+    fit, truth = tree
+    descendants = np.zeros(len(truth))
+    for child in np.flatnonzero(truth >= 0)[::-1]:
+        descendants[truth[child]] += 1 + descendants[child]
+    wanted = pd.Series(descendants).groupby(fit.cascades.users).sum()
+    table = fit.influence()
+    assert table["user"].tolist() == ["reach 100", "reach 10", "reach 1"]
+    assert table["descendants"].tolist() == pytest.approx(wanted[table["user"]].tolist(), rel=0.2)
+    assert table["events"].sum() == len(truth)
+
+
+def test_influence_needs_users():
+    with pytest.raises(InputError, match="have none"):
+        hawkesn.fit(Cascade([0, 1, 1.5, 4]), "EXP").influence()
