@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import hawkesn
-from benchmarks.attribution import DELAYS, family_tree
+from benchmarks.attribution import BRANCHING, DELAYS, MARK_POWER, family_tree
 from hawkesn import Cascade, InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.errors.FitWarning")
@@ -29,14 +29,20 @@ def test_stated_probabilities_are_how_often_the_parent_is_right(tree):
 
 
 def test_users_are_ranked_by_their_true_descendants(tree):
-    fit, truth = tree
+    fitted, truth = tree
+    # At the true parameters, since an error in those would be shared by all the events.
+    kappa = BRANCHING / np.mean(np.array([1, 10, 100]) ** MARK_POWER)
+    shape = {"mEXP": {"theta": 1}, "mPL": {"kappa": 1.2 * kappa, "theta": 1.2, "c": 1}}
+    fixed = {"kappa": kappa, "rho": MARK_POWER, "mu": 0.2} | shape[fitted.model]
+    fit = hawkesn.fit(fitted.cascades, fitted.model, background=True, fixed=fixed)
     descendants = np.zeros(len(truth))
     for child in np.flatnonzero(truth >= 0)[::-1]:
         descendants[truth[child]] += 1 + descendants[child]
-    wanted = pd.Series(descendants).groupby(fit.cascades.users).sum()
+    misses = (fit.parents()["descendants"] - descendants).groupby(fit.cascades.users)
     table = fit.influence()
     assert table["user"].tolist() == ["reach 100", "reach 10", "reach 1"]
-    assert table["descendants"].tolist() == pytest.approx(wanted[table["user"]].tolist(), rel=0.2)
+    assert (misses.mean().abs() < 3 * misses.sem()).all()
+    assert table["descendants"].sum() == pytest.approx(descendants.sum(), rel=0.1)
     assert table["events"].sum() == len(truth)
 
 

@@ -151,7 +151,9 @@ def test_dates_bring_their_own_tick(stream):
 
 def test_compare_tests_rounded_times_fairly(stream):
     recorded = Cascade(np.floor(stream(0.3, 0.6, 0.7, 1500)))
-    table = hawkesn.compare(recorded, ["EXP", "SI"], background=True, resolution=1)
+    with pytest.warns(hawkesn.FitWarning):
+        table = hawkesn.compare(recorded, ["EXP", "SI"], background=True, resolution=1)
+    assert ["changing_rate" in codes for codes in table["advice"]] == [False, True]
     assert table["model"].tolist() == ["EXP", "SI"]
     assert table["ks_p"][0] > 0.01 > table["ks_p"][1]
     assert table["holdout_averaged"][0] < table["holdout_averaged"][1] < math.inf

@@ -140,7 +140,9 @@ def test_what_cannot_be_fitted_is_refused_by_name(cascade, options, message):
 
 def test_groups_are_fitted_by_type():
     rng = np.random.default_rng(0)
-    runs = [one for scale in (1.4, 0.5) for one in finished(rng, scale * LINKS, exponential(1), 300)]
+    runs = [
+        one for scale in (1.4, 0.5) for one in finished(rng, scale * LINKS, exponential(1), 300)
+    ]
     table = hawkesn.fit_each(runs, "EXP", math.inf, by=["a"] * 300 + ["b"] * 300, by_type=True)
     assert table["difference_lower"][1] < -0.9 * 0.49 < table["difference_upper"][1] < 0
 
@@ -158,3 +160,8 @@ def test_a_saved_step_kernel_with_types_of_format_2_opens_whole():
     assert fit.params["kappa[person,bot][1-3]"] == 0 and len(set(fit.cascades.users)) == 5
     assert fit._fits.likelihood()(fit.params) == pytest.approx(fit.loglik, rel=1e-9)
     assert fit.kernel([0.5, 3.5])[0, 1].tolist() == [fit.params["kappa[bot,person][0-1]"], 0]
+
+
+def test_a_fit_with_too_few_events_is_still_checked():
+    fit = hawkesn.fit(Cascade([0, 1], types=["a", "a"]), "EXP", by_type=True)
+    assert fit.status == "too_few_events" and "unchecked" not in fit.advice_codes

@@ -34,9 +34,8 @@ def test_finite_populations_end_as_the_independent_simulators_do():
     links, rng = np.array([[1.6, 0.6], [0.3, 1.2]]), np.random.default_rng(0)
     params = named("kappa", links) | {"theta": 1, "N[a]": 30, "N[b]": 12}
     first = Cascade([0], types=["a"])
-    ours = np.array(
-        [counts(run) for run in hawkesn.simulate("EXPN", params, 1000, seed=1, history=first)]
-    )
+    runs = hawkesn.simulate("EXPN", params, count=1000, seed=1, history=first)
+    ours = np.array([counts(run) for run in runs])
     runs = (outbreak(rng, links, 1, [30, 12]) for _ in range(1000))
     theirs = np.array([np.bincount(np.array(run.types, dtype=int), minlength=2) for run in runs])
     assert (ours <= [30, 12]).all()

@@ -63,13 +63,14 @@ def kernel(
         _limit_depth([axes])
         _add_legend(axes, subjects)
         return figure_of(axes)
-    size = {"width": min(2.6 * len(types), PAGE), "height": 0.6 + 1.6 * len(types)}
+    size = {"width": PAGE, "height": 0.6 + 1.6 * len(types)}
     figure, grid = new_figure(len(types), len(types), sharex=True, sharey=True, **size)
     for (parent, child), axes in np.ndenumerate(grid):
         _draw_kernels(axes, subjects, (parent, child), lags, long_tail)
         axes.set_title(f"{plain(types[parent])} to {plain(types[child])}")
     _limit_depth(figure.axes)
-    _add_legend(grid[0, -1], subjects)
+    if _needs_legend(subjects):
+        figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside right center")
     figure.supxlabel(x_label)
     figure.supylabel(y_label)
     figure.suptitle(title)
@@ -190,8 +191,12 @@ def _line_styles(subjects: Sequence[Subject]) -> list[str]:
     return [("-", "--", ":")[hues[:place].count(hue) % 3] for place, hue in enumerate(hues)]
 
 
+def _needs_legend(subjects: Sequence[Subject]) -> bool:
+    return len(subjects) > 1 or bool(subjects[0].model.edges)
+
+
 def _add_legend(axes: Axes, subjects: Sequence[Subject]) -> None:
-    if len(subjects) > 1 or subjects[0].model.edges:
+    if _needs_legend(subjects):
         axes.legend(loc="lower left" if axes.get_yscale() == "log" else "upper right")
 
 

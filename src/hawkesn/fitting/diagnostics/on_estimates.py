@@ -54,10 +54,9 @@ def extrapolated(fits: Fits) -> Sign | None:
     model = fits.model
     observation = fits.observation
     # One link can reach far beyond the data, and yet leave the spectral radius small.
-    flags = (fits.branching_observed > _EXTRAPOLATED) | model.pairs
+    flags = ((fits.branching_observed > _EXTRAPOLATED) | model.pairs) & fits.usable
     if not np.count_nonzero(flags) or model.shape.keys() <= fits.problem.fixed.keys():
         return None
-    flags &= fits.usable
     ends = observation.ends
     windows = fits.problem.largest(np.where(ends < np.inf, ends, last_stamps(observation.cascades)))
     params = fits.estimates.params_of(np.flatnonzero(flags))
