@@ -102,6 +102,12 @@ def dates_at(cascade: _Cascade, times: ArrayLike) -> Dates:
     return to_local(moments, cascade.zone).reshape(numbers.shape)
 
 
+def dates_of_each(cascades: _Cascades, times: Floats) -> Dates:
+    """As `dates_at`, for one time of each cascade."""
+    assert cascades.origins is not None
+    return to_local(moved_origins(cascades, cascades.origins, times), cascades.zone)
+
+
 def moved_origins(clock: _Clock, origins: Dates, times: Floats) -> Dates:
     """The moments in UTC at which clocks that have these origins read these times."""
     microseconds = times * (seconds_in(clock.unit or "s") * 1e6)

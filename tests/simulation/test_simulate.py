@@ -151,8 +151,7 @@ def test_continued_sizes_follow_each_draw(name):
     draws = {key: np.full(600, value) for key, value in shape.items()}
     rng = np.random.default_rng(1)
     draws["kappa"] = np.tile(kappas, 300)
-    sizes, capped = continued_sizes(name, draws, history, 2.0, math.inf, rng)
-    assert not capped.any()
+    sizes = continued_sizes(name, draws, history, 2.0, math.inf, rng).sizes
     for kappa, some in zip(kappas, (sizes[::2], sizes[1::2]), strict=True):
         curve = model.curve({"kappa": kappa, **shape})
         owed = (curve.total - curve.integral(2 - history.times)).sum()

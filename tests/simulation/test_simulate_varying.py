@@ -273,9 +273,8 @@ def test_each_draw_has_its_own_levels(since):
 def test_imported_events_use_up_nobody(until):
     history = Cascade([0, 0, 0, 0], imported=[1, 1, 1, 0])
     draws = {"kappa": np.full(20_000, 0.5), "theta": np.ones(20_000), "N": np.full(20_000, 2)}
-    sizes, capped = continued_sizes("EXPN", draws, history, 0, until, np.random.default_rng(1))
+    sizes, _ = continued_sizes("EXPN", draws, history, 0, until, np.random.default_rng(1))
     assert_mean(sizes, 5 - math.exp(-4 * 0.5 / 2))
-    assert not capped.any()
     with pytest.raises(InputError, match="already has 2 events that were not imported"):
         hawkesn.simulate(
             "EXPN", {"kappa": 1, "theta": 1, "N": 1}, history=Cascade([0, 1, 2], imported=[1, 0, 0])

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
+from scipy.special import logsumexp
 
 from hawkesn.attribution.reach import ByKernel, Moments, WhileInfectious
 from hawkesn.likelihood.observation import Observation
@@ -21,6 +22,8 @@ from hawkesn.numerics.arrays import Floats, Ints
 # So many events are solved pair by pair; more where each step has many channels to visit. Tuned.
 _FEWEST_DIRECT = 128
 _MOST_DIRECT = 1024
+# Of an expected number of descendants.
+_LOG_NEGLIGIBLE = -35
 
 
 class Channel(NamedTuple):
@@ -122,6 +125,12 @@ class Ancestry:
         """Add to `counts` the children among `later`, each with its `further` descendants."""
         for reach, parents, (children, logs) in self._sides(earlier, later):
             logs = logs - self.log_totals[children] + np.log1p(further[children])
+            if earlier != later:
+                # Far out in a light tail, sums are dear and come to nothing.
+                most = parents.logs + reach.ceiling(parents.events, children[0]) + logsumexp(logs)
+                if not (matter := most > _LOG_NEGLIGIBLE).any():
+                    continue
+                parents = Side(parents.events[matter], parents.logs[matter])
             sums = reach.backward(children, logs, parents.events)
             counts[parents.events] += np.exp(parents.logs + sums)
 

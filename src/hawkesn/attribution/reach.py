@@ -69,6 +69,11 @@ class ByKernel:
             self._table, times[parents], log_weights, times[children], firsts, ends
         )
 
+    def ceiling(self, parents: Ints, later: int) -> Floats:
+        """For each parent, the most that it reaches any child from the event `later` on."""
+        lags = self.moments.times[later] - self.moments.times[parents]
+        return self._table.onward[np.maximum(np.searchsorted(self._table.lags, lags) - 1, 0)]
+
     @cached_property
     def _table(self) -> Table:
         return table_of(self.curve, self.moments.shortest, self.moments.longest)
@@ -131,3 +136,6 @@ class WhileInfectious:
                 heapq.heappop(heaviest)
             found.append(-heaviest[0][1] if heaviest else -1)
         return np.array(found)
+
+    def ceiling(self, parents: Ints, later: int) -> Floats:
+        return np.where(self.stops[parents] > later, 0.0, -math.inf)

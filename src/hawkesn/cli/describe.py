@@ -20,7 +20,8 @@ _MEANINGS = {
     "failed": "--cascade ID shows the cause for any one",
     "unfamiliar": "unlike the cascades that the prior saw; try --train or --model",
     "unlike_training": "unlike the training cascades, so the prior's forecast is given",
-    "capped": "inf marks a size past the cap of the simulation; try a nearer --horizon",
+    "too_little_history": "too few cascades are old enough, so the prior's forecast is given",
+    "capped": "inf marks a size that the model does not bound; try a nearer --horizon",
 }
 
 

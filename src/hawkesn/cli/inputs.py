@@ -126,8 +126,11 @@ class Reader:
         from hawkesn.fitting.result import fits_of
 
         self.refuse_without_file(saved[0].unit, but=["cascade"])
-        own = fits_of(saved[0]).problem.data
-        return own.take(self._chosen(own, "the saved fit")) if self.cascade else own
+        return self.among(fits_of(saved[0]).problem.data, "the saved fit")
+
+    def among(self, cascades: "Cascades", source: str) -> "Cascades":
+        """Those of --cascade, or else all."""
+        return cascades.take(self._chosen(cascades, source)) if self.cascade else cascades
 
     def past(self, train: Path | None, index: Path | None) -> "Cascades | None":
         """The cascades of --train."""

@@ -64,7 +64,7 @@ def run_batch(tasks: Sequence[tuple[Work, Problem]], cores: int | None) -> pd.Da
     The problems have the same groups. The column `advice` lists each row's codes, and each code
     is warned of once.
     """
-    results = _run(tasks, _checked_cores(cores))
+    results = _run(tasks, checked_cores(cores))
     outcomes = [part.outcome for parts in results for part in parts]
     if all(isinstance(outcome, Exception) for outcome in outcomes):
         raise outcomes[0]  # type: ignore[misc]
@@ -91,7 +91,7 @@ def run_batch(tasks: Sequence[tuple[Work, Problem]], cores: int | None) -> pd.Da
     return table[columns].sort_index(kind="stable")
 
 
-def _checked_cores(cores: int | None) -> int:
+def checked_cores(cores: int | None) -> int:
     if cores is None:
         # A cluster or a container may allow fewer cores than the machine has.
         allowed = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()

@@ -30,11 +30,13 @@ class Law:
     guess: Floats | None = None
 
     def logs_at(self, ranks: ArrayLike) -> Floats:
-        """A row for each cascade, and a column for each rank."""
+        """A row for each cascade. `ranks` are one row for all, or a row for each."""
         logits = logit(np.clip(np.asarray(ranks, dtype=float), 1e-12, 1 - 1e-12))
         left = np.clip(np.searchsorted(_LOGITS, logits) - 1, 0, len(KNOTS) - 2)
         way = (logits - _LOGITS[left]) / np.diff(_LOGITS)[left]
-        return np.minimum((1 - way) * self.logs[:, left] + way * self.logs[:, left + 1], _MOST_LOG)
+        rows = np.arange(len(self.logs))[:, None]
+        logs = (1 - way) * self.logs[rows, left] + way * self.logs[rows, left + 1]
+        return np.minimum(logs, _MOST_LOG)
 
     def quantiles(self, ranks: ArrayLike) -> Floats:
         """Sizes, not rounded, and none below the observed count."""

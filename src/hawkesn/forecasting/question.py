@@ -1,51 +1,59 @@
 """The arguments of a forecast: checked, in one unit of time, and with advice on them."""
 
 import math
+import warnings
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Literal
 
 import numpy as np
 
 from hawkesn.cascade import Cascades
+from hawkesn.clock import InputWarning
 from hawkesn.errors import InputError
 from hawkesn.fitting.applied import model_for, require_unit_of
 from hawkesn.fitting.options import Options
 from hawkesn.fitting.problem import data_of
 from hawkesn.fitting.result import Fit, fits_of
 from hawkesn.fitting.rounding.bins import resolution_of
+from hawkesn.forecasting.schedule import Horizon, Schedule
+from hawkesn.forecasting.window import up_to
 from hawkesn.io.given import Data, cascades_of
 from hawkesn.likelihood.observation import gaps_before
 from hawkesn.model import Model
 from hawkesn.numerics.arrays import Floats
 from hawkesn.simulation.schedules import follows_calendar
-from hawkesn.time_axis import Until, in_unit, times_on
+from hawkesn.time_axis import in_unit
 
+SELF = "self"
+Train = Data | Literal["self"] | None
 # Times look rounded if this many are tied, and a window holds fewer time bins than this.
 _TIES, _FEW_BINS = 5, 50
 
 
 @dataclass(frozen=True)
 class Question:
-    """`until` and `horizon` have a time for each cascade, in its unit, as are the times of `past`.
+    """`until` and each of `horizons` have a time for each cascade. `past` is in the same unit.
 
     With a `fit`, its parameters are used; with only a `model`, that is fitted under `options`.
     """
 
     cascades: Cascades
     until: Floats
-    horizon: Floats
+    horizons: Floats
     level: float
     past: Cascades | None
     model: Model | None
     fit: Fit | None
     options: Options
+    trains_itself: bool
 
     @staticmethod
     def of(
         cascades: Data,
-        horizon: Until,
+        horizon: Horizon,
         level: float,
-        train: Data | None,
+        train: Train,
         model: str | Fit | None,
         options: Options,
     ) -> "Question":
@@ -59,19 +67,35 @@ class Question:
             fit.estimated_params()
             if options.resolution is None:
                 options = replace(options, resolution=fits_of(fit).problem.options.resolution)
-        end, far = _times(data, options.until, horizon)
         if not isinstance(level, Real) or not 0 < float(level) < 1:
             raise InputError(f"`level` must lie between 0 and 1, such as 0.8, not {level!r}")
-        resolution_of(data, options.resolution)
-        _require_begun(data, end, "cascade")
-        past = None if train is None else _training(train, data.unit, end, far)
+        resolution, past = resolution_of(data, options.resolution), None
+        if is_self(train):
+            schedule = Schedule.at_moment(data, options.until, horizon)
+            data, schedule = _as_exported(data, schedule, resolution)
+        else:
+            schedule = Schedule.of(data, options.until, horizon)
+            _require_begun(data, schedule.until, "cascade")
+            past = None if train is None else _training(train, data.unit, schedule)
         if isinstance(model, Fit):
             parsed = model_for(model, data)
         else:
             parsed = None if model is None else options.model(model, data)
         if parsed is not None:
-            _require_usable(parsed, data, trained=past is not None)
-        return Question(data, end, far, level, past, parsed, fit, options)
+            _require_usable(parsed, data, trained=train is not None)
+        return Question(data, *schedule, level, past, parsed, fit, options, is_self(train))
+
+    @property
+    def aheads(self) -> Floats:
+        return np.maximum(self.horizons - self.until, 0.0)
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.model is not None and self.past is None and not self.trains_itself
+
+    @property
+    def models(self) -> list[Model]:
+        return [] if self.model is None else [self.model]
 
     @property
     def model_name(self) -> str:
@@ -101,22 +125,25 @@ class Question:
         return {code: text for code, text in advice.items() if text}
 
 
-def _times(data: Cascades, until: Until, horizon: Until) -> tuple[Floats, Floats]:
-    if until is None:
-        raise InputError("a forecast needs `until`, the time up to which events are used")
-    end, far = times_on(data, until), times_on(data, horizon, "horizon")
-    if not (valid := (end > 0) & (end < math.inf)).all():
-        which = f": cascade {data.names[valid.argmin()]} had not begun" if valid.any() else ""
-        raise InputError(f"`until` must be a finite time above 0, not {until!s}{which}")
-    if not (valid := far >= end).all():
-        raise InputError(
-            f"`horizon` counts from the {'start' if data.started else 'first event'}, so it must "
-            f"be a time from `until` ({end[valid.argmin()]:g}{data.unit or ''}) on, not {horizon!s}"
-        )
-    return end, far
+def is_self(train: object) -> bool:
+    return isinstance(train, str) and train == SELF
 
 
-def _refuse_idle_options(options: Options, model: str | Fit | None, train: Data | None) -> None:
+def _as_exported(
+    data: Cascades, schedule: Schedule, resolution: float
+) -> tuple[Cascades, Schedule]:
+    """What an export that was made at `until` would have held."""
+    begun = data.times[data.offsets[:-1]] <= schedule.until
+    if not begun.any():
+        raise InputError("no cascade had begun by `until`, so there is nothing to forecast from")
+    if later := np.count_nonzero(~begun):
+        text = f"{later:,} of the {len(data):,} cascades began after `until`, and so have no row"
+        warnings.warn(text, InputWarning, stacklevel=4)
+    schedule = schedule.take(begun)
+    return up_to(data.take(begun), schedule.until, resolution), schedule
+
+
+def _refuse_idle_options(options: Options, model: str | Fit | None, train: Train) -> None:
     if isinstance(model, Fit) and train is not None:
         raise InputError("a forecast comes either from a fit or from `train`, not from both")
     if not (given := options.on_the_model):
@@ -152,11 +179,12 @@ def _require_begun(cascades: Cascades, until: Floats | float, what: str) -> None
         )
 
 
-def _training(train: Data, unit: str | None, until: Floats, horizon: Floats) -> Cascades:
-    if (until != until[0]).any() or (horizon != horizon[0]).any():
+def _training(train: Data, unit: str | None, schedule: Schedule) -> Cascades:
+    until, horizons = schedule
+    if (until != until[0]).any() or (horizons != horizons[:, :1]).any():
         raise InputError(
             "`train` needs the cascades at one age, and these have different ones at `until` or "
-            "`horizon`: give both as durations, such as 1h"
+            '`horizon`: give both as durations, such as 1h, or `train="self"` for one export'
         )
     _require_some(train, "`train` holds no cascades")
     past = in_unit(cascades_of(train), unit)

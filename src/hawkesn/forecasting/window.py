@@ -35,7 +35,9 @@ class Window:
             seen, times=times, recoveries=None, started=False, resolution=None, origins=None
         )
         moved = replace(moved, imported=None, initial=None)
-        return Window(moved, np.maximum(ends - firsts, _SHORTEST * ends))
+        return Window(
+            moved, np.maximum(ends - firsts, _SHORTEST * np.where(ends, np.abs(ends), 1.0))
+        )
 
     def __len__(self) -> int:
         return len(self.seen)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class _Fan(NamedTuple):
     """Sizes at `times`. `lower` and `upper` have a column for each of `levels`, the widest last."""
 
     times: Floats
-    forecast: Floats
+    median: Floats
     lower: Floats
     upper: Floats
     levels: list[float]
@@ -69,15 +70,19 @@ def forecast(
     unit: str | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """The count up to `until`, and from there to `horizon` what `hawkesn.forecast` gives.
+    """The count up to `until`, and from there to `horizon` the path of `hawkesn.forecast`.
 
     With no `horizon` the axis ends at four times `until`. Any later events are drawn dotted. Counts
     stand at the end of their period, so the fan begins at the end of the last one observed. `unit`
     is what the label calls the unit of time.
     """
     from hawkesn.fitting.options import Options
-    from hawkesn.forecasting.question import Question
+    from hawkesn.forecasting.question import Question, is_self
 
+    if is_self(train):
+        raise InputError(
+            'a fan is of one cascade, so it cannot take `train="self"`: give past ones'
+        )
     options = Options(
         until,
         background,
@@ -101,7 +106,7 @@ def forecast(
 
     axes = new_figure(width=5.0, height=3.0)[1] if ax is None else ax
     periods = periods_of(data, question.resolution, end)
-    reached = _draw_counts(axes, timeline, periods, now, int(fan.forecast[0]))
+    reached = _draw_counts(axes, timeline, periods, now, int(fan.median[0]))
     _scale_counts(axes, fan, reached)
     _draw_fan(axes, timeline, fan)
     timeline.mark(axes)
@@ -116,34 +121,25 @@ def forecast(
 
 def _fan(question: "Question") -> _Fan:
     from hawkesn.forecasting.methods import answer
+    from hawkesn.forecasting.outlook import Outlook
 
-    until, horizon = float(question.until[0]), float(question.horizon[0])
+    until, horizon = float(question.until[0]), float(question.horizons[-1, 0])
     horizons = np.geomspace(
         until, _USUAL_END * until if math.isinf(horizon) else horizon, _HORIZONS + 1
     )
     levels = [0.5, question.level] if question.level > 0.5 else [question.level]
-    answers = answer(question, list(horizons[1:, None]), levels)
+    answers = answer(replace(question, horizons=horizons[1:, None]), levels)
     method, status = (str(np.ravel(note)[0]) for note in (answers[-1].method, answers[-1].status))
     outlooks = [one.outlook for one in answers]
-    observed = float(outlooks[0].observed[0])
-    middle = _rising(observed, np.array([one.forecast[0] for one in outlooks]))
+    outlooks.insert(0, Outlook.certain(outlooks[0].observed, len(levels)))
+    middle = np.array([one.median[0] for one in outlooks])
     if np.isnan(middle).any():
         raise InputError(f"there is no forecast to draw: it ended {status}")
-    lower = _rising(observed, np.array([one.lower[0] for one in outlooks]))
-    upper = _rising(observed, np.array([one.upper[0] for one in outlooks]))
+    lower = np.array([one.lower[0] for one in outlooks])
+    upper = np.array([one.upper[0] for one in outlooks])
     # A forecast looks `horizon - until` ahead from the end of its observation window.
     times = horizons + (_window_end(question) - until)
     return _Fan(times, middle, lower, upper, levels, method, status)
-
-
-def _rising(observed: float, sizes: Floats) -> Floats:
-    """The observed size, and then a row for each horizon, with none above a later one.
-
-    Each horizon is forecast apart, so sizes may fall by chance. Lowering the earlier ones leaves
-    the last as it was forecast, and each line within the bands that held it.
-    """
-    lowered = np.minimum.accumulate(sizes[::-1])[::-1]
-    return np.insert(lowered, 0, observed, axis=0)
 
 
 def _window_end(question: "Question") -> float:
@@ -187,7 +183,7 @@ def _draw_counts(
 
 
 def _scale_counts(axes: Axes, fan: _Fan, reached: int) -> None:
-    sizes = np.column_stack((fan.forecast, fan.lower, fan.upper))
+    sizes = np.column_stack((fan.median, fan.lower, fan.upper))
     highest = max(sizes[np.isfinite(sizes)].max(), reached)
     if highest > _STEEP * reached:
         axes.set(yscale="log", ylim=(0.8, 2 * highest))
@@ -200,10 +196,10 @@ def _scale_counts(axes: Axes, fan: _Fan, reached: int) -> None:
 
 
 def _draw_fan(axes: Axes, timeline: Timeline, fan: _Fan) -> None:
-    """An end past the cap of a simulation runs off the top."""
+    """An infinite end runs off the top."""
     shade, places = colour("forecast"), timeline.at(fan.times)
     ceiling = 100 * axes.get_ylim()[1]
-    axes.plot(places, np.minimum(fan.forecast, ceiling), color=shade, label="forecast")
+    axes.plot(places, np.minimum(fan.median, ceiling), color=shade, label="median forecast")
     for level, lower, upper in zip(fan.levels, fan.lower.T, fan.upper.T, strict=True):
         axes.fill_between(
             places,

@@ -1,11 +1,12 @@
 """The sizes that a cascade reaches from a history, for each of many draws of the parameters."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from hawkesn.cascade import Cascade
 from hawkesn.links import populations
@@ -18,6 +19,19 @@ from hawkesn.simulation.final_size import last_sizes
 from hawkesn.simulation.linked import has_links, linked, used_up
 from hawkesn.simulation.schedules import peaks_of
 from hawkesn.simulation.sir import with_recoveries
+from hawkesn.simulation.strides import Tally
+
+
+class Continued(NamedTuple):
+    """`sizes` has a row for each run, and a column for each horizon. `work` counts their events."""
+
+    sizes: Floats
+    work: int
+
+    @staticmethod
+    def joined(parts: Sequence[tuple[Floats, ArrayLike]]) -> "Continued":
+        sizes, work = zip(*parts, strict=True)
+        return Continued(np.vstack(sizes), sum(int(np.sum(own)) for own in work))
 
 
 def continued_sizes(
@@ -25,27 +39,35 @@ def continued_sizes(
     draws: Mapping[str, Floats],
     history: Cascade,
     since: float,
-    until: float,
+    horizons: ArrayLike,
     rng: np.random.Generator,
     *,
     marks: ArrayLike | None = None,
     mark_spans: Ints | None = None,
-    max_events: int = runs.DEFAULT_CAP,
-) -> tuple[Ints, NDArray[np.bool_]]:
-    """The size at `until` of one continuation for each draw of parameters, and if it was capped.
+) -> Continued:
+    """One continuation for each draw of parameters, at one time or several in rising order.
 
-    Sizes and `max_events` count all the events of the history too.
+    Sizes count the history too. In an infinite population, one past `LARGEST_SIZE` is infinite.
     """
     parsed = parse_model(model) if isinstance(model, str) else model
     values = {name: np.asarray(draws[name], dtype=float) for name in draws}
+    times = np.array(horizons, dtype=float, ndmin=1)
+    if times[-1] == math.inf and _never_ends(parsed, values):
+        others = np.append(since, times[:-1])
+        sizes, work = continued_sizes(
+            parsed, values, history, since, others, rng, marks=marks, mark_spans=mark_spans
+        )
+        return Continued(np.column_stack((sizes[:, 1:], np.full(len(sizes), math.inf))), work)
+    tally, until = Tally.of(times, len(history), finite=parsed.finite), times[-1]
     setting = runs.make_setting(
         parsed,
         history=history,
         since=since,
         until=until,
         marks=marks,
-        max_events=max_events,
+        max_events=len(history) + tally.room,
         population=np.max(populations(parsed, values).sum(axis=0)),
+        tally=tally,
     )
     if has_links(parsed):
         return _continued_with_links(parsed, values, history, setting, mark_spans, rng)
@@ -69,7 +91,7 @@ def continued_sizes(
     shared["kappa"] = np.where(largest > 0, largest, 1.0)
     numbers[:, FACTOR] = values["kappa"] / np.repeat(shared["kappa"], np.diff(edges))
     # With no end of time, no background and no change to come, the size needs no times.
-    timed = setting.until < math.inf or numbers[:, MU].any() or varying is not None
+    timed = times[0] < math.inf or numbers[:, MU].any() or varying is not None
     outcomes = [
         runs.run_sizes(setting, varying, clock[None], numbers[first:last], rng)
         if timed
@@ -78,8 +100,12 @@ def continued_sizes(
             _clocks(parsed, shared, setting.until), pairwise(edges), strict=True
         )
     ]
-    sizes, capped = np.concatenate(outcomes, axis=1)
-    return sizes, capped.astype(bool)
+    return Continued.joined(outcomes)
+
+
+def _never_ends(model: Model, draws: Mapping[str, Floats]) -> bool:
+    lasting = model.background_array(draws)[:, -1].sum(axis=0)
+    return not model.finite and bool((lasting > 0).all())
 
 
 def _continued_with_links(
@@ -89,7 +115,7 @@ def _continued_with_links(
     setting: Setting,
     mark_spans: Ints | None,
     rng: np.random.Generator,
-) -> tuple[Ints, NDArray[np.bool_]]:
+) -> Continued:
     """Neighbouring draws that are alike share their links."""
     table, used = np.column_stack(list(draws.values())), used_up(model, setting, history)
     firsts = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
@@ -99,8 +125,7 @@ def _continued_with_links(
         links, clock, numbers = linked(model, params, setting, history.origin, used, mark_spans)
         alike = np.repeat(numbers, last - first, axis=0)
         outcomes.append(runs.run_sizes(setting, None, clock[None], alike, rng, links))
-    sizes, capped = np.concatenate(outcomes, axis=1)
-    return sizes, capped.astype(bool)
+    return Continued.joined(outcomes)
 
 
 def _continued_outbreaks(
@@ -109,7 +134,7 @@ def _continued_outbreaks(
     history: Cascade,
     setting: Setting,
     rng: np.random.Generator,
-) -> tuple[Ints, NDArray[np.bool_]]:
+) -> Continued:
     """One chain over the unseen recoveries serves all the draws, so like ones take their turns."""
     if model.finite:
         draws["N"] = np.maximum(draws["N"], runs.local_size(setting))
@@ -120,13 +145,13 @@ def _continued_outbreaks(
     columns = dict(zip(names, distinct.T, strict=True))
     peaks, varying, levels = peaks_of(model, columns, history.origin, setting.since, setting.until)
     numbers = runs.run_numbers(model.constant, peaks, len(distinct), levels)
-    sizes, capped = np.zeros((2, len(which)), dtype=np.int64)
+    sizes, work = np.zeros((len(which), len(setting.tally.horizons))), np.zeros(len(which))
     for number, row in enumerate(distinct.tolist()):
         params, own = dict(zip(names, row, strict=True)), which.ravel() == number
         setting = with_recoveries(setting, model, params, history, resume=number > 0)
         clock, alike = constant_clock(peaks["beta"][number]), numbers[np.full(own.sum(), number)]
-        sizes[own], capped[own] = runs.run_sizes(setting, varying, clock[None], alike, rng)
-    return sizes, capped.astype(bool)
+        sizes[own], work[own] = runs.run_sizes(setting, varying, clock[None], alike, rng)
+    return Continued(sizes, int(work.sum()))
 
 
 def _clocks(model: Model, draws: Mapping[str, Floats], until: float) -> Iterator[Floats]:

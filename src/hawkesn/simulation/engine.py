@@ -4,7 +4,8 @@ Every event is a source of contacts, and a heap holds each source's next one. A 
 at the susceptible share of its day; the share only falls, so thinning by the ratio of the two is
 exact. In SIR a source's rate is constant, and it falls silent at its recovery. Rates that
 vary are thinned too, from their peaks; where none does, that is not even compiled. Nor are `links`,
-with which a contact has a type, and the share is that of its own population.
+with which a contact has a type, and the share is that of its own population. A run that takes
+`strides` divides the share by its stride, so that too only falls.
 """
 
 import math
@@ -17,6 +18,7 @@ from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.numerics.compiled import compiled
 from hawkesn.simulation.clocks import LATEST, area_at, just_after, lag_at
 from hawkesn.simulation.competing import Links, next_link, share_left
+from hawkesn.simulation.strides import Tally, last_stride, stage_is_over
 from hawkesn.simulation.thinning import Varying, next_contact
 from hawkesn.simulation.unseen import LATER_SWEEPS, resample_recoveries
 
@@ -53,6 +55,7 @@ class Setting(NamedTuple):
     first_pool: Floats
     # The sweeps over unseen recoveries before the first run.
     burn_in: int
+    tally: Tally
 
 
 @compiled
@@ -67,11 +70,12 @@ def run_many(
     keep: bool,
     sizes: Ints,
     capped: Ints,
+    reached: Floats,
 ) -> int:
     """Fill `sizes` and `capped`, and return how many runs there was room for in `events`.
 
     `clocks` and `numbers` each have one row, or a row a run. Unless `keep`, each run overwrites the
-    last.
+    last. `sizes` count the simulated events, and `reached` gets the real ones at each horizon.
     """
     sources = np.empty((setting.cap + 1, 3 if links is None else 4))
     due = np.empty(setting.cap + 1)
@@ -88,8 +92,9 @@ def run_many(
             resample_recoveries(
                 rng, times, ends, cases, setting.exposure, setting.since, law, population, sweeps
             )
+        work = events, start, sources, due, owners
         sizes[run], capped[run] = _run(
-            rng, setting, varying, links, clock, numbers[row], events, start, sources, due, owners
+            rng, setting, varying, links, clock, numbers[row], work, reached[run]
         )
         start += sizes[run] if keep else 0
     return len(sizes)
@@ -103,13 +108,12 @@ def _run(
     links: Links | None,
     clock: Floats,
     numbers: Floats,
-    events: Floats,
-    start: int,
-    sources: Floats,
-    due: Floats,
-    owners: Ints,
+    work: tuple[Floats, int, Floats, Floats, Ints],
+    reached: Floats,
 ) -> tuple[int, int]:
-    history, imported, now, until, cap, pool, marked, least, recovery, _, _, first_pool, _ = setting
+    events, start, sources, due, owners = work
+    history, imported, now, until, cap, pool, marked, least, recovery = setting[:9]
+    first_pool, (horizons, stage, limit) = setting.first_pool, setting.tally
     rho, population = numbers[MARK_POWER], numbers[POPULATION]
     mu, factor, levels = numbers[MU], numbers[FACTOR], int(numbers[LEVELS])
     times, marks, ends = events[TIME, start:], events[MARK, start:], events[RECOVERY, start:]
@@ -127,11 +131,14 @@ def _run(
         shares = np.empty(len(used))
         for child in range(len(used)):
             shares[child] = share_left(used[child], links.populations[child])
-    ready = queued = capped = 0
+    ready = queued = capped = passed = 0
+    # The real events of the population, and how many the latest simulated one stands for.
+    local, step = float(given - imported), 1.0
+    stride, stage_start = 1.0, given
     # The source whose next contact is to be drawn, ahead of the events that have no contact yet.
     source, waiting = _BACKGROUND, mu > 0
     while True:
-        share = 1 - (size - imported) / population
+        share = (1 - local / population) / stride
         while waiting or ready < size:
             if not waiting:
                 source, ready = ready, ready + 1
@@ -145,7 +152,7 @@ def _run(
                     own_pool = first_pool if source < given and len(first_pool) else own_pool
                     marks[source] = _draw_mark(rng, own_pool) if math.isnan(mark) else mark
                 weight = mark_weight(marks[source], rho, least) if marked else 1.0
-                sources[source, _WEIGHT] = factor * weight
+                sources[source, _WEIGHT] = factor * weight * step
                 sources[source, _SPENT] = area_at(clock, age) if age > 0 else 0.0
                 if len(recovery):
                     ends[source] = history[RECOVERY, source] if source < given else math.inf
@@ -188,7 +195,7 @@ def _run(
             if contact <= until and contact < math.inf:
                 _push(due, owners, queued, contact, source)
                 queued += 1
-        if queued == 0 or size - imported + 1 > population:
+        if queued == 0 or local + 1 > population:
             break
         # Rounding must not tie an event with its cause.
         now, source, waiting = max(due[0], just_after(now)), owners[0], True
@@ -196,19 +203,29 @@ def _run(
         _pop(due, owners, queued)
         if now > until:
             break
+        while passed < len(horizons) and now > horizons[passed]:
+            reached[passed] = local + imported
+            passed, stage_start = passed + 1, size
         if links is not None:
             child = int(sources[source, _CONTACT_TYPE])
             share = shares[child]
         if share == sources[source, _SHARE] or rng.random() * sources[source, _SHARE] < share:
-            if size == cap:
+            if size == cap or local > limit:
                 capped, until = 1, times[size - 1]
                 break
             times[size] = now
+            step = last_stride(stride, local, population)
             if links is not None:
                 types[size] = child
-                used[child] += 1
-                shares[child] = share_left(used[child], links.populations[child])
-            size += 1
+                step = last_stride(stride, used[child], links.populations[child])
+                used[child] += step
+                shares[child] = share_left(used[child], links.populations[child]) / stride
+            size, local = size + 1, local + step
+            if stage_is_over(size - stage_start, queued, stage):
+                stride, stage_start = 2 * stride, size
+                if links is not None:
+                    shares /= 2
+    reached[passed:] = math.inf if capped else local + imported
     if len(recovery):
         for event in range(size):
             ends[event] = ends[event] if ends[event] <= until else math.inf

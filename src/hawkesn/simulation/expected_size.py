@@ -41,7 +41,7 @@ def expected_size(source: Source, followers: float | None) -> float:
 
     rng, cap = np.random.default_rng(0), math.ceil(population)
 
-    def more_sizes() -> Ints:
+    def more_sizes() -> Floats | Ints:
         if model.has_recoveries:
             count = max(min(_RUNS, _EVENTS // (10 * cap)), 1)
             from_posts = replace(source, first_marks=posts)
@@ -50,9 +50,7 @@ def expected_size(source: Source, followers: float | None) -> float:
         count = 20 if population < 1e4 else 1
         draws = {name: np.full(count, value) for name, value in params.items()}
         post = Cascade([0.0], [rng.choice(posts)])
-        return continued_sizes(model, draws, post, 0.0, math.inf, rng, marks=pool, max_events=cap)[
-            0
-        ]
+        return continued_sizes(model, draws, post, 0.0, math.inf, rng, marks=pool).sizes
 
     runs = events = 0
     while runs < _RUNS and events < _EVENTS:

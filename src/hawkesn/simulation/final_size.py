@@ -24,6 +24,7 @@ from hawkesn.simulation.engine import (
     Setting,
     mark_weight,
 )
+from hawkesn.simulation.strides import last_stride, stage_is_over
 
 
 def final_sizes(
@@ -62,11 +63,11 @@ def _sizes(rng: np.random.Generator, recovery: Floats, resistances: Floats, runs
 
 def last_sizes(
     setting: Setting, clocks: Floats, numbers: Floats, rng: np.random.Generator
-) -> tuple[Ints, Ints]:
+) -> tuple[Floats, Ints]:
     """Like `run_sizes` with no end of time and constant rates, for one clock and one rho."""
-    sizes, capped = np.zeros((2, len(numbers)), dtype=np.int64)
-    _walk(rng, setting, clocks[0], numbers, sizes, capped)
-    return sizes, capped
+    sizes, steps = np.zeros(len(numbers)), np.zeros(len(numbers), dtype=np.int64)
+    _walk(rng, setting, clocks[0], numbers, sizes, steps)
+    return sizes[:, None], steps
 
 
 @compiled
@@ -75,8 +76,8 @@ def _walk(
     setting: Setting,
     clock: Floats,
     numbers: Floats,
-    sizes: Ints,
-    capped: Ints,
+    sizes: Floats,
+    steps: Ints,
 ) -> None:
     history, imported = setting.history, setting.imported
     rho, least = numbers[0, MARK_POWER], setting.least_magnitude
@@ -90,28 +91,33 @@ def _walk(
     weights = np.empty(len(setting.pool))
     for entry, mark in enumerate(setting.pool):
         weights[entry] = mark_weight(mark, rho, least)
-    # The walk counts only those of the population.
-    cap = setting.cap - imported
+    mean_weight = weights.sum() / max(len(weights), 1)
+    _, stage, limit = setting.tally
     for run in range(len(sizes)):
         population, factor = numbers[run, POPULATION], numbers[run, FACTOR]
-        size, surplus = history.shape[1] - imported, factor * unspent
+        # The walk counts only those of the population.
+        size, surplus = float(history.shape[1] - imported), factor * unspent
+        stride, stage_start = 1.0, 0
         # With this much in hand, the chance of dying before the last size is below 1e-13.
-        last = math.floor(min(cap + 1.0, population))
+        last = np.floor(min(limit + 1, population))
         plenty = (last - size + 8 * math.sqrt(last - size) + 30) / (1 - (last - 1) / population)
-        while size + 1 <= population:
+        while size + 1 <= population and size <= limit:
             if surplus > plenty:
-                size, capped[run] = min(last, cap), last > cap
+                size = last
                 break
-            surplus -= rng.standard_exponential() / (1 - size / population)
+            step = last_stride(stride, size, population)
+            # A stride has the noise of all its events, and no more.
+            surplus -= rng.standard_gamma(step) / (1 - size / population)
             if not surplus > 0:
-                break
-            if size == cap:
-                capped[run] = 1
                 break
             weight = 1.0
             if len(weights):
                 weight = weights[int(rng.random() * len(weights))]
+                weight = mean_weight + (weight - mean_weight) / math.sqrt(step)
             elif setting.marked:
                 weight = math.exp(rho * rng.standard_exponential() / (MARK_ALPHA - 1))
-            size, surplus = size + 1, surplus + factor * whole * weight
-        sizes[run] = size + imported
+            size, surplus = size + step, surplus + step * factor * whole * weight
+            steps[run] += 1
+            if stage_is_over(steps[run] - stage_start, surplus / stride, stage):
+                stride, stage_start = 2 * stride, steps[run]
+        sizes[run] = math.inf if size > limit else size + imported

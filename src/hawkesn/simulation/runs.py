@@ -28,6 +28,7 @@ from hawkesn.simulation.engine import (
     Setting,
     run_many,
 )
+from hawkesn.simulation.strides import EVERY_EVENT, Tally
 from hawkesn.simulation.thinning import Varying
 from hawkesn.simulation.unseen import FIRST_SWEEPS
 
@@ -49,6 +50,7 @@ def make_setting(
     max_events: int,
     population: float,
     first_marks: Floats | None = None,
+    tally: Tally = EVERY_EVENT,
 ) -> Setting:
     """Check the options of a simulation. `population` is the most that a run has of all types."""
     cap = _whole(max_events, "max_events")
@@ -84,6 +86,7 @@ def make_setting(
         exposure=np.empty(0),
         first_pool=np.empty(0) if first_marks is None else first_marks,
         burn_in=FIRST_SWEEPS,
+        tally=tally,
     )
 
 
@@ -129,9 +132,8 @@ def run_cascades(
     blocks: dict[int, list[Floats]] = {row: [] for row in rows}
     done = total = 0
     while done < count:
-        runs = run_many(
-            rng, setting, varying, links, clocks, numbers, events, True, sizes[done:], capped[done:]
-        )
+        results = sizes[done:], capped[done:], np.empty((count - done, 0))
+        runs = run_many(rng, setting, varying, links, clocks, numbers, events, True, *results)
         used = int(sizes[done : done + runs].sum())
         done, total = done + runs, total + used
         if total > MOST_EVENTS:
@@ -160,12 +162,13 @@ def run_sizes(
     numbers: Floats,
     rng: np.random.Generator,
     links: Links | None = None,
-) -> tuple[Ints, Ints]:
-    """The size of one run for each row of `numbers`, and whether it was capped."""
+) -> tuple[Floats, Ints]:
+    """For each row of `numbers`: a run's sizes at the horizons, and the events simulated."""
     sizes, capped = np.zeros(len(numbers), dtype=np.int64), np.zeros(len(numbers), dtype=np.int64)
     events = np.empty((ROWS, setting.cap))
-    run_many(rng, setting, varying, links, clocks, numbers, events, False, sizes, capped)
-    return sizes, capped
+    reached = np.empty((len(numbers), len(setting.tally.horizons)))
+    run_many(rng, setting, varying, links, clocks, numbers, events, False, sizes, capped, reached)
+    return reached, sizes
 
 
 def _history_rows(model: Model, history: Cascade, since: float) -> Floats:

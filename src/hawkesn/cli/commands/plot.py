@@ -139,6 +139,8 @@ def plot(
     if kind != Kind.forecast:
         ahead = {"--horizon": horizon, "--train": train, "--train-index": train_index}
         options.refuse(ahead, "needs --kind forecast")
+    elif str(train) == "self" and not Path("self").exists():
+        raise InputError("a fan is of one cascade, so it cannot take --train self: give a file")
     elif train is None:
         options.refuse({"--train-index": train_index}, "needs --train")
     if output.suffix.lower() not in _FORMATS:

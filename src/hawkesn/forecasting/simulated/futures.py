@@ -1,14 +1,14 @@
 """Forecasts from a model: simulate on from the observed events, under its posterior."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import betainc
 
 from hawkesn.cascade import Cascade
 from hawkesn.fitting import status
@@ -20,20 +20,18 @@ from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.result import Fit, fits_of, uncertainty_of
 from hawkesn.fitting.rounding.estimate import drawn_times
 from hawkesn.fitting.uncertainty.posterior import NoMass, Posterior, posterior_of
-from hawkesn.forecasting.outlook import RANKS, Outlook, best_guess, tails
+from hawkesn.forecasting.outlook import Outlook, tails
 from hawkesn.forecasting.simulated.runs import Runs, run_until_steady
 from hawkesn.forecasting.window import GUESSES
 from hawkesn.likelihood.observation import Observation
 from hawkesn.model import Model
-from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.arrays import Floats
 from hawkesn.numerics.seeds import stream
 from hawkesn.simulation.continued import continued_sizes
 from hawkesn.simulation.linked import has_links
 from hawkesn.simulation.schedules import changes_after
 from hawkesn.simulation.source import marks_to_come
 
-# A run stops once it has added this many events, plus this many for each one observed.
-_SPARE_EVENTS, _MOST_GROWTH = 1000, 20
 # A small cascade has a wide and bent posterior, and each of its points is cheap.
 _FEWEST_POINTS, _MOST_POINTS, _POINTS_TIMES_EVENTS = 150, 1200, 120_000
 _QUICK_POINTS = 60
@@ -55,22 +53,22 @@ _ON_IMPORTS = (
 
 @dataclass(frozen=True)
 class Futures:
-    """For each time ahead: an outlook, and a row of each cascade's share of capped runs."""
+    """For each time ahead: an outlook, and a row of each cascade's share of capped runs.
+
+    `new` has, for each of those and each cascade, the median of the events since the time before,
+    and then the lower and the upper ends of their intervals.
+    """
 
     outlooks: list[Outlook]
     capped_share: Floats
+    new: Floats
     status: NDArray[Any]
     advice: NDArray[Any]
 
 
-def cap_of(observed: ArrayLike) -> Ints:
-    """The size at which a run is stopped."""
-    return _SPARE_EVENTS + (1 + _MOST_GROWTH) * np.asarray(observed)
-
-
 def simulate_futures(
     problem: Problem,
-    aheads: Sequence[ArrayLike],
+    aheads: Iterable[ArrayLike],
     levels: Sequence[float],
     *,
     fit: Fit | None = None,
@@ -80,7 +78,8 @@ def simulate_futures(
 ) -> Futures:
     """Each run draws parameters: from the posterior of `fit`, or else of the cascade's own fit.
 
-    Each of `aheads` is one time, or one for each cascade. `notes` is advice on all the rows.
+    Each of `aheads`, which rise, is one time or one for each cascade. The same runs serve them all.
+    `notes` is advice on all the rows.
     Without `steady` the runs are few: enough for an average over cascades, and not for one.
     """
     times = np.array([np.full(len(problem), ahead) for ahead in aheads], dtype=float)
@@ -91,14 +90,15 @@ def simulate_futures(
     work = _Forecaster(times, np.concatenate(tails(levels)), known, notes, steady)
     table = run_batch([(work, problem)], cores)
     # A row that failed has no numbers.
-    blank = np.full((len(times), 3 + 2 * len(levels)), np.nan)
+    blank = np.full((len(times), 4 + 4 * len(levels)), np.nan)
     made = np.array([row if isinstance(row, np.ndarray) else blank for row in table["made"]])
+    sizes, new = np.split(made.swapaxes(0, 1), [3 + 2 * len(levels)], axis=2)
     outlooks = [
         Outlook.of(problem.events, rows[:, 1], rows[:, 2], *np.hsplit(rows[:, 3:], 2))
-        for rows in made.swapaxes(0, 1)
+        for rows in sizes
     ]
     return Futures(
-        outlooks, made[:, :, 0].T, table["status"].to_numpy(), table["advice"].to_numpy()
+        outlooks, sizes[..., 0], new, table["status"].to_numpy(), table["advice"].to_numpy()
     )
 
 
@@ -116,7 +116,7 @@ class _Forecaster:
             future, outcome, findings = (
                 self._given(one, *self.known) if self.known else self._fitted(one)
             )
-            made = [self._sizes(one, future, ahead) for ahead in self.aheads[:, one.positions[0]]]
+            made = self._sizes(one, future, self.aheads[:, one.positions[0]])
             codes = [finding.code for finding in findings]
             notes = [
                 Finding(code, np.array([True]), text)
@@ -125,9 +125,7 @@ class _Forecaster:
             ]
             if (one.observation.is_excited & ~one.observation.is_local).any():
                 notes.append(Finding(NO_MORE_IMPORTS, np.array([True]), _ON_IMPORTS))
-            yield Rows(
-                pd.DataFrame({"made": [np.array(made)], "status": outcome}), notes + findings
-            )
+            yield Rows(pd.DataFrame({"made": [made], "status": outcome}), notes + findings)
 
     def _fitted(self, problem: Problem) -> "tuple[_Future | None, str, list[Finding]]":
         fits = solve_one(problem)
@@ -160,24 +158,21 @@ class _Forecaster:
             histories = drawn_times(problem.observation, problem.resolution, medians, seed, GUESSES)
         return _Future(histories, possible, fits_of(fit).observation), fit.status, []
 
-    def _sizes(self, problem: Problem, future: "_Future | None", ahead: float) -> Floats:
-        """The share of capped runs, the size to act on, the median and the intervals' ends."""
-        observation, ends = problem.observation, self.ends
-        if future is None or not ahead:
-            window = max(observation.ends[0] - observation.firsts[0], 1e-9 * observation.ends[0])
-            cascade = observation.from_first_events().cascades[0]
-            sizes = _at_mean_rate(cascade, ahead / window, np.hstack((RANKS, 0.5, ends)))
-            return np.array([0.0, *best_guess(sizes[None, : len(RANKS)]), *sizes[len(RANKS) :]])
-        name, seed = problem.names[0], problem.options.seed
-        budget = self.steady * (_UNTIMED_EVENTS if future.needs_no_times(ahead) else _TIMED_EVENTS)
+    def _sizes(self, problem: Problem, future: "_Future | None", aheads: Floats) -> Floats:
+        """A row for each horizon: the capped share, the guess, median, ends and new events."""
+        ends, name, seed = self.ends, problem.names[0], problem.options.seed
+        if future is None or not aheads.any():
+            run, budget = partial(_at_mean_rate, problem.observation, aheads), 0
+        else:
+            run = partial(future.run, aheads)
+            budget = _UNTIMED_EVENTS if future.needs_no_times(aheads) else _TIMED_EVENTS
         rngs = stream(seed, "simulated forecast", name), stream(0, "close call", name)
-        runs, beyond = run_until_steady(
-            lambda count, rng: future.run(count, ahead, rng), ends, budget, *rngs
-        )
+        runs, beyond = run_until_steady(run, ends, self.steady * budget, *rngs)
         sizes = np.rint(runs.ends(ends))
         # The cap is a true lower end, but says nothing of how far a cascade may go.
         sizes[beyond & (ends > 0.5)] = math.inf
-        return np.array([runs.capped_share, runs.guess, runs.median, *sizes])
+        new = runs.new_events(int(problem.events[0]), np.append(0.5, ends))
+        return np.column_stack((runs.capped_share, runs.guess, runs.median, sizes, new))
 
 
 def _points(model: Model, events: int) -> int:
@@ -199,45 +194,42 @@ class _Future:
         self._histories, self._posterior, self._model = histories, posterior, histories[0].model
         self._marks, self._mark_spans = marks_to_come(fitted)
 
-    def needs_no_times(self, ahead: float) -> bool:
+    def needs_no_times(self, aheads: Floats) -> bool:
         model = self._model
-        if ahead < math.inf or model.background or model.has_recoveries or has_links(model):
+        if aheads[0] < math.inf or model.background or model.has_recoveries or has_links(model):
             return False
         if not model.varies:
             return True
         cascade, since = _so_far(self._histories[0])
         return not changes_after(model, cascade.origin, since)
 
-    def run(self, count: int, ahead: float, rng: np.random.Generator) -> Runs:
+    def run(self, aheads: Floats, count: int, rng: np.random.Generator) -> Runs:
         each = math.ceil(count / len(self._histories))
-        return Runs.joined([self._run(history, each, ahead, rng) for history in self._histories])
+        return Runs.joined([self._run(history, each, aheads, rng) for history in self._histories])
 
     def _run(
-        self, history: Observation, count: int, ahead: float, rng: np.random.Generator
+        self, history: Observation, count: int, aheads: Floats, rng: np.random.Generator
     ) -> Runs:
         model = self._model
         cascade, since = _so_far(history)
         draws = self._posterior.draw(count, rng)
-        sizes, capped = continued_sizes(
+        sizes, work = continued_sizes(
             model,
             {name: draws[name] for name in model.parameter_names()},
             cascade,
             since,
-            since + ahead,
+            since + aheads,
             rng,
             marks=self._marks,
             mark_spans=self._mark_spans,
-            max_events=int(cap_of(len(cascade))),
         )
-        # A run with times goes through the observed events, and one without starts after them.
-        work = int(sizes.sum()) - len(cascade) * count * self.needs_no_times(ahead)
         if model.has_recoveries:
             unseen = 0 if model.scores_recoveries else len(cascade) ** 2
             work += int(count * (_SETTING_UP + _SAMPLING * unseen))
         if has_links(model):
             # Each event tries its links in turn, and each draw sets them all up.
             work += int(work * _A_LINK * model.type_count) + count * len(draws)
-        return Runs(np.sort(sizes), int(capped.sum()), work)
+        return Runs(sizes, work)
 
 
 def _so_far(history: Observation) -> tuple[Cascade, float]:
@@ -253,10 +245,11 @@ def _so_far(history: Observation) -> tuple[Cascade, float]:
     return moved[0], float(history.ends[0]) + shift
 
 
-def _at_mean_rate(cascade: Cascade, reach: float, ranks: Floats) -> Floats:
+def _at_mean_rate(seen: Observation, aheads: Floats, count: int, rng: np.random.Generator) -> Runs:
     """With no fit: the mean rate so far, under Jeffreys's prior, lasts at most as long again."""
-    scored = np.count_nonzero(cascade.times)
-    more = np.arange(2 * scored + 100)
-    # The negative binomial law, of a Poisson count whose mean has a gamma law.
-    below = betainc(scored + 0.5, more + 1, 1 / (1 + min(reach, 1.0)))
-    return len(cascade) + np.searchsorted(below, ranks).astype(float)
+    window = max(seen.ends[0] - seen.firsts[0], 1e-9 * seen.ends[0])
+    cascade = seen.from_first_events().cascades[0]
+    # These runs cost next to nothing.
+    rates = rng.standard_gamma(np.count_nonzero(cascade.times) + 0.5, (20 * count, 1))
+    new = rng.poisson(rates * np.diff(np.minimum(aheads / window, 1.0), prepend=0.0))
+    return Runs(len(cascade) + np.cumsum(new, axis=1, dtype=float), 0)

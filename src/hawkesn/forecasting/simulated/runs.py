@@ -1,16 +1,20 @@
-"""Simulated sizes of one cascade: as many as it takes for an interval to hold still."""
+"""Simulated paths of one cascade: as many as it takes for its intervals to hold still."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hawkesn.forecasting.outlook import RANKS, best_guess
-from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.arrays import Floats
+from hawkesn.simulation.strides import LARGEST_SIZE
 
 _FEWEST_RUNS, _MOST_RUNS, _RUNS_IN_A_TAIL = 200, 400_000, 20
+# A long path has fewer runs, so that they hold no more sizes than this.
+_MOST_SIZES = 4_000_000
 # An end is the geometric mean of the sizes around its rank, within this share of its tail. Sizes
 # often fall in two clumps, and a plain quantile between them would leap from one to the other.
 _BAND = 0.25
@@ -24,57 +28,73 @@ _REFEREE = 5
 
 @dataclass(frozen=True)
 class Runs:
-    """Sizes in rising order, of which the last `capped` were stopped, and the events they took."""
+    """`paths` has a row for each run and a column for each horizon. They took so many `events`.
 
-    sizes: Ints
-    capped: int
+    A run that was capped is infinite from then on. Every result has a row for each horizon.
+    """
+
+    paths: Floats
     events: int
 
     @staticmethod
     def joined(parts: Sequence["Runs"]) -> "Runs":
-        sizes = np.sort(np.concatenate([part.sizes for part in parts]))
-        return Runs(sizes, sum(part.capped for part in parts), sum(part.events for part in parts))
+        return Runs(np.vstack([part.paths for part in parts]), sum(part.events for part in parts))
+
+    def __len__(self) -> int:
+        return len(self.paths)
+
+    @cached_property
+    def _sorted(self) -> Floats:
+        return np.sort(self.paths.T)
 
     @property
-    def capped_share(self) -> float:
-        return self.capped / len(self.sizes)
+    def capped_share(self) -> Floats:
+        return np.isinf(self.paths).mean(axis=0)
 
     @property
-    def guess(self) -> float:
+    def guess(self) -> Floats:
         """The size to act on. It is infinite if nearly all runs were capped."""
-        law = self.sizes[(RANKS * len(self.sizes)).astype(int)].astype(float)
-        law[1 - self.capped_share < RANKS] = math.inf
-        return float(best_guess(law[None])[0])
+        return best_guess(self._sorted[:, (RANKS * len(self)).astype(int)])
 
     @property
-    def median(self) -> float:
-        return math.inf if self.capped_share >= 0.5 else float(np.median(self.sizes))
+    def median(self) -> Floats:
+        return np.median(self._sorted, axis=1)
+
+    def new_events(self, observed: int, ranks: Floats) -> Floats:
+        """Quantiles of the events since the horizon before."""
+        with np.errstate(invalid="ignore"):
+            added = np.where(np.isinf(self.paths), math.inf, np.diff(self.paths, prepend=observed))
+        return np.sort(added.T)[:, (ranks * len(self)).astype(int)]
 
     def ends(self, ranks: Floats, errors: float = 0.0) -> Floats:
         """The sizes at `ranks`, or that many standard errors away from them."""
         half, middles = _BAND * np.minimum(ranks, 1 - ranks), ranks + errors * self.error(ranks)
         middles = np.clip(middles, half, 1 - half)
-        sums = np.append(0.0, np.cumsum(np.log(self.sizes))) / len(self.sizes)
-        places = np.linspace(0, 1, len(sums))
-        low, high = (np.interp(middles + side * half, places, sums) for side in (-1, 1))
+        logs = np.log(np.nan_to_num(self._sorted, posinf=LARGEST_SIZE))
+        sums = np.insert(np.cumsum(logs, axis=1), 0, 0.0, axis=1) / len(self)
+        places = np.linspace(0, 1, len(self) + 1)
+        low, high = (
+            np.array([np.interp(middles + side * half, places, row) for row in sums])
+            for side in (-1, 1)
+        )
         return np.exp((high - low) / (2 * half))
 
     def error(self, ranks: Floats) -> Floats:
         """The standard error of the share of runs below each rank's true size."""
-        return np.sqrt(ranks * (1 - ranks) / len(self.sizes))
+        return np.sqrt(ranks * (1 - ranks) / len(self))
 
     def beyond(self, ranks: Floats) -> NDArray[np.bool_]:
         """Whether the size at each rank would rest on runs that were capped."""
-        return self.capped_share > _room_above(ranks)
+        return self.capped_share[:, None] > _room_above(ranks)
 
     def close(self, ranks: Floats) -> NDArray[np.bool_]:
         """Whether other runs might judge `beyond` otherwise."""
-        near = np.abs(self.capped_share - _room_above(ranks)) < _CLOSE * self.error(ranks)
-        return near & (self.capped > 0)
+        shares = self.capped_share[:, None]
+        return (np.abs(shares - _room_above(ranks)) < _CLOSE * self.error(ranks)) & (shares > 0)
 
-    def swing(self, ranks: Floats) -> float:
-        """The largest ratio that two standard errors either way of a rank's size span."""
-        return float((self.ends(ranks, 2) / self.ends(ranks, -2)).max(initial=1.0))
+    def swing(self, ranks: Floats) -> Floats:
+        """The ratio that two standard errors either way of each rank's size span."""
+        return self.ends(ranks, 2) / self.ends(ranks, -2)
 
 
 def _room_above(ranks: Floats) -> Floats:
@@ -100,12 +120,12 @@ def run_until_steady(
     judged = run(_REFEREE * first, referee) if budget and runs.close(ranks).any() else runs
     beyond = judged.beyond(ranks)
     # A lower end is given as a size even then.
-    shown = ranks[~beyond | (ranks < 0.5)]
+    shown = ~beyond | (ranks < 0.5)
+    most = min(_MOST_RUNS, _MOST_SIZES // len(beyond))
     for swing, share in _AIMS:
-        while runs.swing(shown) > swing:
-            done = len(runs.sizes)
-            affordable = int(done * (share * budget - runs.events) / (runs.events + 1))
-            if (more := min(3 * done, _MOST_RUNS - done, affordable)) < done / 2:
+        while (runs.swing(ranks)[shown] > swing).any():
+            affordable = int(len(runs) * (share * budget - runs.events) / (runs.events + 1))
+            if (more := min(3 * len(runs), most - len(runs), affordable)) < len(runs) / 2:
                 break
             runs = Runs.joined([runs, run(more, rng)])
     return runs, beyond

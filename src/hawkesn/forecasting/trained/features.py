@@ -52,7 +52,11 @@ class Features:
 
 
 def describe(
-    views: Sequence[Window], ahead: float, prior: Prior, models: Sequence[Model], marked: bool
+    views: Sequence[Window],
+    ahead: Floats | float,
+    prior: Prior,
+    models: Sequence[Model],
+    marked: bool,
 ) -> Features:
     """With the audience if `marked`, and the outputs of `models`, which are NaN if a fit fails."""
     named, more = mean_timing(views), []

@@ -73,8 +73,8 @@ class GrowthRegression:
 
     def __init__(self, features: Features, sizes: Ints, rng: np.random.Generator) -> None:
         self._smallest = int(sizes.min())
-        self._scaler = _Scaler(features)
-        points = self._scaler(features)
+        self.scaler = _Scaler(features)
+        points = self.scaler(features)
         self._landmarks = points[rng.permutation(len(points))[:_LANDMARKS]]
         jitter = 1e-4 * np.eye(len(self._landmarks))
         self._root = np.linalg.cholesky(self._kernel(self._landmarks) + jitter)
@@ -97,7 +97,7 @@ class GrowthRegression:
         self._trees = Trees(points, growth, objective=loss, num_iterations=trees, **_TREES)
 
     def __call__(self, features: Features) -> GrowthLaw:
-        points = self._scaler(features)
+        points = self.scaler(features)
         centre, spread = self._smooth_part(points)
         centre += _expected_growth(features) + self._trees(points)
         return GrowthLaw(features.observed, centre, spread, self._cut(features.observed))
@@ -117,7 +117,7 @@ class GrowthRegression:
 
     def _kernel(self, points: Floats) -> Floats:
         lengths = (points**2).sum(axis=1)[:, None] + (self._landmarks**2).sum(axis=1)
-        distances = (lengths - 2 * points @ self._landmarks.T) / self._scaler.groups
+        distances = (lengths - 2 * points @ self._landmarks.T) / self.scaler.groups
         return np.exp(-distances / (2 * _LENGTH_SCALE**2))
 
 

@@ -14,7 +14,7 @@ from hawkesn.fitting.problem import Problem
 from hawkesn.forecasting.methods import PRIOR, SIMULATED
 from hawkesn.forecasting.outlook import Outlook
 from hawkesn.forecasting.prior import Prior, shipped_prior
-from hawkesn.forecasting.simulated.futures import cap_of, simulate_futures
+from hawkesn.forecasting.simulated.futures import simulate_futures
 from hawkesn.forecasting.timing import timing
 from hawkesn.forecasting.window import Window
 from hawkesn.model import parse_model
@@ -82,23 +82,12 @@ def judged(
 def quick_simulation(
     window: Window, aheads: Sequence[float] | np.ndarray, levels: Sequence[float], seed: int
 ) -> list[Outlook]:
-    """`mPLN`, or `PLN` with no marks. A size past the cap is scored as the cap, to be finite."""
+    """`mPLN`, or `PLN` with no marks."""
     model = parse_model("PLN" if window.seen.marks is None else "mPLN")
     options = Options(window.lengths, resolution=0, seed=seed)
     problem = Problem.of(window.seen, model, options, joint=False)
     with quietly():
-        futures = simulate_futures(problem, list(aheads), levels, steady=False)
-    caps = cap_of(window.seen.sizes)
-    return [
-        Outlook.of(
-            one.observed,
-            np.minimum(one.forecast, caps),
-            np.minimum(one.median, caps),
-            one.lower,
-            np.minimum(one.upper, caps[:, None]),
-        )
-        for one in futures.outlooks
-    ]
+        return simulate_futures(problem, aheads, levels, steady=False).outlooks
 
 
 def scores(outlook: Outlook, sizes: Ints) -> dict[str, float]:
