@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 
 import hawkesn
@@ -48,3 +49,30 @@ def test_a_forecast_says_what_it_assumes_of_a_rate_that_varies(command, plain_fi
     line = "--until 5 --horizon 6 -m EXP --fix theta=1"
     assert "keep their last level" in command("forecast", file, line, "--vary kappa=2").err
     assert "keep their last level" not in command("forecast", file, line).err
+
+
+def test_a_row_for_each_period(command, retweets, cascades):
+    flags = f"--cascade {cascades.names[0]} -m EXPN --until 200"
+    table = command("forecast", retweets, flags, "--horizon 325 --every 50").table
+    assert table["horizon"].tolist() == [250, 300, 325]
+    assert command("forecast", retweets, flags, "--horizon 250,300,325").table.equals(table)
+    screen = command("forecast", retweets, flags, "--horizon 325 --every 50", terminal=True).out
+    assert "new_upper" in screen and "median: as likely too high as too low" in screen
+    assert command("forecast", retweets, flags, "--every 50").status == 2
+
+
+def test_an_export_is_told_that_it_can_train_itself(command, plain_file):
+    births = pd.date_range("2024-01-01 00:00:01", periods=40, freq="3h")
+    path = plain_file(
+        {
+            f"post{place}": birth + pd.to_timedelta(np.arange(2 + place % 5) ** 2, "min")
+            for place, birth in enumerate(births)
+        }
+    )
+    assert "add --train self" in command("forecast", path, "--until 2024-01-06").err
+    assert "leave it out" in command("forecast", path, "--until 5min").err
+    table = command("forecast", path, "--train self --horizon 2024-01-07").table
+    assert table["method"].iloc[[0, -1]].tolist() == ["prior", "trained"]
+    one = command("forecast", path, "--train self --horizon 2024-01-07 --cascade post39").table
+    assert one.iloc[0].equals(table.iloc[-1])
+    assert "--train self" not in command("forecast", path, "--until 5min --cascade post3").err

@@ -97,7 +97,7 @@ def test_a_supercritical_forecast_says_that_it_was_capped():
     row = forecast(AWKWARD[-1], UNTIL, model="EXP").iloc[0]
     assert row["capped"] > 0.9
     assert (row["status"], row["forecast"], row["upper"]) == ("capped", math.inf, math.inf)
-    assert row["lower"] == 1000 + 21 * 699
+    assert row["lower"] == pytest.approx(1e10)
 
 
 @pytest.mark.parametrize("model", [None, "PLN"])

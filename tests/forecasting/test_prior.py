@@ -123,8 +123,8 @@ def test_times_count_from_a_start(finished):
 def test_the_fan_ends_at_the_forecast(finished):
     axes = plots.forecast(finished[0], UNTIL, horizon=300).axes[0]
     row = forecast(finished[0], UNTIL, horizon=300).iloc[0]
-    line = next(line for line in axes.lines if line.get_label() == "forecast")
-    assert line.get_xydata()[[0, -1]].tolist() == [[UNTIL, row["observed"]], [300, row["forecast"]]]
+    line = next(line for line in axes.lines if line.get_label() == "median forecast")
+    assert line.get_xydata()[[0, -1]].tolist() == [[UNTIL, row["observed"]], [300, row["median"]]]
     assert axes.collections[-1].get_paths()[0].vertices[:, 1].max() == row["upper"]
 
 

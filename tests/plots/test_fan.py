@@ -10,6 +10,11 @@ def lines(figure):
     return {line.get_label(): line.get_xydata() for line in figure.axes[0].lines}
 
 
+def steps(until, horizon):
+    """The fan's own horizons, from days."""
+    return [f"{day}d" for day in np.geomspace(until, horizon, 11)[1:]]
+
+
 def band(collection, times):
     """Its lower and upper edges."""
     x, y = collection.get_paths()[0].vertices.T
@@ -22,7 +27,7 @@ def test_the_fan_of_counts_begins_where_the_observed_period_ends(daily, model):
     drawn = lines(figure)
     totals = daily["cases"].cumsum()
     begin, end = dates.date2num(np.array(["2024-03-08", "2024-03-13"], "M8[D]"))
-    for point in (drawn["observed"][-1], drawn["forecast"][0], drawn["what followed"][0]):
+    for point in (drawn["observed"][-1], drawn["median forecast"][0], drawn["what followed"][0]):
         assert point == pytest.approx([begin, totals[6]], abs=1e-6)
     assert drawn["what followed"][-1] == pytest.approx([end, totals[11]], abs=1e-6)
     assert figure.axes[0].get_xlim() == pytest.approx((begin - 7, end), abs=1e-6)
@@ -33,7 +38,7 @@ def test_the_fan_of_counts_begins_where_the_observed_period_ends(daily, model):
 def test_no_line_falls_or_leaves_its_bands(daily, until):
     figure = plots.forecast(daily, until, horizon="20d", model="EXPN", bounds={"N": (1, 300)})
     drawn = lines(figure)
-    times, middle = drawn["forecast"].T
+    times, middle = drawn["median forecast"].T
     inner, outer = (band(one, times) for one in figure.axes[0].collections)
     from_below = np.array([outer[0], inner[0], middle, inner[1], outer[1]])
     assert (np.diff(from_below, axis=0) >= 0).all()
@@ -43,11 +48,11 @@ def test_no_line_falls_or_leaves_its_bands(daily, until):
 
 def test_the_options_of_a_fit_reach_the_forecast(daily):
     options = {"model": "EXP", "background": True, "fixed": {"theta": 1e-5}, "subcritical": True}
-    options |= {"horizon": "12d", "level": 0.5, "seed": 2}
-    row = hawkesn.forecast(daily, "6d", **options).iloc[0]
-    figure = plots.forecast(daily, "6d", **options)
-    times, middle = lines(figure)["forecast"].T
-    assert middle[-1] == row["forecast"]
+    options |= {"level": 0.5, "seed": 2}
+    row = hawkesn.forecast(daily, "6d", horizon=steps(6, 12), **options).iloc[-1]
+    figure = plots.forecast(daily, "6d", horizon="12d", **options)
+    times, middle = lines(figure)["median forecast"].T
+    assert middle[-1] == row["median"]
     ends = band(figure.axes[0].collections[0], times)[:, -1]
     assert ends.tolist() == [row["lower"], row["upper"]]
 
@@ -55,10 +60,9 @@ def test_the_options_of_a_fit_reach_the_forecast(daily):
 def test_every_fit_has_a_fan(fitted):
     _, fit = fitted
     cascade = fit.cascades[0]
-    options = {"horizon": "2.2d", "level": 0.5, "model": fit}
-    row = hawkesn.forecast(cascade, "2d", **options).iloc[0]
-    figure = plots.forecast(cascade, "2d", **options)
-    assert lines(figure)["forecast"][[0, -1], 1].tolist() == [row["observed"], row["forecast"]]
+    path = hawkesn.forecast(cascade, "2d", horizon=steps(2, 2.2), level=0.5, model=fit)
+    figure = plots.forecast(cascade, "2d", horizon="2.2d", level=0.5, model=fit)
+    assert lines(figure)["median forecast"][:, 1].tolist() == [path["observed"][0], *path["median"]]
     assert f"model {fit.model}" in figure.axes[0].get_title()
 
 

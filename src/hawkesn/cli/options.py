@@ -14,7 +14,7 @@ from hawkesn.errors import InputError
 
 
 def option(*flags: str, takes: str | None = None, help: str, **more: Any) -> Any:
-    parser = _time if takes == "TIME" else None
+    parser = {"TIME": _time, "TIMES": _times}.get(takes or "")
     return typer.Option(*flags, metavar=takes, help=help, parser=parser, **more)
 
 
@@ -33,6 +33,10 @@ def _time(text: str) -> str:
             f"10d, or a date, such as 2024-03-05T14:30, not {text!r}"
         ) from None
     return text
+
+
+def _times(text: str) -> str:
+    return ",".join(_time(one.strip()) for one in text.split(","))
 
 
 def examples(*lines: str) -> str:

@@ -93,7 +93,9 @@ def _moment(cascades: Cascades, until: Until) -> Floats:
     if cascades.origins is None:
         return np.full(len(cascades), cascades.durations.max())
     last = moved_origins(cascades, cascades.origins, cascades.durations).max()
-    return np.maximum(times_between(cascades, cascades.origins, last), cascades.durations)
+    return np.maximum(
+        times_between(cascades, cascades.origins, np.array([last])), cascades.durations
+    )
 
 
 def _on_moments(cascades: Cascades, until: Until) -> str:

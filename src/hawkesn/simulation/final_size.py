@@ -24,7 +24,7 @@ from hawkesn.simulation.engine import (
     Setting,
     mark_weight,
 )
-from hawkesn.simulation.strides import last_stride, stage_is_over
+from hawkesn.simulation.strides import walking_stride
 
 
 def final_sizes(
@@ -92,12 +92,11 @@ def _walk(
     for entry, mark in enumerate(setting.pool):
         weights[entry] = mark_weight(mark, rho, least)
     mean_weight = weights.sum() / max(len(weights), 1)
-    _, stage, limit = setting.tally
+    limit = setting.tally.limit
     for run in range(len(sizes)):
         population, factor = numbers[run, POPULATION], numbers[run, FACTOR]
         # The walk counts only those of the population.
         size, surplus = float(history.shape[1] - imported), factor * unspent
-        stride, stage_start = 1.0, 0
         # With this much in hand, the chance of dying before the last size is below 1e-13.
         last = np.floor(min(limit + 1, population))
         plenty = (last - size + 8 * math.sqrt(last - size) + 30) / (1 - (last - 1) / population)
@@ -105,9 +104,9 @@ def _walk(
             if surplus > plenty:
                 size = last
                 break
-            step = last_stride(stride, size, population)
+            step = walking_stride(size, surplus, population)
             # A stride has the noise of all its events, and no more.
-            surplus -= rng.standard_gamma(step) / (1 - size / population)
+            surplus -= rng.standard_gamma(step) / (1 - (size + (step - 1) / 2) / population)
             if not surplus > 0:
                 break
             weight = 1.0
@@ -118,6 +117,4 @@ def _walk(
                 weight = math.exp(rho * rng.standard_exponential() / (MARK_ALPHA - 1))
             size, surplus = size + step, surplus + step * factor * whole * weight
             steps[run] += 1
-            if stage_is_over(steps[run] - stage_start, surplus / stride, stage):
-                stride, stage_start = 2 * stride, steps[run]
         sizes[run] = math.inf if size > limit else size + imported

@@ -22,6 +22,8 @@ _LEAST_STAGE, _STAGE_AN_EVENT = 2000, 5
 _LIVELY, _LONGER = 200, 8
 _MOST_DOUBLINGS = 40
 _MOST_STORED = 20_000_000
+# A walk takes strides from this size on, of these shares of its size and of the offspring in hand.
+_LARGE_WALK, _OF_SIZE, _OF_OFFSPRING = 1000, 0.02, 0.1
 
 
 class Tally(NamedTuple):
@@ -56,3 +58,12 @@ def stage_is_over(events: int, sources: float, stage: float) -> bool:
 def last_stride(stride: float, used: float, population: float) -> float:
     """No longer than what is left of the population."""
     return min(stride, np.floor(population - used))
+
+
+@compiled_inner
+def walking_stride(size: float, surplus: float, population: float) -> float:
+    """For a walk without times: so short that it can hardly die, or use up many, on the way."""
+    if size < _LARGE_WALK:
+        return 1.0
+    offspring = surplus * (1 - size / population)
+    return max(np.floor(min(_OF_SIZE * min(size, population - size), _OF_OFFSPRING * offspring)), 1)

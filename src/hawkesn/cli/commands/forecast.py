@@ -62,7 +62,7 @@ def forecast(
         str | None,
         option(
             "--horizon",
-            takes="TIME",
+            takes="TIMES",
             help="Forecast the size at this time, given like --until, and not the final size. "
             "Several, such as 1d,7d, give a row each.",
         ),
@@ -138,7 +138,7 @@ def forecast(
         messages.note(_PAST_THE_DATA)
     note_statuses(table.drop_duplicates(["cascade", "status"]))
     title = f"{_title(cascades, end, horizon, 'horizon' in table)}, {100 * level:g}% interval"
-    deliver(table, output, lambda rows: _show(rows, title))
+    deliver(table, output, lambda rows: _show(_live_first(rows) if itself else rows, title))
 
 
 def _horizons(
@@ -149,7 +149,7 @@ def _horizons(
     if horizon is None:
         return math.inf
     if every is None:
-        return [one.strip() for one in horizon.split(",")] if "," in horizon else horizon
+        return horizon.split(",") if "," in horizon else horizon
     schedule = (Schedule.at_moment if itself else Schedule.of)(cascades, until, horizon)
     return schedule.every(every, cascades.unit)
 
@@ -213,6 +213,12 @@ def _as_given(time: Any, unit: str | None) -> str:
     if len(numbers) > 1:
         return "the end of the fit"
     return f"{numbers[0]:g}{unit if unit and numbers[0] < math.inf else ''}"
+
+
+def _live_first(rows: "pd.DataFrame") -> "pd.DataFrame":
+    """Most of an export is long over."""
+    to_come = (rows["median"] - rows["observed"]).groupby(rows["cascade"]).transform("max")
+    return rows.loc[to_come.sort_values(ascending=False, kind="stable").index]
 
 
 def _show(rows: "pd.DataFrame", title: str) -> None:

@@ -27,9 +27,11 @@ Describe = Callable[[Cascades, Floats, Floats], Features]
 _LIKE, _WIDEST_RATIO = 3.0, 200.0
 # A model learns from the latest so many, for more cost time and add little.
 _MOST_EXAMPLES = 3000
-# A size is final at the age after which this share of the replies is still to come. To show that,
-# or to show what a cascade of a greater age comes to, one must be this many times as old.
+# The lifetime is the age at which this share of the replies is still to come. It is measured on
+# cascades that are this many times as old.
 _LATE_SHARE, _OLDER = 0.05, 3.0
+# A sum of times may come out just below an event's time stamp.
+_ROUNDING = 1 + 1e-14
 
 
 class Lesson(NamedTuple):
@@ -57,13 +59,14 @@ class Export:
 
     def has_history(self, ahead: Floats, fewest: int) -> NDArray[np.bool_]:
         """For which cascades `fewest` others are old enough to show the answer."""
-        older = len(self.ages) - np.searchsorted(np.sort(self.ages), self._old_enough(ahead))
+        old_enough = self.ages + self._spans(ahead)
+        older = len(self.ages) - np.searchsorted(np.sort(self.ages), old_enough)
         return (older >= fewest) & (ahead > 0)
 
     def lessons(self, ahead: Floats, fewest: int, seed: int) -> Iterator[Lesson]:
         wanted = np.flatnonzero(self.has_history(ahead, fewest))
-        old_enough, by_age = self._old_enough(ahead), np.argsort(self.ages, kind="stable")
-        spans = (old_enough - self.ages)[wanted]
+        old_enough, by_age = self.ages + self._spans(ahead), np.argsort(self.ages, kind="stable")
+        spans = self._spans(ahead)[wanted]
         ages = np.maximum(self.ages[wanted], spans / _WIDEST_RATIO)
         keys = np.log([ages, np.maximum(spans, ages / _WIDEST_RATIO)])
         # From the least, so that no unit of time moves the bounds.
@@ -83,28 +86,27 @@ class Export:
         """For the lesson's rows."""
         rows, examples, twins = lesson
         older = self.cascades.take(examples)
-        cuts = self.births[examples] + self.ages[twins]
+        cuts = (self.births[examples] + self.ages[twins]) * _ROUNDING
+        sizes = older.until((cuts + ahead[twins]) * _ROUNDING).sizes
+        if (older.until(cuts).sizes == sizes).all():
+            # No cascade of such an age has ever grown, as most in a long export have not.
+            return Outlook.certain(self.cascades.sizes[rows], len(levels))
         old = self._with_ages(describe(older, cuts, ahead[twins]), twins, ahead)
         new = describe(self.cascades.take(rows), self.until[rows], ahead[rows])
-        # The sum may round to just below an event's time stamp.
-        ends = (cuts + ahead[twins]) * (1 + 1e-12)
-        trained = Trained(old, np.maximum(older.until(ends).sizes, old.observed), seed)
+        trained = Trained(old, np.maximum(sizes, old.observed), seed)
         return trained.outlook(self._with_ages(new, rows, ahead), levels)
 
     def _with_ages(self, features: Features, rows: Ints, ahead: Floats) -> Features:
-        ages = self.ages[rows]
-        reached = self._old_enough(ahead)[rows]
-        times = np.column_stack((ages + (reached - ages) / _WIDEST_RATIO, reached - ages, reached))
+        ages, spans = self.ages[rows], self._spans(ahead)[rows]
+        times = np.column_stack((ages + spans / _WIDEST_RATIO, spans, ages + spans))
         return replace(features, more=(*features.more, np.log(times)))
 
-    def _old_enough(self, ahead: Floats) -> Floats:
-        if np.isfinite(ahead).all():
-            return self.ages + ahead
-        final = np.maximum(self._final_age, _OLDER * self.ages)
-        return np.where(np.isinf(ahead), final, self.ages + ahead)
+    def _spans(self, ahead: Floats) -> Floats:
+        """For how long a cascade must have been followed to show the answer."""
+        return np.where(np.isinf(ahead), self._lifetime, ahead) if np.isinf(ahead).any() else ahead
 
     @cached_property
-    def _final_age(self) -> float:
+    def _lifetime(self) -> float:
         """Infinite if the export is too young to show any cascades end."""
         cascades, sizes = self.cascades, self.cascades.sizes
         lags = cascades.times - np.repeat(self.births, sizes)

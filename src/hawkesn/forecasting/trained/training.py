@@ -22,7 +22,7 @@ _WEIGHTS = np.linspace(0, 1, 11)
 # How far a cascade may lag, in logs, behind nearly all of the training cascades.
 _LAG_RANK, _LAG_MARGIN = 0.97, 0.7
 # The fewest neighbours whose ranks are pooled, and whose growths are.
-_OF_RANKS, _OF_GROWTHS = 20, 5
+_OF_RANKS, _OF_GROWTHS = 30, 7
 _LEAST_ERROR = 0.02
 # Rows are forecast so many at a time, since each holds a thousand values.
 _CHUNK = 2000

@@ -66,7 +66,7 @@ def _draw_fan(panel: Axes, rows: pd.DataFrame, until: float, observed: float) ->
         lower, upper = ([observed, *band[end]] for end in ("lower", "upper"))
         label = f"{level:.0%} interval"
         panel.fill_between(hours, lower, upper, color=shade, alpha=opacity, lw=0, label=label)
-    panel.plot(hours, [observed, *band["size"]], color=shade, label="forecast")
+    panel.plot(hours, [observed, *band["size"]], color=shade, label="median forecast")
 
 
 @styled

@@ -200,7 +200,7 @@ def _fan(cascades: Cascades, prior: Prior, until: float, seed: int, *, train: bo
             trained = Trained(features.take(others), cascades.until(horizon).sizes[others], seed)
             outlooks[TRAINED] = trained(features.take([shown]), FAN_LEVELS)
         rows += [
-            {"method": name, "time": horizon, "size": outlook.forecast[0], "level": level}
+            {"method": name, "time": horizon, "size": outlook.median[0], "level": level}
             | {"lower": outlook.lower[0, place], "upper": outlook.upper[0, place]}
             for name, outlook in outlooks.items()
             for place, level in enumerate(FAN_LEVELS)
