@@ -151,7 +151,7 @@ def upper_ends(folder: Path) -> Rows:
         }
 
 
-def outbreaks(_: Path, runs: int = 60) -> Rows:
+def outbreaks(_: Path, runs: int = 40) -> Rows:
     """Simulated without the package. The horizon is half as long again as was observed."""
     for branching, population in ((1.5, 1000), (2, 300), (3, 2000)):
         rng, found = np.random.default_rng(0), []

@@ -20,8 +20,8 @@ _MOST_SIZES = 4_000_000
 _BAND = 0.25
 # Each aim for the swing of the ends, and the share of the budget that it is worth.
 _AIMS = ((1.1, 0.01), (1.25, 0.05), (1.4, 1.0))
-# An end so far above the least size says only that it may explode, and is worth a lesser share.
-_FAR_BY, _FAR_TIMES, _FAR_SHARE = 1000, 20, 0.2
+# An end so far above the least size takes dear runs, and says only that the cascade may explode.
+_FAR_BY, _FAR_TIMES, _FAR_SHARE = 1000, 20, 0.25
 # A share of capped runs within this many standard errors of an end's tail is a close call.
 _CLOSE = 4
 # A close call is settled by this many times the first runs.
@@ -125,8 +125,8 @@ def run_until_steady(
     shown = ~beyond | (ranks < 0.5)
     most = min(_MOST_RUNS, _MOST_SIZES // len(beyond))
     for swing, share in _AIMS:
-        while (swinging := shown & (runs.swing(ranks) > swing)).any():
-            is_far = runs.ends(ranks)[swinging].min() > _FAR_BY + _FAR_TIMES * runs.paths.min()
+        while (runs.swing(ranks)[shown] > swing).any():
+            is_far = runs.ends(ranks)[shown].max() > _FAR_BY + _FAR_TIMES * runs.paths.min()
             worth = budget * (min(share, _FAR_SHARE) if is_far else share)
             affordable = int(len(runs) * (worth - runs.events) / (runs.events + 1))
             if (more := min(3 * len(runs), most - len(runs), affordable)) < len(runs) / 2:

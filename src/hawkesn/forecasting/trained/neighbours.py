@@ -42,5 +42,6 @@ class Neighbours:
         )
         ranks = (np.arange(_A_LEAF) + (tree + 0.5) / _TREES) / _A_LEAF
         # A new value falls below the k-th of n exchangeable ones with the chance k / (n + 1).
-        places = np.clip(first + ranks * (end - first + 1) - 1, first, end - 1)
+        ranks = 0.5 + (ranks - 0.5) * (len(values) + 1) / len(values)
+        places = np.clip(first + ranks * (end - first) - 0.5, first, end - 1)
         return np.interp(places, np.arange(len(values)), values)
