@@ -151,8 +151,8 @@ def upper_ends(folder: Path) -> Rows:
         }
 
 
-def outbreaks(_: Path, runs: int = 40) -> Rows:
-    """Simulated without the package. The horizon is half as long again as was observed."""
+def outbreaks(_: Path, runs: int = 100) -> Rows:
+    """Simulated without the package. The horizon is a quarter as long again as was observed."""
     for branching, population in ((1.5, 1000), (2, 300), (3, 2000)):
         rng, found = np.random.default_rng(0), []
         while len(found) < runs:
@@ -161,10 +161,11 @@ def outbreaks(_: Path, runs: int = 40) -> Rows:
         cascades = as_cascades(found)
         for title, share in (("a quarter", 0.25), ("half", 0.5)):
             until = cascades.times[cascades.offsets[:-1] + (share * cascades.sizes).astype(int)]
-            table = hawkesn.forecast(
-                cascades, until, horizon=[1.5 * until, math.inf], model="EXPN", cores=None
+            near, final = (
+                hawkesn.forecast(cascades, until, horizon=[horizon], model="EXPN", cores=None)
+                for horizon in (1.25 * until, math.inf)
             )
-            near, final, sizes = table[::2], table[1::2], cascades.until(1.5 * until).sizes
+            sizes = cascades.until(1.25 * until).sizes
             yield {
                 "R, N": f"{branching:g}, {population:,}",
                 "Cases seen": title,

@@ -153,10 +153,7 @@ class Uncertainty:
             return lower, upper
         space = self._fits.problem.spaces.of(0)
         if space.high[name] == LARGEST_POPULATION and upper > LARGEST_POPULATION / 10:
-            # All large N fit alike, so their mass is set by where the range happens to end. It must
-            # not push up the lower end, which is taken under a prior that needs no end.
-            falling = self.posterior.reweighted(self.posterior.values[name] ** -0.5)
-            lower = falling.quantiles(name, ranks)[0]
+            lower = self.posterior.with_falling_prior([name]).quantiles(name, ranks)[0]
             upper = math.inf
         # People come whole, and an outbreak may have reached every one.
         return max(float(math.floor(lower)), space.low[name]), upper

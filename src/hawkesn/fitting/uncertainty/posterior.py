@@ -64,6 +64,13 @@ class Posterior:
         weights = self.weights * factors
         return Posterior(self.values, weights / weights.sum())
 
+    def with_falling_prior(self, populations: Sequence[str]) -> "Posterior":
+        """All large N fit alike, so their mass is set by where the range happens to end.
+
+        A prior that falls as the root of N needs no end.
+        """
+        return self.reweighted(np.prod([self.values[name] ** -0.5 for name in populations], axis=0))
+
     def given_sizes(self, sizes: dict[str, int]) -> "Posterior | None":
         """For a cascade that has used up so many of each N; None if they cannot be so large."""
         possible = np.all([self.values[name] >= size for name, size in sizes.items()], axis=0)

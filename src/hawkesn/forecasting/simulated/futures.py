@@ -15,7 +15,7 @@ from hawkesn.fitting import status
 from hawkesn.fitting.batch import Rows, run_batch
 from hawkesn.fitting.diagnostics import diagnose
 from hawkesn.fitting.diagnostics.findings import WHERE, Finding, is_quiet
-from hawkesn.fitting.fits import solve_one
+from hawkesn.fitting.fits import Fits, solve_one
 from hawkesn.fitting.problem import Problem
 from hawkesn.fitting.result import Fit, fits_of, uncertainty_of
 from hawkesn.fitting.rounding.estimate import drawn_times
@@ -86,7 +86,9 @@ def simulate_futures(
     notes = dict(notes or {})
     if fit is not None and not is_quiet():
         notes = dict(zip(fit.advice_codes, fit.advice, strict=True)) | notes
-    known = None if fit is None else (fit, uncertainty_of(fit).posterior)
+    known = (
+        None if fit is None else (fit, _for_forecasts(uncertainty_of(fit).posterior, fits_of(fit)))
+    )
     work = _Forecaster(times, np.concatenate(tails(levels)), known, notes, steady)
     table = run_batch([(work, problem)], cores)
     # A row that failed has no numbers.
@@ -140,7 +142,7 @@ class _Forecaster:
             sampler = fits.rounded.sampler.copy()
             histories = [sampler.redraw(fits.params()) for _ in range(GUESSES)]
         try:
-            posterior = posterior_of(fits, points)
+            posterior = _for_forecasts(posterior_of(fits, points), fits)
         except NoMass:
             return None, outcome, findings
         return _Future(histories, posterior, fits.observation), outcome, findings
@@ -173,6 +175,14 @@ class _Forecaster:
         sizes[beyond & (ends > 0.5)] = math.inf
         new = runs.new_events(int(problem.events[0]), np.append(0.5, ends))
         return np.column_stack((runs.capped_share, runs.guess, runs.median, sizes, new))
+
+
+def _for_forecasts(posterior: Posterior, fits: Fits) -> Posterior:
+    """Or else a young outbreak would be forecast from populations of millions."""
+    bounded = fits.problem.options.constraints.names
+    names = fits.model.population_names if fits.model.finite and "N" not in bounded else []
+    free = [name for name in names if name not in bounded]
+    return posterior.with_falling_prior(free) if free else posterior
 
 
 def _points(model: Model, events: int) -> int:

@@ -19,21 +19,29 @@ class Neighbours:
     """A leaf holds at least `fewest` cascades."""
 
     def __init__(self, points: Floats, values: Floats, fewest: int) -> None:
-        from sklearn.ensemble import ExtraTreesRegressor
+        from sklearn.tree import ExtraTreeRegressor
 
-        self._forest = ExtraTreesRegressor(
-            _TREES, min_samples_leaf=fewest, max_features=_SHARE_OF_FEATURES, random_state=0
-        )
-        self._forest.fit(points, 1.0 * (values[:, None] > np.quantile(values, _THRESHOLDS)))
+        # A forest, and the checks of input, swap the filters of warnings, which threads share.
         order = np.argsort(values, kind="stable")
-        leaves = self._forest.apply(points[order]).T
+        inputs = np.ascontiguousarray(points[order], dtype=np.float32)
+        above = (values[order, None] > np.quantile(values, _THRESHOLDS)).astype(float)
+        settings = {"min_samples_leaf": fewest, "max_features": _SHARE_OF_FEATURES}
+        self._trees = [
+            ExtraTreeRegressor(**settings, random_state=seed).fit(inputs, above, check_input=False)
+            for seed in range(_TREES)
+        ]
+        leaves = self._leaves_of(inputs)
         # For each tree, the values by leaf, and rising within each.
         self._leaves = np.sort(leaves)
         self._values = values[order][np.argsort(leaves, kind="stable")]
 
     def __call__(self, points: Floats) -> Floats:
         """A row of equally likely values for each point, in no order."""
-        return np.hstack([self._in(*own) for own in enumerate(self._forest.apply(points).T)])
+        return np.hstack([self._in(*own) for own in enumerate(self._leaves_of(points))])
+
+    def _leaves_of(self, points: np.ndarray) -> np.ndarray:
+        inputs = np.ascontiguousarray(points, dtype=np.float32)
+        return np.array([tree.apply(inputs, check_input=False) for tree in self._trees])
 
     def _in(self, tree: int, leaves: np.ndarray) -> Floats:
         values = self._values[tree]
