@@ -147,7 +147,7 @@ def in_unit(cascades: _Many, unit: str | None) -> _Many:
     ratio = seconds_in(unit) / seconds_in(cascades.unit or unit)
     scaled = {
         field: values / ratio
-        for field in ("times", "recoveries", "resolution")
+        for field in ("times", "recoveries", "resolution", "leads", "recovery_leads")
         if (values := getattr(cascades, field)) is not None
     }
     reading = reading._replace(moved=reading.moved / ratio)

@@ -27,7 +27,6 @@ HEADER = "cascade,time,followers\n"
         ("a,2,-5", "row 5, column 'followers': '-5' is a negative number of followers"),
         ("a,2,1.2K", "row 5, column 'followers': '1.2K' is not a number of followers"),
         (",2,5", "row 5, column 'cascade': the empty cell leaves a gap"),
-        ("Total,2,5", "row 5, column 'cascade': 'Total' marks a row of totals"),
         ("a,2", "row 5: 'a,2' has only 2 of the header's 3 cells"),
         ("a,2,1,200", "row 5: 'a,2,1,200' has 4 cells, and the header 3"),
         ('a,2,"5\na,3,5', "row 5: a quotation mark is misplaced or never closed"),

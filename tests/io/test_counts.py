@@ -89,7 +89,7 @@ def test_each_region_is_a_cascade(table, options):
     [
         ({"date": ISO, "cases": TOTALS}, "may be running totals"),
         ({"date": ISO, "total_cases": NEW}, "sound cumulative, but often fall"),
-        ({"date": ISO, "in_bed": NEW}, "seems to be a table of counts.*'in_bed'"),
+        ({"date": ISO, "in_bed": NEW}, "'in_bed' is prevalence"),
         ({"day": DAYS, "infected": NEW}, "seems to be a table of counts.*'infected'"),
         ({"day": [0, 1, 5], "cases_seen": [4, 9, 2]}, "seems to be a table of counts"),
         ({"date": ISO, "a": NEW, "b": NEW}, "if each is a region"),

@@ -45,6 +45,23 @@ def thing(number, second):
     return {"kind": "t3", "data": data}
 
 
+def post_view(number, second):
+    record = {"createdAt": f"2024-03-01T09:00:{second:02}Z", "reply": {"root": {"uri": POST}}}
+    return {"post": {"uri": f"at://did:0/app.bsky.feed.post/{number}", "record": record}}
+
+
+def toot(number, second):
+    return {"id": number, "created_at": f"2024-03-01T09:00:{second:02}Z", "reblog": {"id": 0}}
+
+
+def quake(number, second):
+    return {"properties": {"mag": 2, "time": 1000 * (second - 86_400), "updated": 1}}
+
+
+def chat_message(second):
+    return {"type": "message", "date": f"2024-03-01T09:00:{second:02}"}
+
+
 def each_line(make):
     return "".join(json.dumps(make(*one)) + "\n" for one in enumerate(TIMES))
 
@@ -55,7 +72,13 @@ def listing(*event):
 
 # One cascade with the events `TIMES`, in each format.
 SAMPLES = {
-    "bluesky": each_line(skeet),
+    "bluesky": each_line(post_view),
+    "comcat": each_line(quake),
+    "jetstream": each_line(skeet),
+    "mastodon": each_line(toot),
+    "scedc": "#YYY/MM/DD HH:mm:SS.ss ET MAG M\n"
+    + "".join(f"1932/01/01 23:52:{time:02}.50 le 2.73 l\n" for time in TIMES),
+    "telegram": json.dumps({"messages": [chat_message(time) for time in TIMES]}),
     "deephawkes": "7\t1\t1464710400\t4\t1:0 1/2:6 1/2/3:30 1/4:45\n",
     "delimited": FRAME.to_csv(index=False),
     "easytpp": json.dumps({"seq_idx": 0, "time_since_start": TIMES, "type_event": [0] * 4}),
@@ -81,8 +104,9 @@ def content(name):
 
 
 def test_every_file_in_the_folder_is_in_the_list():
-    files = {module.name for module in pkgutil.iter_modules(formats.__path__)}
-    assert files - {"dataframe", "stored"} == SAMPLES.keys()
+    modules = pkgutil.walk_packages(formats.__path__, f"{formats.__name__}.")
+    files = {one.name.rpartition(".")[2] for one in modules if not one.ispkg}
+    assert files - {"dataframe", "stored", "posts", "owid"} == SAMPLES.keys()
     assert len(formats.FORMATS) == len(SAMPLES)
 
 

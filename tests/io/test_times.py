@@ -89,7 +89,7 @@ def test_the_date_format_settles_an_ambiguous_date():
         (["2024-02-28", "2024-02-30"], "'2024-02-30' is not a date in the calendar"),
         (["2024-02-28 10:00", "2024-02-28 25:00"], "impossible time of day"),
         (["2024-02-28 10:00Z", "2024-02-28 11:00"], "lacks a time zone"),
-        (["2024-02-28 10:00 IST"], "is not a date and time"),
+        (["2024-02-28 10:00 ACST", "2024-10-28 10:00 ACDT"], "is not a date and time"),
         (["2024-02-28", "2024-02-29", "17"], "'17' is not a date and time"),
         (["0", "1", "2024-02-28"], "'2024-02-28' is not a number"),
         (["0:30", "1:45"], "is not a date and time"),

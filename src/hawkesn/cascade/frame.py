@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hawkesn.cascade.many import Cascades, as_cascades, has_magnitudes
-from hawkesn.cascade.one import FLAGS, OPTIONAL, Cascade
+from hawkesn.cascade.one import FLAGS, LEADS, OPTIONAL, Cascade
 
 ATTRIBUTE = "hawkesn"
 
@@ -36,7 +36,7 @@ def frame_of(cascades: Cascades) -> pd.DataFrame:
         started=bool(cascades.started),
         dated=cascades.origins is not None,
     )
-    nothing: dict[str, Any] = dict.fromkeys(OPTIONAL)
+    nothing: dict[str, Any] = dict.fromkeys(set(OPTIONAL) - set(LEADS))
     provenance.source = replace(cascades, **nothing)
     frame = events_frame(cascades)
     frame.attrs[ATTRIBUTE] = provenance

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _NOT_READ = Reading()
 # What stands in these columns for the events of a cascade that lacks them.
-_FILLERS = dict.fromkeys(FLAGS, False) | {"types": None}
+_FILLERS = dict.fromkeys(FLAGS, False) | {"types": None, "leads": 0.0}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +56,8 @@ class Cascades(Sequence[Cascade]):
     imported: NDArray[np.bool_] | None = None
     initial: NDArray[np.bool_] | None = None
     types: NDArray[Any] | None = None
+    leads: Floats | None = None
+    recovery_leads: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -160,6 +162,11 @@ def has_magnitudes(cascades: Cascades) -> bool:
     if cascades.marks is None:
         return False
     return "magnitude" in dict(cascades.reading.roles) or bool((cascades.marks < 0).any())
+
+
+def has_counted_recoveries(cascades: Cascades) -> bool:
+    """Whether the recoveries come from counts, which do not say whose each was."""
+    return cascades.recoveries is not None and cascades.recovery_leads is not None
 
 
 def has_followers(cascades: Cascades) -> bool:

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 
 # What a cascade may hold for each event, besides its time.
 FLAGS = ("imported", "initial")
-OPTIONAL = ("marks", "recoveries", "users", "types", *FLAGS)
+# How long before its time bin an event, or its recovery, may have come: since the last bulletin.
+LEADS = ("leads", "recovery_leads")
+OPTIONAL = ("marks", "recoveries", "users", "types", *FLAGS, *LEADS)
 # What the cascades of one collection have in common.
 SHARED = ("unit", "resolution", "started", "reading", "zone")
 _SHIFT_MAGNITUDES = "If the marks are magnitudes, add a constant to all: ETAS counts from the least"
@@ -51,6 +53,8 @@ class Cascade:
     types: NDArray[Any] | None
     imported: NDArray[np.bool_] | None
     initial: NDArray[np.bool_] | None
+    leads: Floats | None
+    recovery_leads: Floats | None
     name: str | None
     capped: bool
     unit: str | None
@@ -84,7 +88,7 @@ class Cascade:
             raise InputError("every event comes before `start`, so there is none to observe")
         self.times = stamps[order] - zero
         self.marks = self.recoveries = self.users = self.types = None
-        self.imported = self.initial = None
+        self.imported = self.initial = self.leads = self.recovery_leads = None
         self.name = None if name is None else str(name)
         self.capped = False
         self.unit, self.resolution, self.started = clock.unit, clock.resolution, start is not None
@@ -121,7 +125,7 @@ class Cascade:
 
     def __repr__(self) -> str:
         name = "" if self.name is None else f"{self.name!r}, "
-        notes = [note for note in OPTIONAL if getattr(self, note) is not None]
+        notes = [note for note in OPTIONAL[: -len(LEADS)] if getattr(self, note) is not None]
         notes += ["capped"] if self.capped else []
         extras = "".join(f", {note}" for note in notes)
         span = f"{self.times[-1]:g} {self.unit or ''}".strip()

@@ -59,7 +59,7 @@ def save(fits: Fits, path: str | PathLike[str]) -> None:
     data = fits.problem.data
     flagged = data.imported is not None or data.initial is not None or data.times.min() < 0
     flagged |= data.marks is not None and data.marks.min() < 0
-    flagged |= data.types is not None
+    flagged |= any(own is not None for own in (data.types, data.leads, data.recovery_leads))
     version = VERSION if flagged or not fits.observation.is_plain else 1
     header = {"format": FORMAT, "format_version": version, "hawkesn": __version__}
     text = json.dumps(

@@ -9,7 +9,7 @@ Every later release must read what this one writes: add keys, and never change t
     reading      how the input was read, which matters only for notes to the user:
         format, roles (pairs of a role and its column's title), dropped (rows), moved (the most
         that was taken off plain times), became_seconds, on_marks (a note on the marks)
-    cascades     an object for each, with these keys. One of the last eight is in all, or in none.
+    cascades     an object for each, with these keys. One of the last ten is in all, or in none.
         name
         times        in rising order; negative before the start
         origin       the date of time 0 in UTC, such as "2024-03-05T14:30:00.000000Z"
@@ -21,6 +21,7 @@ Every later release must read what this one writes: add keys, and never change t
         types        as `users`
         imported     true or false
         initial      true for the first events, if the outbreak starts with them
+        leads, recovery_leads    how long before its time bin each may have come
 
 Python's `json` writes a float with the digits that identify it, so times come back exactly.
 """
@@ -35,7 +36,7 @@ from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascade, Cascades, offsets_of
 from hawkesn.cascade.many import has_magnitudes
-from hawkesn.cascade.one import FLAGS, OPTIONAL, shared_labels
+from hawkesn.cascade.one import FLAGS, LEADS, OPTIONAL, shared_labels
 from hawkesn.clock import Reading
 from hawkesn.clock.zones import rules_of
 from hawkesn.errors import InputError
@@ -72,6 +73,8 @@ _CASCADE = {
     "types": (list,),
     "imported": (list,),
     "initial": (list,),
+    "leads": (list,),
+    "recovery_leads": (list,),
 }
 _LABELLED = ("users", "types")
 _LABEL = (str, bool, *_NUMBER, _NULL)
@@ -155,9 +158,9 @@ def _record(cascade: Cascade, with_capped: bool) -> dict[str, Any]:
     for key in _LABELLED:
         if (labels := getattr(cascade, key)) is not None:
             record[key] = [_plain(label) for label in labels]
-    for key in FLAGS:
-        if (flags := getattr(cascade, key)) is not None:
-            record[key] = flags.tolist()
+    for key in (*FLAGS, *LEADS):
+        if (values := getattr(cascade, key)) is not None:
+            record[key] = values.tolist()
     return record
 
 
@@ -221,6 +224,10 @@ def _events(record: dict[str, Any], started: bool, where: str) -> dict[str, NDAr
         if set(map(type, record[key])) != {bool}:
             _fail(f"`{key}` of {where} must hold only true and false")
         events[key] = np.array(record[key])
+    for key in record.keys() & LEADS:
+        events[key] = _numbers(record[key], f"`{key}` of {where}")
+        if (events[key] < 0).any():
+            _fail(f"`{key}` of {where} must not be negative")
     if "initial" in events and (events["initial"][1:] > events["initial"][:-1]).any():
         _fail(f"`initial` of {where} flags other events than the first ones")
     return events

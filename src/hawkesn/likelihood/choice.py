@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from hawkesn.cascade import Cascades
+from hawkesn.cascade.many import has_counted_recoveries
 from hawkesn.errors import InputError
+from hawkesn.kernels.forms import Exponential
 from hawkesn.likelihood.base import Likelihood
 from hawkesn.likelihood.hawkes.likelihood import HawkesAsSIR, HawkesLikelihood
 from hawkesn.likelihood.linear.likelihood import LinearLikelihood
@@ -55,7 +57,17 @@ def sir_twin(model: Model, outbreaks: Cascades, method: str | None = None) -> Mo
         )
     if method == "observed" and outbreaks.recoveries is None:
         raise InputError('`method="observed"` needs the recoveries of every outbreak')
+    if method == "observed" and _needs_periods(model, outbreaks):
+        raise InputError(
+            f"counts do not say who recovered, which {model.name} would have to know: use EXPN, or "
+            "leave out `method` to fit the infections alone"
+        )
     return replace(model, method=method)
+
+
+def _needs_periods(model: Model, outbreaks: Cascades) -> bool:
+    """Only under exponential recovery is it all the same who recovered."""
+    return has_counted_recoveries(outbreaks) and not isinstance(model.kernel.form, Exponential)
 
 
 def anyone_recovers(model: Model) -> bool:
@@ -66,6 +78,6 @@ def _default_method(model: Model, outbreaks: Cascades) -> str:
     # In SI nobody recovers, so the HawkesN likelihood is the true one.
     if not anyone_recovers(model):
         return "hawkesn"
-    if outbreaks.recoveries is not None:
+    if outbreaks.recoveries is not None and not _needs_periods(model, outbreaks):
         return "observed"
     return "exact" if has_exact_likelihood(model) else "filter"

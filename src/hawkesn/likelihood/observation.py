@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hawkesn.cascade import Cascade, Cascades, as_cascades
+from hawkesn.cascade.many import has_counted_recoveries
 from hawkesn.errors import InputError
 from hawkesn.links import type_codes
 from hawkesn.model import Model
@@ -277,7 +278,8 @@ def pinned_times(observation: Observation, resolution: float) -> Floats:
     starts = cascades.offsets[:-1]
     others = np.where(cascades.initial, np.inf, cascades.times)
     following = np.minimum(np.minimum.reduceat(others, starts), observation.ends)
-    # Recoveries that were observed may lie in the same bin.
-    width = 0.0 if observation.model.scores_recoveries else resolution
+    # Recoveries that were observed may lie in the same bin, but those of a count come after it.
+    may_recover = observation.model.scores_recoveries and not has_counted_recoveries(cascades)
+    width = 0.0 if may_recover else resolution
     latest = np.maximum(np.repeat(following, cascades.sizes), cascades.times)
     return np.where(cascades.initial, np.minimum(cascades.times + width, latest), pinned)

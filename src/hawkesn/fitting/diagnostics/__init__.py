@@ -52,6 +52,7 @@ DIAGNOSTICS: dict[str, Diagnostic] = {
     "restates_size": on_estimates.restates_size,
     "unfinished": on_estimates.unfinished,
     "silent_end": on_streams.silent_end,
+    "more_than_population": on_data.more_than_population,
     "marks_not_followers": on_data.marks_not_followers,
     "hawkesn_stand_in": on_data.hawkesn_stand_in,
 }

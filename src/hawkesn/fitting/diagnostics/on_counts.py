@@ -93,7 +93,9 @@ def near_threshold(fits: Fits) -> Sign | None:
 
 
 def _applies(fits: Fits) -> bool:
-    return bool(fits.model.sir and fits.problem.resolution and not fits.model.marked)
+    """Between irregular bulletins there are no counts to judge."""
+    regular = fits.problem.data.leads is None
+    return bool(fits.model.sir and fits.problem.resolution and not fits.model.marked and regular)
 
 
 def _showing(

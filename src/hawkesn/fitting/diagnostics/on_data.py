@@ -101,6 +101,22 @@ def only_large_cascades(fits: Fits) -> Sign | None:
     )
 
 
+def more_than_population(fits: Fits) -> Sign | None:
+    model, constraints = fits.model, fits.problem.options.constraints
+    if not model.finite or model.types or "N" not in constraints.names:
+        return None
+    most = constraints.fixed["N"] if "N" in constraints.fixed else constraints.bounds["N"][1]
+    cases = fits.problem.largest(fits.observation.local_sizes)
+    if most is None or not (flags := cases > most).any():
+        return None
+    return Sign(
+        flags,
+        f"there are more cases than N{WHERE}: {cases[flags][0]:,.0f} in a population of "
+        f"{np.broadcast_to(most, len(fits))[flags][0]:,.0f}. Raise N, or check the counts. Running "
+        "totals, or the number who are ill at each time (prevalence), are not new cases",
+    )
+
+
 def marks_not_followers(fits: Fits) -> Sign | None:
     """Follower counts span orders of magnitude, and are whole unless they were simulated."""
     marks = fits.problem.source.marks

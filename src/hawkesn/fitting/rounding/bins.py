@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from hawkesn.cascade import Cascade, Cascades, as_cascades
+from hawkesn.cascade.many import has_counted_recoveries
 from hawkesn.errors import InputError
 from hawkesn.fitting.rounding.seeds import with_seeds
 from hawkesn.likelihood.observation import (
@@ -92,7 +93,19 @@ def _on_whole_bins(
     kept = cascades.until(observation.ends + SLACK * resolution)
     bins = np.floor((observation.ends - kept.durations) / resolution + SLACK) + 1
     ends = np.where(reached, kept.durations + bins * resolution, observation.ends)
+    if cascades.leads is not None:
+        # Nothing is known of the time since the last bulletin.
+        is_later = cascades.times > np.repeat(kept.durations, cascades.sizes)
+        opens = np.where(is_later, cascades.times - cascades.leads, np.inf)
+        ends = np.minimum(ends, np.minimum.reduceat(opens, cascades.offsets[:-1]).clip(0))
     return Observation(observation.model, kept, ends, observation.model.log_marks(kept))
+
+
+def leads_of(cascades: Cascades) -> Floats:
+    """How long before its time stamp each event may have come, but not before the window opens."""
+    if cascades.leads is None:
+        return np.zeros(len(cascades.times))
+    return np.where(cascades.times < 0, cascades.leads, np.minimum(cascades.leads, cascades.times))
 
 
 def guess_resolution(cascades: Cascades) -> float:
@@ -130,12 +143,15 @@ def rounded_down(cascades: Cascades, resolution: float) -> Cascades:
         return np.where(chosen, resolution * np.floor(times / resolution + SLACK), times)
 
     recoveries = None if cascades.recoveries is None else rounded(cascades.recoveries)
-    return replace(cascades, times=rounded(cascades.times), recoveries=recoveries)
+    # Wider bins must not overlap, so they take the place of those between bulletins.
+    return replace(cascades, times=rounded(cascades.times), recoveries=recoveries, leads=None)
 
 
 def _with_recoveries_rounded_down(outbreaks: Cascades, resolution: float) -> Cascades:
     """`rounded_down`, which also rounds the recoveries that are finer than their infections."""
     outbreaks = rounded_down(outbreaks, resolution)
+    if has_counted_recoveries(outbreaks) and resolution == outbreaks.resolution:
+        return outbreaks
     assert outbreaks.recoveries is not None
     periods = np.where(np.isfinite(outbreaks.recoveries), outbreaks.recoveries - outbreaks.times, 0)
     bins = periods / resolution

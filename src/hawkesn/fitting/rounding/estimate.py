@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hawkesn.cascade.many import has_counted_recoveries
 from hawkesn.fitting import status
 from hawkesn.fitting.estimates import Estimates, estimate, loglik_at
 from hawkesn.fitting.problem import Problem
@@ -139,4 +140,7 @@ def _is_unresolved(batch: Problem, found: Estimates) -> np.ndarray:
     too_fast = unresolved(model, found.params, batch.resolution) & (
         model.mean_scale(found.params) > 0
     )
+    if model.scores_recoveries and has_counted_recoveries(batch.data):
+        # The number ill at each count tells the rate, however fast that is.
+        too_fast[:] = False
     return (too_fast | (bins < found.free)) & np.isin(found.status, status.USABLE)

@@ -38,7 +38,8 @@ def redraw(
         # Only the group's own span sets its table's length, so that other groups change nothing.
         nodes = len(lags) if models.is_step else 2
         for cascade in range(groups[group], groups[group + 1]):
-            longest = chain.stamps[offsets[cascade + 1] - 1] + 2 * chain.resolution
+            last = offsets[cascade + 1] - 1
+            longest = chain.stamps[last] + max(chain.widths[last], 2 * chain.resolution)
             longest -= min(chain.stamps[offsets[cascade]], 0.0)
             while nodes < len(lags) and lags[nodes - 1] < longest:
                 nodes += 1

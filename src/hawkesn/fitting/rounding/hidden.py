@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.cascade.one import FLAGS
+from hawkesn.fitting.rounding.bins import leads_of
 from hawkesn.fitting.rounding.chain import Chain, Draws, spread, start_chain
 from hawkesn.fitting.rounding.gibbs import redraw
 from hawkesn.fitting.rounding.kernel_table import table_lags
@@ -61,6 +62,9 @@ class HiddenTimes:
         )
         key = stream(seed, "rounding").integers(2**64, dtype=np.uint64)
         start_chain(self._chain, self.groups, key)
+        leads = leads_of(observation.cascades)
+        self._chain.stamps[:] -= leads
+        self._chain.widths[:] += leads
         if observation.cascades.initial is not None:
             initial = observation.cascades.initial
             self._chain.stamps[initial] = pinned_times(observation, resolution)[initial]
@@ -207,6 +211,8 @@ class HiddenTimes:
             origins=None if recorded.origins is None else recorded.origins[draws.copied],
             capped=None,
             resolution=None,
+            leads=None,
+            recovery_leads=None,
         )
         # Floating point must not leave the last event past the end.
         ends = np.maximum(observation.ends[draws.copied] - draws.shifts, cascades.durations)

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from hawkesn.cascade import offsets_of
 from hawkesn.cascade.one import FLAGS
 from hawkesn.fitting.rounding import sir_gibbs as gibbs
-from hawkesn.fitting.rounding.bins import LONGEST_BIN, SLACK
+from hawkesn.fitting.rounding.bins import LONGEST_BIN, SLACK, leads_of
 from hawkesn.fitting.rounding.sir_gibbs import (
     IS_GIVEN,
     IS_LOCAL,
@@ -77,7 +77,7 @@ class HiddenOutbreaks:
         state[IS_GIVEN] = False if observation.is_declared is None else observation.is_declared
         state[IS_LOCAL] = observation.is_local
         end = self._ends[self._outbreak]
-        state[TIME_LOW] = stamps
+        state[TIME_LOW] = stamps - leads_of(observation.cascades)
         state[TIME_HIGH] = np.minimum(stamps + self._widths(), np.where(stamps < 0, 0.0, end))
         pinned = pinned_times(observation, resolution)
         for row in (TIME_LOW, TIME_HIGH):
@@ -87,7 +87,9 @@ class HiddenOutbreaks:
         recoveries = observation.cascades.recoveries
         if self.observed and recoveries is not None:
             inside = recoveries < end - SLACK * resolution
-            state[RECOVERY_LOW] = np.where(inside, recoveries, end)
+            leads = observation.cascades.recovery_leads
+            earliest = recoveries if leads is None else recoveries - leads
+            state[RECOVERY_LOW] = np.where(inside, earliest, end)
             state[RECOVERY_HIGH] = np.where(
                 inside, np.minimum(recoveries + resolution, end), math.inf
             )
@@ -233,6 +235,8 @@ class HiddenOutbreaks:
             types=None if recorded.types is None else recorded.types[source],
             capped=None,
             resolution=None,
+            leads=None,
+            recovery_leads=None,
             origins=None if recorded.origins is None else np.tile(recorded.origins, len(draws)),
             started=self._scores_first or self._history > 0,
         )

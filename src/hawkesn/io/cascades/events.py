@@ -7,7 +7,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascades, offsets_of
-from hawkesn.cascade.one import FLAGS
+from hawkesn.cascade.one import FLAGS, LEADS
 from hawkesn.clock import DATES_IN_SECONDS, Reading
 from hawkesn.clock.dates import dates_after
 from hawkesn.errors import InputError
@@ -17,7 +17,8 @@ from hawkesn.io.cascades.counts.tables import as_events_or_counts, turn_dates_do
 from hawkesn.io.cascades.grouping import Groups, Index, by_column, without_rows
 from hawkesn.io.cascades.labels import Labelled, labels_of, release_unsuited_role, require_column
 from hawkesn.io.columns.roles import CUMULATIVE, PARTS
-from hawkesn.io.columns.table import Mask, Table, matching
+from hawkesn.io.columns.table import Table, matching
+from hawkesn.io.values import doubts
 from hawkesn.io.values.calendar import complete_time
 from hawkesn.io.values.flags import checked_initial, read_flags
 from hawkesn.io.values.ids import TotalsError, read_labels, shared_strings
@@ -68,6 +69,8 @@ def cascades_from(table: Table, index: Index | None, name: str | None = None) ->
     starts = np.repeat(firsts, np.diff(offsets)) if clock.start is None else clock.start
     for field in fields.keys() & {"times", "recoveries"}:
         fields[field] -= starts
+        fields[field] /= clock.ticks_per_unit
+    for field in fields.keys() & LEADS:
         fields[field] /= clock.ticks_per_unit
     zeros = firsts if clock.start is None else np.full(len(firsts), clock.start)
     facts = _facts(table, clock, firsts) | _calendar(table, clock, names, zeros)
@@ -120,12 +123,14 @@ def _look_past_outcome(table: Table) -> None:
 
 def _groups(
     table: Table, clock: Clock, index: Index | None, name: str | None
-) -> tuple[Groups, float | None, dict[str, Mask]]:
-    """The rows of each cascade, the resolution in ticks, and the flags of the groups' events."""
+) -> tuple[Groups, float | None, dict[str, Any]]:
+    """The rows of each cascade, the resolution in ticks, and further fields of their events."""
     if "count" in table.columns:
         return counted_groups(table, clock, name or "1")
     found = index.groups(table) if index else by_column(table, clock.times, name is not None)
     groups = found or Groups(np.array([name or "1"], object), offsets_of([len(table)]))
+    if index is None and not clock.dated:
+        doubts.note_waiting_times(table, clock.times, groups.rows is None, groups.offsets)
     if clock.start is not None:
         table.drop_history(clock.times < clock.start)
     groups = without_rows(groups, table)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.cascade.frame import ATTRIBUTE, Provenance
-from hawkesn.cascade.one import shared_labels
+from hawkesn.cascade.one import LEADS, shared_labels
 from hawkesn.errors import InputError
 from hawkesn.io.cascades.grouping import Groups, without_empty
 from hawkesn.io.cascades.labels import (
@@ -123,6 +123,7 @@ def _rebuilt(
     choose_marks(table)
     owners = np.searchsorted(source.offsets, events, side="right") - 1
     fields = _fields(frame, table, source.times[events])
+    fields |= {name: own[events] for name in LEADS if (own := getattr(source, name)) is not None}
     zeros = None
     if options.start is not None:
         asked = in_unit(source, source.unit or options.time_unit)

@@ -1,5 +1,7 @@
 """Rows that are no event of their own: totals, repeated headers, repeats and other measures."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -8,10 +10,13 @@ from hawkesn.io.cascades import exports
 from hawkesn.io.columns.roles import EVENT_IDS, KINDS
 from hawkesn.io.columns.rows import is_footnote
 from hawkesn.io.columns.table import Mask, Table, gaps, matching
+from hawkesn.io.files.text import shortened
 from hawkesn.io.values.ids import TOTAL
 from hawkesn.io.values.times import kind_of
+from hawkesn.units import find_unit
 
 _CASES = r"(?i:(confirmed[ _]?)?(cases?)?)"
+_FORM_OF_TIME = r"(?i)[(\[]?(utc|gmt|local|date|unix|epoch|iso|yy|dd|mm|hh|#date)\D*(8601)?\W*"
 _LAST_ROWS = 20
 _DEATHS = r"(?i:deaths?)"
 
@@ -20,10 +25,23 @@ def without_strays(table: Table) -> Table:
     """The table less the rows that are not data, which would fail as times or pass for events."""
     if table.whole or len(table) < 2:
         return table
-    for find in (_repeated_headers, _footnotes, _totals, _other_measures):
+    for find in (_units, _repeated_headers, _footnotes, _totals, _other_measures):
         if (stray := find(table)) is not None and stray.any():
             table = table.only(~stray)
     return table
+
+
+def _units(table: Table) -> Mask | None:
+    """A row under the header may give each column's unit or form, or its HXL tag."""
+    if not _is_text(table.columns["time"]):
+        return None
+    first, second = table.texts("time", 2).to_pylist()
+    unit = find_unit(first.strip("()[] ").lower())
+    if not (unit or re.fullmatch(_FORM_OF_TIME, first)) or not re.search(r"\d", second):
+        return None
+    table.note(f"passed over row {table.rows[0]}, which holds units ({shortened(first)})")
+    table.unit = table.unit or (unit if re.fullmatch(r"[-+.,\deE]+", second) else None)
+    return np.arange(len(table)) == 0
 
 
 def _repeated_headers(table: Table) -> Mask | None:
@@ -51,7 +69,7 @@ def _footnotes(table: Table) -> Mask | None:
 
 def _totals(table: Table) -> Mask | None:
     """A last row that is labelled as the total, or has no time and the sum of the counts."""
-    labels = [table.columns.get(role) for role in ("time", "id")]
+    labels = [table.columns.get(role) for role in ("time", "id", "cascade", "user")]
     labels += [table.columns.get("type")] if "type" in table.chosen else []
     labels += list(table.unused.values())[:1]
     if any(map(_ends_in_total, labels)) or _ends_in_sum(table):

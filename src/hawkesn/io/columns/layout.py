@@ -10,7 +10,7 @@ from typing import Any
 from hawkesn.errors import InputError
 from hawkesn.io.files.text import is_binary, shortened
 
-# Each role's column, or None to ignore the role. `type` may have several columns of counts.
+# Each role's column, or None to ignore the role. `type` and `count` may have several.
 Chosen = Mapping[str, str | Sequence[str] | None]
 _LONGEST_TITLE = 200
 _UNIT = re.compile(r"[(\[].*[)\]]\s*$")
@@ -51,6 +51,8 @@ class Layout:
             if name is None and role in self.required:
                 raise InputError(f"the {role} column cannot be ignored")
         chosen: dict[str, Any] = dict(columns or {})
+        if isinstance(counts := chosen.get("count"), list | tuple):
+            chosen["count"] = "+".join(map(str, counts))
         if isinstance(types := chosen.get("type"), str) or not isinstance(types, Iterable):
             return replace(self, chosen=chosen)
         if not (listed := tuple(map(str, types))):
@@ -64,6 +66,14 @@ class Layout:
             return self.listed
         return [part.strip() for part in name.split(",") if part.strip()]
 
+    def summed_counts(self, titles: Sequence[str]) -> list[str]:
+        """The names of columns that are to be added up, which have a plus between them."""
+        name = str(self.chosen.get("count"))
+        if "+" not in name or called(name, titles):
+            return []
+        # A title may end in a plus, as that of an age group does.
+        return [part.strip() for part in re.split(r"\+(?!\s*(?:\+|$))", name)]
+
     def candidates(self, titles: Sequence[str]) -> dict[str, list[int]]:
         """For each role that some column could play, those columns' positions, best first."""
         found = {
@@ -73,6 +83,8 @@ class Layout:
         }
         if counted := self.counted_types(titles):
             found["type"] = [at for name in counted for at in called(name, titles)]
+        if summed := self.summed_counts(titles):
+            found["count"] = [at for name in summed for at in called(name, titles)[:1]]
         taken = {at for positions in found.values() for at in positions}
         free: dict[str, list[int]] = {}
         for at, title in enumerate(titles):
@@ -89,14 +101,15 @@ class Layout:
     def assign(self, titles: Sequence[str], origin: str) -> dict[str, list[int]]:
         """The `candidates`, once it is sure that they will do."""
         found = self.candidates(titles)
-        counted = self.counted_types(titles)
-        if absent := [name for name in counted if not called(name, titles)]:
-            raise replace(self, chosen={"type": absent[0]})._lacks("type", titles, origin)
+        listed = {"type": self.counted_types(titles), "count": self.summed_counts(titles)}
+        for role, names in listed.items():
+            if absent := [name for name in names if not called(name, titles)]:
+                raise replace(self, chosen={role: absent[0]})._lacks(role, titles, origin)
         wanted = [*(role for role, name in self.chosen.items() if name is not None), *self.required]
         if lacking := [role for role in wanted if role not in found]:
             raise self._lacks(lacking[0], titles, origin)
         for role, (best, *others) in found.items():
-            if not others or role in (*self.helpers, "user") or (counted and role == "type"):
+            if not others or role in (*self.helpers, "user") or listed.get(role):
                 continue
             first, second = titles[best].strip(), titles[others[0]].strip()
             if first.casefold() == second.casefold():

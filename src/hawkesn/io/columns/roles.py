@@ -26,7 +26,7 @@ DATES = "date dates event_date origin_date date_index yyy/mm/dd yyyy-mm-dd 地�
 CLOCKS = "origin_time time_of_day time_utc utc_time local_time hh:mm:ss hh:mm:ss.ss 地震の発生時刻"
 EVENT_IDS = "event_id evid public_id"
 # Columns that say what a row is, or what it counts.
-KINDS = "type event_type indicator metric measure variable case_type"
+KINDS = "properties.type type event_type indicator metric measure variable case_type"
 # In GeoJSON, the outer `type` is always "Feature".
 TYPES = "properties.type type event_type type_event types event_types case_type"
 PARTS = {
@@ -96,7 +96,7 @@ EVENTS = Layout(
     spare=" ".join(
         [STAMPS, DATES, CLOCKS, EVENT_IDS, KINDS, REGIONS, *PARTS.values(), *COMPARTMENTS.values()]
     )
-    + f" {TYPES} local magnitude m",
+    + f" {TYPES} local magnitude m iso_code code continent",
 )
 INDEX = Layout(
     {

@@ -34,11 +34,13 @@ class Header:
         across = layout.has_dates_across(self.titles)
         self._found = {} if across else layout.assign(titles, origin)
         self._counted = self._found.pop("type", []) if layout.counted_types(titles) else []
+        self._summed = self._found.get("count", []) if layout.summed_counts(titles) else []
         self.positions = {role: places[0] for role, places in self._found.items()}
         self.needed = self.positions.get(layout.required[0], 0)
         self._copies = _label_position(origin, self.titles, options.by) | self._usual_type()
         uncounted = options.says_counts and "count" not in self.positions
-        self._wide = across or uncounted or options.counts_are_types or bool(self._counted)
+        listed = bool(self._counted or self._summed)
+        self._wide = across or uncounted or options.counts_are_types or listed
 
     def _usual_type(self) -> dict[str, int]:
         """The column also stays among the unused, where it may tell which rows are events."""
@@ -82,6 +84,7 @@ class Header:
             },
             chosen=self._layout.chosen,
             counted_types=[titles[at] for at in dict.fromkeys(self._counted)],
+            summed_counts=[titles[at] for at in dict.fromkeys(self._summed)],
             **facts,
         )
 

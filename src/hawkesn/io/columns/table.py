@@ -42,8 +42,12 @@ class Table:
     chosen: Mapping[str, str | None] = field(default_factory=dict)
     # The titles of the unused columns that the user listed as the counts of types.
     counted_types: Sequence[str] = ()
+    # The titles of the columns of counts that the user asked to add up.
+    summed_counts: Sequence[str] = ()
     # The unit of plain numbers, where the format states it.
     unit: str | None = None
+    # Their unit since 1970, where the format states that they are Unix times.
+    unix_unit: str | None = None
     # Where times are delays: the date in UTC that each cascade's count from, and the dates' zone.
     published: tuple[Mapping[str, np.datetime64], str | None] | None = None
     # Whether the format holds each cascade in one piece, so that no other file continues it.
@@ -71,6 +75,10 @@ class Table:
                 f"{self.origin}: the column {self.titles[role]!r} holds {column.type}, "
                 "not numbers, dates or text"
             ) from None
+
+    def texts_of(self, title: str) -> pa.ChunkedArray:
+        """As `texts`, of an unused column."""
+        return self.viewing(title, "count").texts("count")
 
     def place(self, role: str, position: int) -> str:
         """The file, row, column and value."""
@@ -104,7 +112,10 @@ class Table:
 
     def unreadable(self, role: str, bad: Mask, cause: str) -> None:
         """Refuse values that cannot be read. The caller makes gaps of any that are let pass."""
-        if role == "time":
+        if role == "time" and not self.options.drop_rows and bad.sum() > _few_of(len(bad)):
+            # So many are no slips, and a fit to the others would mislead.
+            self.refuse(role, bad, cause)
+        elif role == "time":
             self.drop(role, bad, cause)
         elif role in ("recovered", "count", "imported", "magnitude"):
             ignore = f'`columns={{"{role}": None}}` ignores the column'
@@ -206,6 +217,10 @@ class Table:
         """Make a note of the first of the odd rows, if there is one."""
         if odd.any():
             self.options.notes.append(f"{self.place(role, int(odd.argmax()))} {text}")
+
+
+def _few_of(rows: int) -> float:
+    return max(3, rows / 5)
 
 
 def matching(texts: pa.ChunkedArray, pattern: str) -> Mask:

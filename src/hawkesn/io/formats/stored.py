@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from hawkesn.cascade import Cascades, offsets_of
 from hawkesn.cascade.many import has_magnitudes
-from hawkesn.cascade.one import FLAGS, OPTIONAL
+from hawkesn.cascade.one import FLAGS, LEADS, OPTIONAL
 from hawkesn.clock import Reading
 from hawkesn.errors import InputError
 from hawkesn.io.output.parquet import KEY, opened, stamp_for
@@ -51,7 +51,7 @@ def holds_cascades(path: Path) -> bool:
 def stamp_of(cascades: Cascades) -> dict[bytes, bytes]:
     """Older releases would fail on a new column, and misread history and magnitudes."""
     version = 1 if cascades.origins is None else 2
-    flagged = any(getattr(cascades, field) is not None for field in (*FLAGS, "types"))
+    flagged = any(getattr(cascades, field) is not None for field in (*FLAGS, *LEADS, "types"))
     if flagged or has_magnitudes(cascades) or (cascades.started and (cascades.times < 0).any()):
         version = 3
     return stamp_for("cascades", clock_metadata(cascades), version)

@@ -10,8 +10,10 @@ from hawkesn.errors import InputError
 from hawkesn.io.columns.layout import name_of
 from hawkesn.io.columns.roles import CLOCKS, DATES, PARTS, STAMPS
 from hawkesn.io.columns.table import Table, gaps, matching
+from hawkesn.io.columns.titles import says
 from hawkesn.io.options import DATE_ORDERS
 from hawkesn.io.values.numbers import read_numbers
+from hawkesn.io.values.weeks import years_with_week_53
 from hawkesn.numerics.arrays import Floats
 
 _TIME_OF_DAY = r"([01]?\d|2[0-3]):\d\d[^/]{0,22}"
@@ -192,8 +194,10 @@ def _read_periods(table: Table) -> None:
 
 
 def _become_weeks(table: Table, years: Floats, weeks: Floats, titles: list[str]) -> None:
-    """Calendars differ on which years have a week 53, so the data decide."""
-    long_years = np.unique(years[weeks == 53])
+    is_iso = says(" ".join(titles), "iso|isoweek") or (
+        len(titles) == 1 and _mostly(table, ".*[Ww].*")
+    )
+    long_years = years_with_week_53(years, weeks, says(" ".join(titles), "mmwr"), is_iso)
     counted = 52 * (years - np.nanmin(years)) + np.searchsorted(long_years, years) + weeks
     _become_time(table, pa.chunked_array([counted]), titles)
     table.unit = "w"

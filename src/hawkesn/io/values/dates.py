@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,7 @@ _ZONES = {
     **{"BRT": -3, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
 }
 _ZONE_NAME = re.compile(rf"(?<=[\dM] )({'|'.join(_ZONES)})\b")
+_ANY_ZONE = re.compile(r":\d\d(?:[.,]\d+)?(?: ?[AP]M)? ([A-Z]{2,5})\b")
 # JavaScript spells the zone out after its offset.
 _ZONE_GLOSS = re.compile(r"(?<=[-+]\d{4}) \(.*\)$")
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -61,6 +62,7 @@ def read_dates(table: Table, texts: dict[str, pa.ChunkedArray]) -> dict[str, Flo
             return {role: microseconds(column.cast(kind)) for role, column in present.items()}
         except pa.ArrowInvalid:
             pass
+    present = _without_lone_zone(table, present)
     stamps = {role: _stamps(table, role, column) for role, column in present.items()}
     zoned = stamps["time"][np.isfinite(stamps["time"][:, 2]).argmax(), 2] == 1
     for role, found in stamps.items():
@@ -71,6 +73,19 @@ def read_dates(table: Table, texts: dict[str, pa.ChunkedArray]) -> dict[str, Flo
         impossible = np.isnan(found[:, order]) & ~np.isnan(found[:, 2])
         table.refuse(role, impossible, f"is not a {DATE_ORDERS[order]} date, as the others are")
     return {role: found[:, order].copy() for role, found in stamps.items()}
+
+
+def _without_lone_zone(table: Table, texts: dict[str, pa.ChunkedArray]) -> dict[str, Any]:
+    """A zone that is not known, but is the same throughout, changes no interval."""
+    first = next((one.as_py() for one in texts["time"] if one.is_valid), "")
+    name = _ANY_ZONE.search(first)
+    if not name or name[1] in (*_ZONES, "UTC", "GMT", "AM", "PM"):
+        return texts
+    pattern = rf" {name[1]}\b"
+    if not all(pc.all(pc.match_substring_regex(one, pattern)).as_py() for one in texts.values()):
+        return texts
+    table.note(f"the zone {name[1]} is not known. All times are in it, and were read as they stand")
+    return {role: pc.replace_substring_regex(one, pattern, "") for role, one in texts.items()}
 
 
 def named_offset(text: str) -> str:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from hawkesn.io.columns.table import Table, matching
-from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.arrays import Floats, Ints
 from hawkesn.units import seconds_in, unit_word
 
 _CODES_FOR_MISSING = (-9999, -999, -99, 999, 9999, 99999)
-_SAMPLE = 100
+_SAMPLE, _FEWEST_WAITS = 100, 12
 # A date is astray if it is about a year from the others, and this many times their span.
 _FAR_DAYS, _FAR_SPANS = 300, 3
 _MOST_YEARS = 3000
@@ -25,6 +25,21 @@ def note_codes_for_missing(table: Table, times: Floats, least: float, most: floa
         if apart or (heaped and not {"cascade", "count", "followers"} & table.columns.keys()):
             advice = f"If it stands for no time, set `missing={value:g}`"
             table.remark("time", same, f"is the time in {same.sum():,} rows. {advice}")
+
+
+def note_waiting_times(table: Table, times: Floats, in_order: bool, offsets: Ints) -> None:
+    """Waits fall as often as they rise, and most are short. A list of cases may be in any order."""
+    if not in_order or {"recovered", "user", "id"} & table.columns.keys() or table.whole:
+        return
+    sample = times[: min(offsets[np.searchsorted(offsets, min(_SAMPLE, len(times)))], 10_000)]
+    changes = np.delete(np.diff(sample), offsets[1:][offsets[1:] < len(sample)] - 1)
+    if len(changes := changes[changes != 0]) < _FEWEST_WAITS or not sample.min() >= 0:
+        return
+    if 0.35 < np.mean(changes < 0) < 0.65 and np.median(sample) < 0.35 * sample.max():
+        table.note(
+            f"the numbers in {table.titles['time']!r} are in no order, and were sorted. If they "
+            "are waiting times between events, add them up first"
+        )
 
 
 def note_far_dates(table: Table, times: Floats, day: float) -> None:

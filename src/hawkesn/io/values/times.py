@@ -12,13 +12,14 @@ from hawkesn.clock.dates import dates_after, microseconds_of
 from hawkesn.clock.zones import EPOCH, UTC, Dates, fixed_zone, offsets_at, to_utc
 from hawkesn.errors import InputError
 from hawkesn.io.columns.table import Table, gaps, matching
+from hawkesn.io.columns.titles import says, unit_in
 from hawkesn.io.options import DATE_ORDERS
 from hawkesn.io.values import doubts
 from hawkesn.io.values.dates import microseconds, read_dates
 from hawkesn.io.values.numbers import is_numeric, read_numbers
 from hawkesn.io.values.zones import is_written_in_utc, local_dates, on_wall_clock, zone_of
 from hawkesn.numerics.arrays import Floats
-from hawkesn.units import DAY, calendar_tick, find_unit, seconds_in, unit_word
+from hawkesn.units import DAY, calendar_tick, seconds_in, unit_word
 
 _DURATION = r"(?P<hours>\d+):(?P<minutes>[0-5]\d):(?P<seconds>[0-5]\d(?:[.,]\d+)?)"
 _DATE_LIKE = r".*(\d:\d|\d[-/.]\d+[-/.]\d|[A-Za-z]{3}.*\d{4}|\d-[A-Za-z]{3}-\d).*"
@@ -29,7 +30,7 @@ _UNIX_SECONDS = (1e9, 4e9)
 # The years 2000 to 2049, as a spreadsheet numbers their days.
 _SHEET_DAYS = (36_526, 54_789)
 _SHEET_EPOCH = np.datetime64("1899-12-30", "us")
-_SAYS_DATE = re.compile(r"date|onset|created|posted|published", re.IGNORECASE)
+_SAYS_DATE = r"dates?|date\w+|\w*(?<!up)(?<!candi)(?<!man)date|onset|created|posted|published"
 _SAMPLE = 100
 
 
@@ -179,7 +180,10 @@ def _of_numbers(table: Table, times: Floats) -> tuple[str | None, float, Calenda
     if most - least == np.inf:
         table.refuse("time", times == most, "is too far from the earliest time")
     title = table.titles["time"]
-    stated = table.unit or _unit_in(title)
+    if table.unix_unit:
+        ticks = _UNIX_UNITS[table.unix_unit]
+        return "s", ticks, Calendar(EPOCH, 1e6 / ticks, UTC)
+    stated = table.unit or unit_in(title)
     for unit, ticks in _UNIX_UNITS.items():
         if _UNIX_SECONDS[0] <= least / ticks and most / ticks < _UNIX_SECONDS[1]:
             if unit != "s":
@@ -196,7 +200,7 @@ def _of_numbers(table: Table, times: Floats) -> tuple[str | None, float, Calenda
     elif not stated:
         doubts.note_other_unit(table, times, least, most)
     if _SHEET_DAYS[0] <= least and most < _SHEET_DAYS[1] and not stated:
-        if _SAYS_DATE.search(title):
+        if says(title, _SAYS_DATE):
             table.note(f"read {title!r} as days, which is how a spreadsheet numbers its dates")
             return "d", 1.0, Calendar(_SHEET_EPOCH, DAY * 1e6)
         stamp = table.is_called("time", "timestamp") and table.options.time_unit != "d"
@@ -206,17 +210,6 @@ def _of_numbers(table: Table, times: Floats) -> tuple[str | None, float, Calenda
     if len(times) < 1_000_000 and not table.whole:
         doubts.note_codes_for_missing(table, times, least, most)
     return stated, 1.0, None
-
-
-def _unit_in(title: str) -> str | None:
-    """The unit that a title states, as `time (h)`, `elapsed_days` and `day` do."""
-    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", title).lower())
-    if words[-2:-1] == ["of"]:
-        return None
-    # Short forms count only at the end: `min_time` is not in minutes.
-    named = [word for word in words[:-1] if len(word) > 3 or word == "day"] + words[-1:]
-    units = {find_unit(word) for word in named if len(word) > 1 or len(words) > 1} - {None}
-    return units.pop() if len(units) == 1 else None
 
 
 def _start(

@@ -1,17 +1,19 @@
 """From counts for each period to events, which all lie at the start of their period."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from hawkesn.cascade import offsets_of
 from hawkesn.errors import InputError
 from hawkesn.io import limits
-from hawkesn.io.cascades.counts import series
+from hawkesn.io.cascades.counts import bulletins, compartments, series
 from hawkesn.io.cascades.counts.imported import imported_counts, imported_rows, with_imported
-from hawkesn.io.cascades.counts.tables import AS_EVENTS
+from hawkesn.io.cascades.counts.periods import as_events
 from hawkesn.io.cascades.counts.totals import changes_of, initial_rows, kind_of, new_counts
 from hawkesn.io.cascades.grouping import Groups, without_empty
-from hawkesn.io.columns.roles import COMPARTMENTS, PARTS
+from hawkesn.io.columns.roles import PARTS
 from hawkesn.io.columns.table import Mask, Table
 from hawkesn.io.files.text import shortened
 from hawkesn.io.values.numbers import blank_missing, read_numbers
@@ -30,8 +32,8 @@ def _first_of_each(some: Floats, counts: Ints) -> Mask:
 
 def counted_groups(
     table: Table, clock: Clock, name: str
-) -> tuple[Groups, float | None, dict[str, Mask]]:
-    """The groups, the period in ticks, and the flags of the groups' events.
+) -> tuple[Groups, float | None, dict[str, Any]]:
+    """The groups, the period in ticks, and further fields of the groups' events.
 
     In the groups, a row stands as often as it has events.
     """
@@ -49,9 +51,9 @@ def counted_groups(
     if types is not None:
         rows, codes, kind = _parted_by_type(table, rows, codes, types, values, clock.times)
     regions, codes, values, times = regions[rows], codes[rows], values[rows], clock.times[rows]
-    curve = table.is_called("count", COMPARTMENTS["S"]) and "count" not in table.chosen
-    if curve:
-        values = _ever_infected(table, rows, codes, values)
+    removed = None
+    if curve := compartments.is_curve(table):
+        values, removed = compartments.running_totals(table, rows, codes, values)
     summed = series.summed_parts(table, values, codes, times)
     kind = "cumulative" if curve else kind
     kind = kind or kind_of(table, values if summed is None else summed, codes)
@@ -65,20 +67,37 @@ def counted_groups(
             counts, imported = with_imported(table, rows, values, counts, beside), beside
     limits.check_rows(int(counts.sum()), f"{table.origin}, with a row for each event,")
     whole = counts.astype(np.int64)
-    read_as = "the fall in susceptibles" if curve else f"{kind} counts"
-    if types is not None and "type" in table.columns:
-        period = _told_period(table, clock, read_as, *_by_period(times, regions, whole))
+    read_as = "an SIR curve" if curve else f"{kind} counts"
+    typed = types is not None and "type" in table.columns
+    steps = np.diff(times)[np.diff(codes) == 0]
+    period = _period(steps[steps > 0], clock) or clock.resolution
+    leads = np.zeros(len(rows))
+    if kind == "cumulative":
+        period = bulletins.period_of(steps, period, clock, whole)
+        leads = bulletins.leads_of(times, regions, values, period)
+    _note(table, read_as, times, regions, whole, None if leads.any() else period)
+    bulletins.note_leads(table, leads, whole)
+    if not leads.any():
+        period = _told_period(table, clock, period, *_by_period(times, regions, whole))
+    if typed:
         series.note_types(table, rows, whole)
-    else:
-        period = _told_period(table, clock, read_as, times, codes, whole)
     if clock.start is not None:
         early = rows[(times < clock.start) & (whole > 0)]
         table.drop_history(np.isin(np.arange(len(table)), early))
     if table.left_out is not None:
         whole[table.left_out[rows]] = 0
-    flags = {} if imported is None else {"imported": _first_of_each(imported, whole)}
-    if kind == "cumulative" and (initial := initial_rows(table, regions, times, whole)).any():
+    flags: dict[str, Any] = (
+        {} if imported is None else {"imported": _first_of_each(imported, whole)}
+    )
+    if (
+        kind == "cumulative"
+        and (initial := initial_rows(table, regions, times, whole, leads)).any()
+    ):
         flags["initial"] = np.repeat(initial, whole)
+    if (leads * whole).any():
+        flags["leads"] = np.repeat(leads, whole)
+    if removed is not None and table.chosen.get("recovered", "") is not None:
+        flags |= compartments.recoveries(table, whole, removed, codes, times, leads)
     sizes = np.bincount(regions, whole, len(names)).astype(np.int64)
     groups = Groups(names, offsets_of(sizes), np.repeat(rows, whole))
     return without_empty(groups, table), period, flags
@@ -119,12 +138,9 @@ def _by_period(times: Floats, regions: Ints, counts: Ints) -> tuple[Floats, Ints
 
 
 def _told_period(
-    table: Table, clock: Clock, read_as: str, times: Floats, codes: Ints, counts: Ints
+    table: Table, clock: Clock, period: float | None, times: Floats, codes: Ints, counts: Ints
 ) -> float | None:
-    """The period in ticks, with the notes on how the rows were read."""
-    steps = np.diff(times)[np.diff(codes) == 0]
-    period = _period(steps[steps > 0], clock) or clock.resolution
-    _note(table, read_as, counts, steps, period)
+    """The period in ticks, from each region's counts by period."""
     if period and _is_weekly(clock, period, times[counts > 0], codes[counts > 0]):
         table.note("cases are given only on every seventh day, so the period is a week")
         return period * 7
@@ -136,7 +152,7 @@ def _values(table: Table) -> Floats:
     blank_missing(table, "count")
     values = read_numbers(table, "count", "a count")
     cause = "is not a whole count: rates, shares and averages cannot be read as events"
-    table.refuse("count", np.isinf(values) | (values > np.floor(values)), f"{cause}. {AS_EVENTS}")
+    table.refuse("count", np.isinf(values) | (values > np.floor(values)), cause + as_events(table))
     return values
 
 
@@ -148,22 +164,6 @@ def _is_weekly(clock: Clock, period: float, times: Floats, codes: Ints) -> bool:
         return False
     days = np.round(np.diff(times)[np.diff(codes) == 0] / period)
     return (days == 7).sum() >= _WEEKS and not (days % 7).any()
-
-
-def _ever_infected(table: Table, rows: Ints, codes: Ints, susceptible: Floats) -> Floats:
-    """Those who are exposed or infectious at first, and all who left the susceptible one since."""
-    others = [found[0] for part in "EI" if (found := table.spare(COMPARTMENTS[part]))]
-    people = susceptible + sum(
-        read_numbers(table.viewing(title, "count"), "count")[rows] for title in others
-    )
-    ever = people[np.searchsorted(codes, codes)] - susceptible
-    falls = np.zeros(len(table), bool)
-    falls[rows[1:]] = (np.diff(ever) < 0) & (np.diff(codes) == 0)
-    table.refuse("count", falls, "is a rise in the susceptibles, which no SIR curve has")
-    unknown = np.zeros(len(table), bool)
-    unknown[rows] = ~(ever % 1 == 0)
-    table.refuse("count", unknown, "is in an SIR curve that lacks whole numbers of people")
-    return ever
 
 
 def _check_periods(
@@ -187,7 +187,8 @@ def _check_periods(
         return
     others = ", ".join(map(shortened, list(table.unused)[:8]))
     others = others and f". The other columns are {others}"
-    adding = ', or set `counts="new"` to add the rows up' if kind == "new" else ""
+    can_add = kind == "new" and not series.has_other_measures(table)
+    adding = ', or set `counts="new"` to add the rows up' * can_add
     table.refuse(
         "time",
         repeats,
@@ -212,12 +213,15 @@ def _period(steps: Floats, clock: Clock) -> float | None:
     return clock.resolution or (1.0 if not clock.dated and not (steps % 1).any() else None)
 
 
-def _note(table: Table, kind: str, counts: Ints, steps: Floats, period: float | None) -> None:
+def _note(
+    table: Table, kind: str, times: Floats, regions: Ints, counts: Ints, period: float | None
+) -> None:
+    times, regions, counts = _by_period(times, regions, counts)
+    steps = np.diff(times)[np.diff(regions) == 0]
     titles = " and ".join(
         repr(table.titles[one]) for one in ("count", "imported") if one in table.titles
     )
-    rows = "periods" if "type" in table.columns else "rows"
-    note = f"read {titles} as {kind}: {counts.sum():,} events in {len(counts):,} {rows}"
+    note = f"read {titles} as {kind}: {counts.sum():,} events in {len(counts):,} periods"
     if period and (skips := int((steps > 1.5 * period).sum())):
         note += f". Periods that have no row add no case ({skips:,} such gaps)"
     if idle := table.idle():

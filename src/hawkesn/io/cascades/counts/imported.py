@@ -1,6 +1,5 @@
 """Imported cases in a table of counts: in a column beside the local ones, or in their own rows."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +8,12 @@ import pandas as pd
 from hawkesn.errors import InputError
 from hawkesn.io.cascades.counts.totals import changes_of, new_counts
 from hawkesn.io.columns.table import Mask, Table, matching
+from hawkesn.io.columns.titles import says
 from hawkesn.io.values.flags import holds_flags, read_imported
 from hawkesn.io.values.numbers import blank_missing, read_numbers
 from hawkesn.numerics.arrays import Floats, Ints
 
-_SAYS_LOCAL = re.compile(r"local|domestic|indigenous|autochthon|community", re.IGNORECASE)
+_LOCAL = "local|locally|domestic|indigenous|autochthonous|community"
 # New imported cases would hardly rise this often and never fall.
 _RISES = 4
 
@@ -59,7 +59,7 @@ def with_imported(
 ) -> Floats:
     """All the new cases. `counts` are local, unless a third column shows them to be the sum."""
     title, beside = table.titles["count"], table.titles["imported"]
-    if (imported <= counts).all() and imported.any() and not _SAYS_LOCAL.search(title):
+    if (imported <= counts).all() and imported.any() and not says(title, _LOCAL):
         if _is_sum_of_local(table, rows, values):
             table.note(
                 f"{title!r} includes the imported cases of {beside!r}: {imported.sum():,.0f}"

@@ -12,12 +12,12 @@ from hawkesn.io.cascades.counts.tables import joined_labels
 from hawkesn.io.cascades.grouping import cascade_codes
 from hawkesn.io.columns.roles import REGIONS
 from hawkesn.io.columns.table import Table, matching
+from hawkesn.io.columns.titles import says_other_measure
 from hawkesn.io.files.text import shortened
 from hawkesn.io.values.ids import TOTAL, coded, plain_labels
 from hawkesn.numerics.arrays import Floats, Ints
 
 _SUMS_UP = rf"{TOTAL}|(?i:all( (ages|regions|areas|districts|counties|states|countries))?|overall)"
-_OTHER_MEASURE = re.compile(r"death|died|recover|active|tests|hospitali[sz]", re.IGNORECASE)
 
 
 def regions(table: Table, times: Floats, name: str) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -72,13 +72,22 @@ def type_codes(table: Table, codes: Ints, times: Floats) -> Ints | None:
         return None
     if not asks_for_types(table):
         shared = pd.DataFrame({"of": codes, "at": times}).dropna().duplicated().any()
-        if not shared or any(map(_OTHER_MEASURE.search, labels)):
+        if not shared or any(map(says_other_measure, labels)):
             return None
     totals = np.array([bool(re.fullmatch(_SUMS_UP, label)) for label in labels])
     if totals.any() and not totals.all():
         table.note(f"left out {shortened(labels[totals][0])}, which sums up the other types")
         table.leave_out(np.append(totals, False)[types])
     return types.astype(np.int64) + 1
+
+
+def has_other_measures(table: Table) -> bool:
+    """Whether some column says that rows count other things than cases."""
+    texts = (
+        title for title, one in table.unused.items() if one is not None and one.type == "string"
+    )
+    labels = (table.texts_of(title).unique()[:50].to_pylist() for title in texts)
+    return any(says_other_measure(label) for column in labels for label in column)
 
 
 def note_types(table: Table, rows: Ints, counts: Ints) -> None:

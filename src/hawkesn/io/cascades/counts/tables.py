@@ -1,6 +1,5 @@
 """Telling a table of counts from one of events, and giving it the columns `time` and `count`."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,14 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hawkesn.errors import InputError
+from hawkesn.io.cascades.counts import choosing
+from hawkesn.io.cascades.counts.periods import is_periodic
 from hawkesn.io.columns.layout import is_date_title, name_of, spellings
 from hawkesn.io.columns.roles import COMPARTMENTS, DATES, PARTS, REGIONS, TYPES
 from hawkesn.io.columns.table import LABEL, Table, gaps, matching
+from hawkesn.io.columns.titles import says_other_measure, says_prevalence
 from hawkesn.io.files.text import shortened
 from hawkesn.io.values.flags import holds_flags
-from hawkesn.io.values.ids import coded
 from hawkesn.io.values.numbers import read_numbers
-from hawkesn.io.values.times import kind_of, read_times
+from hawkesn.io.values.times import kind_of
 
 _WHOLE = r"-?\d[\d,' ]*(\.0*)?|-?\d{1,3}(\.\d{3})+"
 _COUNT = rf"{_WHOLE}|\d(\.\d+)?[eE]\+?\d+"
@@ -26,20 +27,13 @@ _ONE = r"1(\.0*)?(, 0(\.0*)?)?|0(\.0*)?, 1(\.0*)?"
 _NUMBER = r"-?[\d.,]+([eE][-+]?\d+)?"
 _PERIOD = r"\d{1,4}|\d+([-/.])\w+[-/.]\d+( 00:00:00[.0]*)?"
 _NO_REGIONS = " ".join(["total sum all index unnamed0", *PARTS.values()])
-# Events are hardly ever this evenly spaced: so many periods, with this share of equal steps.
-_PERIODS, _EVEN = 6, 0.7
-_SAYS_CASES = re.compile(
-    r"cases|incidence|confirm|infections|onsets|^(n|case)$|^freq(uency)?$", re.I
-)
-_SAYS_OTHER = re.compile(r"death|active|current|prev|avg|mean|smooth|rate|per|test|hosp", re.I)
 _OF_EVENTS = ("recovered", "followers", "magnitude", "user", "capped", "initial", "id")
-AS_EVENTS = 'If each row is one event, set `columns={"count": None}`'
 
 
 def turn_dates_down(table: Table) -> Table:
     """From a row for each region and a column for each date, to a row for each of both."""
     dates = [title for title in table.unused if is_date_title(title)]
-    texts = {title: _texts(table, title) for title in table.unused}
+    texts = {title: table.texts_of(title) for title in table.unused}
     labels = [one for one in texts if one not in dates and not _holds(texts[one], _NUMBER)]
     types = _types_across(table, labels)
     labels = [one for one in labels if one not in types]
@@ -100,7 +94,7 @@ def _as_counts(table: Table) -> Table | None:
     # A column `case` numbers the cases, unless its values repeat.
     if table.is_called("user", "case") and len(table.columns["user"].unique()) < len(table):
         counting = "user" not in table.chosen and _holds(table.texts("user"), _WHOLE)
-        if counting and _is_periodic(table):
+        if counting and is_periodic(table):
             table.release("user")
     of_events = {"followers", "user"} & table.columns.keys() or table.chosen.get("magnitude")
     if of_events and not (named or told):
@@ -111,10 +105,10 @@ def _as_counts(table: Table) -> Table | None:
             )
         table.release("count")
         return None
+    if table.summed_counts:
+        choosing.add_up(table)
     _look_past_infected(table)
-    susceptible = table.spare(COMPARTMENTS["I"]) and table.spare(COMPARTMENTS["S"])
-    if susceptible and "count" not in table.columns and _is_number(table, susceptible[0]):
-        table.assign("count", susceptible[0])
+    _look_for_curve(table)
     if "count" not in table.columns and "imported" in table.columns:
         _look_beside_imported(table)
     if "count" not in table.columns:
@@ -123,16 +117,28 @@ def _as_counts(table: Table) -> Table | None:
             table = _stacked(table, titles)
         elif not titles:
             return None
-        elif not _is_periodic(table):
+        elif not is_periodic(table):
             _doubt_events(table, titles)
             return None
-        elif cases := _titled_as_cases(titles):
+        elif cases := choosing.titled_as_cases(titles):
             table.assign("count", cases)
         else:
-            raise _ambiguous(table, titles)
+            raise choosing.ambiguous(table, titles)
     for role in _OF_EVENTS:
         table.release(role)
+    choosing.refuse_prevalence(table)
     return table
+
+
+def _look_for_curve(table: Table) -> None:
+    """S and I are one. So are I and R in rows for each period, which no list of cases has."""
+    if "count" in table.columns or not (ill := table.spare(COMPARTMENTS["I"])):
+        return
+    removed = table.spare(COMPARTMENTS["R"]) or table.is_called("recovered", COMPARTMENTS["R"])
+    if (susceptible := table.spare(COMPARTMENTS["S"])) and _is_number(table, susceptible[0]):
+        table.assign("count", susceptible[0])
+    elif removed and _is_number(table, ill[0], _WHOLE) and is_periodic(table):
+        table.assign("count", ill[0])
 
 
 def _columns_of_types(table: Table) -> Sequence[str]:
@@ -155,9 +161,9 @@ def _columns_of_types(table: Table) -> Sequence[str]:
     if not table.options.needs_types or roles or "count" in table.chosen or table.whole:
         return []
     titles = _may_be_counts(table, _COUNT)
-    if len(titles) < 2 or _are_measures(titles):
+    if len(titles) < 2 or choosing.are_measures(titles):
         return []
-    return _without_sum(table, titles) if table.options.counts or _is_periodic(table) else []
+    return _without_sum(table, titles) if table.options.counts or is_periodic(table) else []
 
 
 def _without_sum(table: Table, titles: list[str]) -> list[str]:
@@ -194,18 +200,13 @@ def _stacked_as_types(table: Table, titles: Sequence[str]) -> Table:
     rows = np.tile(np.arange(len(table)), len(titles))
     for title in table.spare(REGIONS):
         if title not in titles:
-            stacked.unused[title] = _texts(table, title).take(rows)
+            stacked.unused[title] = table.texts_of(title).take(rows)
     return replace(stacked, counted_types=titles)
 
 
 def _has_only_words(table: Table, title: str) -> bool:
-    texts = _texts(table, title)
+    texts = table.texts_of(title)
     return not (gaps(texts).all() or matching(texts, r"[-+.]?\d.*").any())
-
-
-def _are_measures(titles: list[str]) -> bool:
-    measures = spellings(" ".join(COMPARTMENTS.values()) + " deaths")
-    return any(name_of(title) in measures for title in titles)
 
 
 def joined_labels(columns: list[pa.ChunkedArray]) -> pa.ChunkedArray:
@@ -221,13 +222,6 @@ def _daily(dates: list[str], table: Table) -> list[str]:
     return list(daily[0].strftime("%Y-%m-%d")) if len(daily) == 1 else dates
 
 
-def _titled_as_cases(titles: list[str]) -> str | None:
-    """The only column that says that it counts cases, or the only one of new cases."""
-    cases = [one for one in titles if _SAYS_CASES.search(one) and not _SAYS_OTHER.search(one)]
-    best = [one for one in cases if "new" in one.lower()] or cases
-    return best[0] if len(best) == 1 else None
-
-
 def _doubt_events(table: Table, titles: list[str]) -> None:
     """A short or patchy table of counts has too few even steps to be sure of."""
     texts = table.texts("time")
@@ -235,9 +229,11 @@ def _doubt_events(table: Table, titles: list[str]) -> None:
     dated = kind_of(table, "time") == "date" or table.is_called("time", " ".join(PARTS.values()))
     if not whole or "id" in table.columns or len(texts.unique()) < len(table):
         return
-    if _titled_as_cases(titles) and (dated or "cascade" not in table.columns):
-        raise _ambiguous(table, [str(_titled_as_cases(titles))])
-    if dated:
+    if choosing.titled_as_cases(titles) and (dated or "cascade" not in table.columns):
+        raise choosing.ambiguous(table, [str(choosing.titled_as_cases(titles))])
+    if dated and all(map(says_prevalence, titles)):
+        raise choosing.ambiguous(table, titles)
+    if dated and not says_other_measure(titles[0]):
         table.note(
             f"took each row for one event. If {shortened(titles[0])} counts events, set "
             f'`columns={{"count": "{titles[0]}"}}`'
@@ -251,7 +247,7 @@ def _look_past_infected(table: Table) -> None:
         return
     other = replace(table.viewing(periods[0], "time"), unused={})
     if _holds(table.texts("time"), _NUMBER) and (
-        "count" in table.columns or table.options.counts or _is_periodic(other)
+        "count" in table.columns or table.options.counts or is_periodic(other)
     ):
         table.assign("time", periods[0])
 
@@ -272,15 +268,15 @@ def _look_beside_imported(table: Table) -> None:
 def _counts_beside_imported(table: Table, title: str) -> bool:
     """Whether the two columns hold counts, and not flags or facts of one event a row."""
     imported = table.texts("imported")
-    pairs = joined_labels([_texts(table, title), imported])
+    pairs = joined_labels([table.texts_of(title), imported])
     if not _holds(imported, _COUNT) or matching(pairs, _ONE).all():
         return False
-    return _is_periodic(table) or (name_of(title) == "local" and _has_each_period_once(table))
+    return is_periodic(table) or (name_of(title) == "local" and _has_each_period_once(table))
 
 
 def _has_each_period_once(table: Table) -> bool:
     keys = [table.texts(role) for role in ("time", "cascade") if role in table.columns]
-    keys += [_texts(table, title) for title in table.spare(REGIONS)]
+    keys += [table.texts_of(title) for title in table.spare(REGIONS)]
     distinct = len(joined_labels(keys).unique()) == len(table)
     return distinct and bool(matching(keys[0], _PERIOD).all())
 
@@ -292,36 +288,13 @@ def _may_be_counts(table: Table, pattern: str = _WHOLE) -> list[str]:
         if table.unused[title] is None or name_of(title) in spellings(_NO_REGIONS):
             continue
         if _is_number(table, title, pattern):
-            cells = _texts(table, title).to_pylist()
+            cells = table.texts_of(title).to_pylist()
             numbering = any(
                 cells == [str(n + first) for n in range(len(cells))] for first in (0, 1)
             )
             if table.options.says_counts or not (numbering or len(set(cells)) == 1):
                 found.append(title)
     return found
-
-
-def _is_periodic(table: Table) -> bool:
-    """Whether there is one row for each period, or for each period and region."""
-    times = read_times(table.trial())[1]
-    known = ~np.isnan(times["time"])
-    periods, repeats = np.unique(times["time"][known], return_counts=True)
-    if len(periods) < _PERIODS or not np.isfinite(periods[[0, -1]]).all():
-        return False
-    steps = np.diff(periods)
-    # The tolerance lets months pass for equal.
-    if np.isclose(steps, np.median(steps), rtol=0.11).mean() < _EVEN:
-        return False
-    if (repeats == repeats[0]).all():
-        return True
-    regions = [_texts(table, title) for title in table.spare(REGIONS)[:1]]
-    for labels in [table.texts("cascade")] if "cascade" in table.columns else regions:
-        codes = coded(labels)[0][known]
-        order = np.lexsort((times["time"][known], codes))
-        within = np.diff(times["time"][known][order])[np.diff(codes[order]) == 0]
-        even = np.isclose(within, np.median(steps), rtol=0.11)
-        return len(within) >= _PERIODS and bool(within.all() and even.mean() >= _EVEN)
-    return False
 
 
 def _stacked(table: Table, titles: list[str]) -> Table:
@@ -333,14 +306,15 @@ def _stacked(table: Table, titles: list[str]) -> Table:
     if len(titles) == 1:
         table.assign("count", titles[0])
         return table
-    if {"cascade", "imported"} & table.columns.keys() or _are_measures(titles):
-        raise _ambiguous(table, titles, wide=False)
+    if {"cascade", "imported"} & table.columns.keys() or choosing.are_measures(titles):
+        raise choosing.ambiguous(table, titles, wide=False)
     if table.options.counts_are_types:
-        raise _ambiguous(table, titles, wide=False)
+        raise choosing.ambiguous(table, titles, wide=False)
     if "cascade" not in table.chosen:
         table.note(
             "read each column as a cascade. If they are the types of one, set "
-            f'`counts="{table.options.counts} types"`'
+            f'`counts="{table.options.counts} types"`, or add them up with '
+            f"{choosing.summed(titles)}"
         )
     return _with_header_as(table, titles, None if "cascade" in table.chosen else "cascade")
 
@@ -350,7 +324,7 @@ def _with_header_as(table: Table, titles: Sequence[str], role: str | None) -> Ta
     rows = np.tile(np.arange(len(table)), len(titles))
     columns = {
         "time": table.columns["time"].take(rows),
-        "count": pa.chunked_array([part for one in titles for part in _texts(table, one).chunks]),
+        "count": pa.chunked_array([part for one in titles for part in table.texts_of(one).chunks]),
     }
     named = {"time": table.titles["time"], "count": "the cells"}
     for kept in table.columns.keys() & {"cascade", "type", LABEL}:
@@ -368,25 +342,9 @@ def _with_header_as(table: Table, titles: Sequence[str], role: str | None) -> Ta
     )
 
 
-def _ambiguous(table: Table, titles: list[str], wide: bool = True) -> InputError:
-    listed = ", ".join(map(shortened, titles[:8]))
-    regions = (
-        ', or if each is a region, set `counts="new"` or `counts="cumulative"`'
-        if wide and len(titles) > 1
-        else ""
-    )
-    if len(titles) > 1 and "type" not in table.columns:
-        regions += '. If each counts a type of case in one outbreak, set `counts="types"`'
-    return InputError(
-        f"{table.origin} seems to be a table of counts, with a row for each period and numbers in "
-        f'{listed}. Name the column of new or cumulative cases, as in `columns={{"count": '
-        f'"{titles[0]}"}}`{regions}. {AS_EVENTS}'
-    )
-
-
 def _is_number(table: Table, title: str, pattern: str = _NUMBER) -> bool:
     try:
-        return _holds(_texts(table, title), pattern)
+        return _holds(table.texts_of(title), pattern)
     except InputError:
         return False
 
@@ -395,7 +353,3 @@ def _holds(texts: pa.ChunkedArray, pattern: str) -> bool:
     """Whether the values match, but for a stray few, which get the blame later."""
     known = texts.filter(~gaps(texts))
     return len(known) > 0 and bool(matching(known, pattern).mean() >= 0.9)
-
-
-def _texts(table: Table, title: str) -> pa.ChunkedArray:
-    return table.viewing(title, "count").texts("count")

@@ -1,17 +1,14 @@
 """New counts and running totals: which a column holds, and the cases that they give."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from hawkesn.errors import InputError
-from hawkesn.io.cascades.counts.tables import AS_EVENTS
+from hawkesn.io.cascades.counts.periods import as_events
 from hawkesn.io.columns.table import Mask, Table
+from hawkesn.io.columns.titles import kind_of_count
 from hawkesn.numerics.arrays import Floats, Ints
 
-_SAYS_NEW = re.compile(r"new|daily|weekly|incid", re.IGNORECASE)
-_SAYS_CUMULATIVE = re.compile(r"cum|total|to.?date|running", re.IGNORECASE)
 # Counts may be running totals if their falls are this small beside their peak, or this rare.
 _SMALL_FALLS, _RARE_FALLS = 0.25, 0.1
 
@@ -21,10 +18,10 @@ def kind_of(table: Table, values: Floats, codes: Ints) -> str:
     title = table.titles["count"]
     if table.options.counts:
         return table.options.counts
-    if _SAYS_NEW.search(title) and "cum" not in title.lower():
+    if (said := kind_of_count(title)) == "new":
         return "new"
     changes, rising = changes_of(values, codes)
-    if _SAYS_CUMULATIVE.search(title):
+    if said == "cumulative":
         if rising:
             return "cumulative"
         doubt = "sound cumulative, but often fall"
@@ -35,7 +32,8 @@ def kind_of(table: Table, values: Floats, codes: Ints) -> str:
     types = " types" * table.options.counts_are_types
     raise InputError(
         f"{table.origin}: the counts in {title!r} {doubt}. Say what they are, with "
-        f'`counts="new{types}"` or `counts="cumulative{types}"`. {AS_EVENTS}'
+        f'`counts="new{types}"` or `counts="cumulative{types}"`. The number who are ill at each '
+        f"time is neither{as_events(table)}"
     )
 
 
@@ -62,9 +60,13 @@ def new_counts(table: Table, values: Floats, codes: Ints, kind: str) -> Floats:
     return totals.groupby(codes).diff().fillna(totals).to_numpy()
 
 
-def initial_rows(table: Table, regions: Ints, times: Floats, counts: Ints) -> Mask:
+def initial_rows(table: Table, regions: Ints, times: Floats, counts: Ints, leads: Floats) -> Mask:
     """A running total's first cases may be of any age. A lone first case needs no flag."""
-    opening = times == pd.Series(times).groupby(regions).transform("min").to_numpy()
+    first, first_case = (
+        times == pd.Series(own).groupby(regions).transform("min").to_numpy()
+        for own in (times, np.where(counts > 0, times, np.inf))
+    )
+    opening = first | (first_case & (leads > 0))
     totals = np.bincount(regions, counts * opening)
     if started := int((totals > 1).sum()):
         most = f"{totals.max():,.0f}"

@@ -1,4 +1,7 @@
-"""EasyTPP's JSON: a record for each sequence, with `time_since_start` and `type_event`."""
+"""EasyTPP's JSON: a record for each sequence, with `time_since_start` and `type_event`.
+
+Checked against the records that its users' documentation and tests quote, and against no real file.
+"""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""ZMAP's catalogue of earthquakes, whose columns have a fixed order and no header."""
+"""ZMAP's catalogue of earthquakes, whose columns have a fixed order and no header.
+
+Checked against ObsPy's description of it (obspy.io.zmap), and against no real file.
+"""
+
+import re
 
 from hawkesn.io.columns import Gatherer, Layout, Table
 from hawkesn.io.files.opening import File
@@ -22,8 +27,16 @@ _HEAD = 4000
 
 
 def recognises(file: File, layout: Layout) -> bool:
-    rows = [line.split() for line in file.text.first[:_HEAD].splitlines()[:5] if line.strip()]
+    rows = [_cells(line) for line in file.text.first[:_HEAD].splitlines()[:5] if line.strip()]
     return "time" in layout.required and bool(rows) and all(map(_is_event, rows))
+
+
+def _cells(line: str) -> list[str]:
+    """Commas part the cells, unless something else does and they are decimal marks."""
+    parted = re.split(r"[\s;]+", line.strip())
+    if len(parted) in _WIDTHS:
+        return [cell.rstrip(",").replace(",", ".") for cell in parted]
+    return line.replace(",", " ").split()
 
 
 def _is_event(cells: list[str]) -> bool:
@@ -38,7 +51,7 @@ def _is_event(cells: list[str]) -> bool:
 def read(file: File, layout: Layout) -> Table:
     blocks = (file.text.first, *file.text.rest())
     lines = (line for block in blocks for line in block.splitlines())
-    rows = [(row, line.split()) for row, line in enumerate(lines, start=1) if line.strip()]
+    rows = [(row, _cells(line)) for row, line in enumerate(lines, start=1) if line.strip()]
     width = len(rows[0][1])
     for row, cells in rows:
         if len(cells) != width:

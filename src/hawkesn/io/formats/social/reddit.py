@@ -1,4 +1,7 @@
-"""The listings of Reddit's API, with replies inside their comments. Dumps are plain records."""
+"""The listings of Reddit's API, with replies inside their comments. Dumps are plain records.
+
+It has not been checked against a real file.
+"""
 
 from collections.abc import Iterator
 from typing import Any

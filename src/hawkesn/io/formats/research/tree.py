@@ -1,4 +1,7 @@
-"""The propagation trees of Twitter15 and Twitter16: a line for each edge between two nodes."""
+"""The propagation trees of Twitter15 and Twitter16: a line for each edge between two nodes.
+
+Checked against the real trees of Ma, Gao and Wong (ACL 2017), which `make samples` reads.
+"""
 
 import re
 

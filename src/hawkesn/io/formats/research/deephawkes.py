@@ -1,4 +1,7 @@
-"""The files of DeepHawkes and CasFlow: a line for each cascade, with a path for each event."""
+"""The files of DeepHawkes and CasFlow: a line for each cascade, with a path for each event.
+
+It has not been checked against a real file.
+"""
 
 import re
 from collections import Counter

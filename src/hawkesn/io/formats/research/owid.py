@@ -1,0 +1,33 @@
+"""The tables of Our World in Data, which list continents and income groups among the countries.
+
+An aggregate has no continent, and a code that begins with OWID_ or none. Checked against the codes
+that users of the COVID-19 table filter out, and against no real file.
+"""
+
+import numpy as np
+
+from hawkesn.io.columns.table import Table, gaps, matching
+
+# These have codes of OWID's own, but are no sums of other rows.
+_COUNTRIES = "OWID_(KOS|CYN)"
+
+
+def without_aggregates(table: Table) -> Table:
+    """Any other table is left as it is."""
+    codes, places = table.spare("iso_code code"), table.spare("location country entity")
+    named = table.is_called("cascade", "location country entity")
+    if not codes or not (places or named) or "count" not in table.columns:
+        return table
+    code = table.viewing(codes[0], "id").texts("id")
+    if not (own := matching(code, "OWID_.*")).any():
+        return table
+    if continents := table.spare("continent"):
+        sums = (own | gaps(code)) & gaps(table.viewing(continents[0], "id").texts("id"))
+    else:
+        sums = own & ~matching(code, _COUNTRIES)
+    if sums.all() or not sums.any():
+        return table
+    view = table if named else table.viewing(places[0], "cascade")
+    names = view.texts("cascade").filter(sums).unique().to_pylist()
+    table.note(f"left out the rows that sum up countries: {', '.join(names)}")
+    return table.only(np.logical_not(sums))
