@@ -54,7 +54,9 @@ def coverage(runs: int, seed: int) -> Iterator[dict[str, str]]:
             found.append([ratios, (lower <= truth) & (truth <= upper)])
         yield {
             "Table": title,
-            "Median β and γ over the truth": ", ".join(f"{x:.2f}" for x in np.median(found, 0)[0]),
+            "Median beta, gamma over the truth": ", ".join(
+                f"{x:.2f}" for x in np.median(found, 0)[0]
+            ),
             "95% intervals cover them": ", ".join(f"{x:.0%}" for x in np.mean(found, 0)[1]),
         }
 

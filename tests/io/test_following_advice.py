@@ -68,7 +68,7 @@ EXAMPLES = {
 }
 
 
-@pytest.mark.filterwarnings("ignore::hawkesn.InputWarning")
+@pytest.mark.usefixtures("notes")
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_it_gives_the_true_events(saved, name):
     content, words, truth = EXAMPLES[name]

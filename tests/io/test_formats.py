@@ -51,7 +51,8 @@ def post_view(number, second):
 
 
 def toot(number, second):
-    return {"id": number, "created_at": f"2024-03-01T09:00:{second:02}Z", "reblog": {"id": 0}}
+    made = {"id": number, "created_at": f"2024-03-01T09:00:{second:02}Z", "reblog": {"id": 0}}
+    return made | {"account": {"followers_count": 1}}
 
 
 def quake(number, second):

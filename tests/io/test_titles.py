@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from hawkesn import InputError, read_cascades
 
-pytestmark = pytest.mark.filterwarnings("ignore::hawkesn.InputWarning")
+pytestmark = pytest.mark.usefixtures("notes")
 
 WORDS = ["new_york", "New Zealand", "newcastle", "papua_new_guinea", "cumbria", "Cumberland"]
 WORDS += ["documented", "peru", "emirates", "dayton", "second_wave", "renewed", "totalitarian"]

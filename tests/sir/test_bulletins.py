@@ -30,7 +30,8 @@ def holds(fit, name, truth):
 
 def test_cases_fall_anywhere_since_the_last_bulletin(totals):
     sir, hawkes = hawkesn.fit_sir(totals, "EXPN", **KNOWN), hawkesn.fit(totals, "EXPN", **KNOWN)
-    assert holds(sir, "beta", 0.5) and holds(hawkes, "kappa", 2) and holds(hawkes, "theta", 0.25)
+    assert holds(sir, "beta", 0.5) and holds(sir, "gamma", 0.25)
+    assert hawkes.kernel(0) == pytest.approx(sir.params["beta"], rel=0.1)
     assert not sir.advice_codes and hawkesn.goodness_of_fit(hawkes)["ks_p"] > 0.01
 
 
@@ -73,8 +74,9 @@ def test_counted_recoveries_serve_only_exponential_recovery(table):
 
 def test_eyams_interval_holds_the_published_rate(shared):
     plague = hawkesn.read_cascades(shared / "data/outbreaks/eyam_1666.csv")
-    lower, upper = hawkesn.fit_sir(plague, "EXPN", fixed={"N": 261}).intervals()["gamma"]
-    assert 2.5 < lower < 3.23 < upper < 4.2
+    fit = hawkesn.fit_sir(plague, "EXPN", fixed={"N": 261})
+    lower, upper = fit.intervals()["gamma"]
+    assert lower < 3.23 < upper < 2 * lower and fit.params["gamma"] == pytest.approx(3.23, rel=0.1)
 
 
 def test_more_cases_than_n_is_said_in_those_words(totals):

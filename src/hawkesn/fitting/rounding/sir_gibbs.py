@@ -49,6 +49,28 @@ def background_weights(state: Floats, offsets: Ints, epidemic: Epidemic) -> Floa
 
 
 @compiled
+def share_out_recoveries(state: Floats, offsets: Ints, uniforms: Floats) -> None:
+    """Where counts do not say whose each was: give it, with its bin, to anyone then infectious.
+
+    Under exponential recovery all such ways are equally likely.
+    """
+    for outbreak in range(len(offsets) - 1):
+        first, last = offsets[outbreak], offsets[outbreak + 1]
+        old = state[RECOVERY : RECOVERY_HIGH + 1, first:last].copy()
+        infectious = np.empty(last - first, np.int64)
+        count, entered = 0, first
+        for own in np.argsort(old[0]):
+            while entered < last and (state[TIME, entered] <= old[0, own] or not count):
+                infectious[count] = entered
+                count, entered = count + 1, entered + 1
+            place = int(uniforms[first + own] * count)
+            for row in range(3):
+                state[RECOVERY + row, infectious[place]] = old[row, own]
+            count -= 1
+            infectious[place] = infectious[count]
+
+
+@compiled
 def choose_parents(
     state: Floats, offsets: Ints, uniforms: Floats, backgrounds: Floats
 ) -> tuple[Ints, Floats]:

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hawkesn.cascade import offsets_of
+from hawkesn.cascade.many import has_counted_recoveries
 from hawkesn.cascade.one import FLAGS
 from hawkesn.fitting.rounding import sir_gibbs as gibbs
 from hawkesn.fitting.rounding.bins import LONGEST_BIN, SLACK, leads_of
@@ -193,6 +194,8 @@ class HiddenOutbreaks:
         state = self._state
         offsets = self._offsets
         ends = self._ends
+        if self.observed and has_counted_recoveries(self.observation.cascades):
+            gibbs.share_out_recoveries(state, offsets, self._rng.random(len(self._source)))
         uniforms = self._uniforms()
         backgrounds = np.zeros(len(self._source))
         if self.observation.model.background:

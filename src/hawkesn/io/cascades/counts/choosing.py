@@ -56,8 +56,8 @@ def ambiguous(table: Table, titles: Sequence[str], wide: bool = True) -> InputEr
         remedies += ['Or if each is a region, set `counts="new"` or `counts="cumulative"`'] * wide
     return InputError(
         f"{table.origin} seems to be a table of counts, with a row for each period and numbers in "
-        f"{listed}. {'. '.join(remedies)}. Counts must be new cases or their running total, and not "
-        f"prevalence{as_events(table)}"
+        f"{listed}. {'. '.join(remedies)}. Counts must be new cases or their running total, and "
+        f"not prevalence{as_events(table)}"
     )
 
 

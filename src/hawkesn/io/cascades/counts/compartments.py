@@ -54,7 +54,7 @@ def _refuse(table: Table, rows: Ints, bad: np.ndarray, cause: str) -> None:
 def recoveries(
     table: Table, cases: Ints, removed: Floats, codes: Ints, times: Floats, leads: Floats
 ) -> dict[str, Floats]:
-    """For each case of the rows. Counts do not say who recovered, so the longest ill are first."""
+    """For each case of the rows. The longest ill recover first, until a fit draws who did."""
     recovered = pd.Series(removed).groupby(codes).diff().fillna(0).to_numpy().astype(np.int64)
     if not recovered.any():
         return {}

@@ -14,7 +14,7 @@ from hawkesn.io.cascades.counts.periods import is_periodic
 from hawkesn.io.columns.layout import is_date_title, name_of, spellings
 from hawkesn.io.columns.roles import COMPARTMENTS, DATES, PARTS, REGIONS, TYPES
 from hawkesn.io.columns.table import LABEL, Table, gaps, matching
-from hawkesn.io.columns.titles import says_other_measure, says_prevalence
+from hawkesn.io.columns.titles import says_cases, says_other_measure, says_prevalence
 from hawkesn.io.files.text import shortened
 from hawkesn.io.values.flags import holds_flags
 from hawkesn.io.values.numbers import read_numbers
@@ -292,7 +292,8 @@ def _may_be_counts(table: Table, pattern: str = _WHOLE) -> list[str]:
             numbering = any(
                 cells == [str(n + first) for n in range(len(cells))] for first in (0, 1)
             )
-            if table.options.says_counts or not (numbering or len(set(cells)) == 1):
+            is_idle = numbering or len(set(cells)) == 1
+            if table.options.says_counts or says_cases(title) or not is_idle:
                 found.append(title)
     return found
 

@@ -1,6 +1,6 @@
 """ZMAP's catalogue of earthquakes, whose columns have a fixed order and no header.
 
-Checked against ObsPy's description of it (obspy.io.zmap), and against no real file.
+Checked against ObsPy's description of it (obspy.io.zmap), and the real events in its templates.txt.
 """
 
 import re

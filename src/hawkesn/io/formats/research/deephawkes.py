@@ -1,6 +1,6 @@
 """The files of DeepHawkes and CasFlow: a line for each cascade, with a path for each event.
 
-It has not been checked against a real file.
+Checked against the real sample in Xovee/casflow (dataset/sample/dataset.txt).
 """
 
 import re

@@ -1,6 +1,6 @@
 """EasyTPP's JSON: a record for each sequence, with `time_since_start` and `type_event`.
 
-Checked against the records that its users' documentation and tests quote, and against no real file.
+Checked against the records that its users' documentation quotes, and against no real file.
 """
 
 from collections import Counter

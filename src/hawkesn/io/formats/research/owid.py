@@ -1,7 +1,7 @@
 """The tables of Our World in Data, which list continents and income groups among the countries.
 
-An aggregate has no continent, and a code that begins with OWID_ or none. Checked against the codes
-that users of the COVID-19 table filter out, and against no real file.
+An aggregate has no continent, and a code that begins with OWID_ or none. Checked against the real
+table public/data/latest/owid-covid-latest.csv, in owid/covid-19-data.
 """
 
 import numpy as np

@@ -1,6 +1,7 @@
 """Bluesky's threads, feeds and searches. A cascade is a post and its replies.
 
-Checked against the lexicon app.bsky.feed.defs (bluesky-social/atproto), and against no real export.
+Checked against the lexicon app.bsky.feed.defs (bluesky-social/atproto), and a recorded answer of
+getPostThread.
 """
 
 from collections.abc import Iterator

@@ -1,7 +1,7 @@
 """Mastodon's statuses. A cascade is a status and its boosts, or the thread of a context.
 
-Checked against the entity Context in mastodon/documentation (content/en/entities), and against no
-real export.
+Checked against the entity Context in mastodon/documentation (content/en/entities), and a boost
+that a server sent.
 """
 
 from functools import partial

@@ -1,6 +1,6 @@
 """The listings of Reddit's API, with replies inside their comments. Dumps are plain records.
 
-It has not been checked against a real file.
+Checked against recorded answers of the API, for a submission with its nested comments.
 """
 
 from collections.abc import Iterator
