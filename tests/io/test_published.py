@@ -186,6 +186,7 @@ def test_a_year_may_have_53_weeks(weeks, apart):
     [
         ("cascade,time,followers\na,0,5\na,2,7\nTotal,,12\n", [0, 2], "holds totals"),
         ("time,followers\n(min),people\n0,5\n2,7\n", [0, 120], "holds units"),
+        ("time,followers\n-,(people)\n0,5\n2,7\n", [0, 2], "holds units"),
         ("time,followers\nyyyy-mm-dd,\n2024-03-01,5\n2024-03-02,7\n", [0, 86_400], "holds units"),
     ],
 )

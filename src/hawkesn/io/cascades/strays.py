@@ -10,7 +10,6 @@ from hawkesn.io.cascades import exports
 from hawkesn.io.columns.roles import EVENT_IDS, KINDS
 from hawkesn.io.columns.rows import is_footnote
 from hawkesn.io.columns.table import Mask, Table, gaps, matching
-from hawkesn.io.files.text import shortened
 from hawkesn.io.values.ids import TOTAL
 from hawkesn.io.values.times import kind_of
 from hawkesn.units import find_unit
@@ -37,11 +36,19 @@ def _units(table: Table) -> Mask | None:
         return None
     first, second = table.texts("time", 2).to_pylist()
     unit = find_unit(first.strip("()[] ").lower())
-    if not (unit or re.fullmatch(_FORM_OF_TIME, first)) or not re.search(r"\d", second):
+    says_units = unit or re.fullmatch(_FORM_OF_TIME, first) or _opens_with_dashes(table)
+    if not says_units or not re.search(r"\d", second):
         return None
-    table.note(f"passed over row {table.rows[0]}, which holds units ({shortened(first)})")
+    table.note(f"passed over row {table.rows[0]}, which holds units and no event")
     table.unit = table.unit or (unit if re.fullmatch(r"[-+.,\deE]+", second) else None)
     return np.arange(len(table)) == 0
+
+
+def _opens_with_dashes(table: Table) -> bool:
+    """Columns that have no unit get a dash, or nothing, and others a unit in brackets."""
+    columns = filter(_is_text, [*table.columns.values(), *table.unused.values()])
+    cells = [(one[0].as_py() or "").strip() for one in columns if one is not None]
+    return any(cells) and all(re.fullmatch(r"-?|[(\[]\D*[)\]]", cell) for cell in cells)
 
 
 def _repeated_headers(table: Table) -> Mask | None:

@@ -11,7 +11,7 @@ from hawkesn.io.files.opening import File
 from hawkesn.io.files.text import shortened
 
 NAME = "an SCEDC catalogue"
-_HEADER = re.compile(r"^\W{0,3}Y?YYY[/ ]MM[/ ]DD[ \t]+HH[: ]mm[: ]SS\.ss[ \t].*", re.MULTILINE)
+_HEADER = re.compile(r"^\W{0,3}Y?YYY[/ ]MM[/ ]DD\s+HH[: ]mm[: ]SS\.ss\s.*", re.MULTILINE)
 _EVENT = re.compile(r"\d{4}[/ ]")
 # The SCSN's format has degrees and minutes that run into each other, and then a quality.
 _SCSN = re.compile(

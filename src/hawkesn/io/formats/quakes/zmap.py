@@ -24,19 +24,21 @@ _COLUMNS = {
 }
 _WIDTHS = (9, 10, 13)
 _HEAD = 4000
+_BLANK = ' \t,;"'
 
 
 def recognises(file: File, layout: Layout) -> bool:
-    rows = [_cells(line) for line in file.text.first[:_HEAD].splitlines()[:5] if line.strip()]
+    rows = [_cells(line) for line in file.text.first[:_HEAD].splitlines()[:5] if line.strip(_BLANK)]
     return "time" in layout.required and bool(rows) and all(map(_is_event, rows))
 
 
 def _cells(line: str) -> list[str]:
     """Commas part the cells, unless something else does and they are decimal marks."""
+    line = line.replace('"', "")
     parted = re.split(r"[\s;]+", line.strip())
     if len(parted) in _WIDTHS:
         return [cell.rstrip(",").replace(",", ".") for cell in parted]
-    return line.replace(",", " ").split()
+    return [cell.strip() for cell in line.strip(_BLANK).split(",")] if "," in line else parted
 
 
 def _is_event(cells: list[str]) -> bool:
@@ -51,7 +53,7 @@ def _is_event(cells: list[str]) -> bool:
 def read(file: File, layout: Layout) -> Table:
     blocks = (file.text.first, *file.text.rest())
     lines = (line for block in blocks for line in block.splitlines())
-    rows = [(row, _cells(line)) for row, line in enumerate(lines, start=1) if line.strip()]
+    rows = [(row, _cells(line)) for row, line in enumerate(lines, start=1) if line.strip(_BLANK)]
     width = len(rows[0][1])
     for row, cells in rows:
         if len(cells) != width:
