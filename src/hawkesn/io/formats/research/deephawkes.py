@@ -1,4 +1,7 @@
-"""The files of DeepHawkes and CasFlow: a line for each cascade, with a path for each event."""
+"""The files of DeepHawkes and CasFlow: a line for each cascade, with a path for each event.
+
+Checked against the real sample in Xovee/casflow (dataset/sample/dataset.txt).
+"""
 
 import re
 from collections import Counter

@@ -1,4 +1,7 @@
-"""The listings of Reddit's API, with replies inside their comments. Dumps are plain records."""
+"""The listings of Reddit's API, with replies inside their comments. Dumps are plain records.
+
+Checked against recorded answers of the API, for a submission with its nested comments.
+"""
 
 from collections.abc import Iterator
 from typing import Any
