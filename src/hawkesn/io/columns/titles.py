@@ -14,7 +14,7 @@ _KINDS_OF_CASE = r"covid|19|daily|weekly|reported|lab|local|imported|probable|su
 _SAYS_NEW = rf"new( ({_KINDS_OF_CASE}))* ({_COUNTED})|new$|newly|incidence|incident"
 _PREVALENCE = (
     r"active|current|currently|prevalence|prevalent|convalescent|occupied|occupancy|inpatients"
-    r"|in (bed|hospital|icu|care|isolation|quarantine|treatment)"
+    r"|in (bed|hospital|icu|isolation|quarantine|treatment)"
 )
 _OTHER_MEASURES = (
     rf"{_PREVALENCE}|deaths?|died|dead|deceased|recovered|recoveries|discharged|avg|average|mean"
