@@ -35,6 +35,18 @@ def test_cases_fall_anywhere_since_the_last_bulletin(totals):
     assert not sir.advice_codes and hawkesn.goodness_of_fit(hawkes)["ks_p"] > 0.01
 
 
+@pytest.mark.parametrize("resolution", [2, 3])
+def test_wider_bins_keep_the_time_since_the_last_bulletin(totals, resolution):
+    fit = hawkesn.fit_sir(totals, "EXPN", resolution=resolution, **KNOWN)
+    assert holds(fit, "beta", 0.5) and holds(fit, "gamma", 0.25)
+
+
+def test_a_plot_spreads_a_bulletins_cases():
+    totals = pd.DataFrame({"day": [0, 1, 2, 4, 11], "total_cases": [1, 3, 8, 20, 90]})
+    figure = hawkesn.plots.events(hawkesn.read_cascades(totals))
+    assert [bar.get_height() for bar in figure.axes[-1].patches] == [1, 2, 5, 6, 6, *[10] * 7]
+
+
 def test_an_empty_total_is_no_bulletin(totals):
     daily = totals.set_index("day").reindex(np.arange(totals["day"].max() + 1)).reset_index()
     fits = [hawkesn.fit_sir(one, "EXPN", **KNOWN) for one in (totals, daily)]

@@ -48,7 +48,8 @@ def draw_count(axes: Axes, timeline: Timeline, events: Events, periods: Periods 
             places = timeline.at(np.append(np.sort(times), timeline.end))
             axes.step(places, counts, where="post", color=hue, label=label)
         else:
-            totals = np.append(0, periods.counts_of(times).cumsum())
+            is_all = times is events.times and periods.is_spread
+            totals = periods.totals if is_all else np.append(0, periods.counts_of(times).cumsum())
             axes.plot(timeline.at(periods.edges), totals, color=hue, label=label)
 
     draw(events.times, INK, "all events")
@@ -81,5 +82,6 @@ def draw_bars(axes: Axes, timeline: Timeline, events: Events, periods: Periods) 
     draw(others, 0, BAR_COLOUR, "not given" if given.any() else "observed")
     if given.any():
         draw(given, others, GIVEN_COLOUR, events.given_label)
-    axes.set_ylabel(f"Events per {periods.name(timeline.unit)}")
+    spread = "\n(even between totals)" if periods.is_spread else ""
+    axes.set_ylabel(f"Events per {periods.name(timeline.unit)}{spread}")
     tick_whole_numbers(axes)

@@ -29,6 +29,7 @@ class Periods:
     edges: Floats
     counts: Ints
     resolution: float
+    is_spread: bool = False
 
     @property
     def totals(self) -> Ints:
@@ -69,8 +70,22 @@ def periods_of(one: Cascades, resolution: float, end: float) -> Periods | None:
     numbers = np.searchsorted(edges, one.times + _SLACK * resolution, side="right") - 1
     first_edge = min(first_edge, numbers[0])
     last_edge = max(last_edge, numbers[one.times < end].max(initial=numbers[0]) + 1)
+    if one.leads is not None:
+        numbers = _spread_since_bulletins(one, numbers, resolution).clip(first_edge)
     counts = np.bincount(numbers, minlength=len(edges))[first_edge:last_edge]
-    return Periods(edges[first_edge : last_edge + 1], counts, resolution)
+    return Periods(edges[first_edge : last_edge + 1], counts, resolution, one.leads is not None)
+
+
+def _spread_since_bulletins(one: Cascades, numbers: Ints, resolution: float) -> Ints:
+    """A bulletin's cases, dealt evenly over the periods since the one before. Given ones stay."""
+    assert one.leads is not None
+    spans = np.rint(one.leads / resolution) + 1
+    for flags in (one.imported, one.initial):
+        if flags is not None:
+            spans[flags] = 1
+    firsts, lasts = (np.searchsorted(one.times, one.times, side) for side in ("left", "right"))
+    shares = (lasts - np.arange(len(numbers)) - 0.5) / (lasts - firsts)
+    return numbers - (shares * spans).astype(int)
 
 
 def even_periods(times: Floats, end: float, resolution: float, unit: str | None) -> Periods:

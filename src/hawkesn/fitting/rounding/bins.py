@@ -83,7 +83,7 @@ def _on_whole_bins(
     recorded: Cascades, model: Model, until: Until, resolution: float, joint: bool
 ) -> Observation:
     rounded = _with_recoveries_rounded_down if model.scores_recoveries else rounded_down
-    cascades = rounded(recorded, resolution)
+    cascades = _with_leads_on_bins(rounded(recorded, resolution), recorded, resolution)
     observation = observe(cascades, model, until)
     if until is None:
         return replace(observation, ends=observation.ends + resolution)
@@ -143,8 +143,19 @@ def rounded_down(cascades: Cascades, resolution: float) -> Cascades:
         return np.where(chosen, resolution * np.floor(times / resolution + SLACK), times)
 
     recoveries = None if cascades.recoveries is None else rounded(cascades.recoveries)
-    # Wider bins must not overlap, so they take the place of those between bulletins.
-    return replace(cascades, times=rounded(cascades.times), recoveries=recoveries, leads=None)
+    return replace(cascades, times=rounded(cascades.times), recoveries=recoveries)
+
+
+def _with_leads_on_bins(rounded: Cascades, recorded: Cascades, resolution: float) -> Cascades:
+    """Under wider bins, bulletins that share one share a lead, which stops at the bin before."""
+    if recorded.leads is None or resolution == recorded.resolution or not len(recorded):
+        return rounded
+    gaps = gaps_before(rounded)
+    gaps[rounded.offsets[:-1]] = np.inf
+    firsts = np.flatnonzero(gaps > 0)
+    opens = np.minimum.reduceat(recorded.times - recorded.leads, firsts)
+    leads = np.minimum(rounded.times[firsts] - opens, gaps[firsts] - resolution).clip(0)
+    return replace(rounded, leads=np.repeat(leads, np.diff(firsts, append=len(gaps))))
 
 
 def _with_recoveries_rounded_down(outbreaks: Cascades, resolution: float) -> Cascades:
