@@ -45,7 +45,7 @@ def even_draws(seen, tick, params, count):
 )
 def test_the_sampler_agrees_with_even_draws_weighed_by_their_likelihood(model, params):
     cascade = Cascade([0, 0, 1, 2, 2, 2, 3], marks=[9, 1, 4, 1, 30, 2, 1])
-    seen = observe_rounded(cascade, parse_model(model), None, 1.0, joint=True)
+    seen = observe_rounded(cascade, parse_model(model).having(params), None, 1.0, joint=True)
     even, logliks = even_draws(seen, 1.0, params, 20_000)
     wanted = softmax(logliks) @ even
     drawn = HiddenTimes(seen, 1.0, 1).redraw(params, 20_000).cascades.times.reshape(20_000, -1)

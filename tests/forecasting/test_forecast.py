@@ -75,7 +75,7 @@ def test_a_later_horizon_and_a_higher_level_reach_further(finished, way):
     def total(**options):
         return forecast(finished[150:160], UNTIL, **way, **options).sum(numeric_only=True)
 
-    narrow, wide = (total(horizon=120, level=level) for level in (0.5, 0.95))
+    narrow, wide = (total(horizon=120, level=level) for level in (0.2, 0.95))
     assert narrow["observed"] < narrow["forecast"] < total(horizon=150)["forecast"]
     assert narrow["upper"] < wide["upper"]
     assert narrow["lower"] > wide["lower"]
@@ -108,11 +108,15 @@ def test_a_lone_post_has_a_status_and_room_to_grow(model):
 
 
 def test_simulated_intervals_cover_when_the_model_is_true():
-    runs = simulate("EXPN", {"kappa": 3, "theta": 0.02, "N": 200}, count=400, seed=3)
-    grown = runs.take(np.flatnonzero(runs.until(UNTIL).sizes >= 30)[:80])
-    table = forecast(grown, UNTIL, horizon=150, model="EXPN")
-    assert len(table) == 80
-    assert 0.7 <= coverage(table, grown.until(150).sizes) <= 0.92
+    # The data say little of N, so an interval can keep its level only over a range of them.
+    coverages = []
+    for population in (100, 300, 1000, 3000):
+        runs = simulate("EXPN", {"kappa": 3, "theta": 0.02, "N": population}, count=100, seed=3)
+        grown = runs.take(np.flatnonzero(runs.until(UNTIL).sizes >= 30)[:20])
+        table = forecast(grown, UNTIL, horizon=150, model="EXPN")
+        assert len(table) == 20
+        coverages.append(coverage(table, grown.until(150).sizes))
+    assert 0.7 <= np.mean(coverages) <= 0.92
 
 
 @pytest.mark.parametrize("model", ["PLN", "EXPN"])

@@ -20,6 +20,8 @@ CHANGED_DEFAULTS = {
     ("plots.residuals", "fit"): (NO_DEFAULT, "None"),
     ("plots.kernel", "params"): (NO_DEFAULT, "None"),
     ("plots.recovery", "params"): (NO_DEFAULT, "None"),
+    # An export on one clock is observed until its last event.
+    ("hawkesn.forecast", "until"): (NO_DEFAULT, "None"),
 }
 
 

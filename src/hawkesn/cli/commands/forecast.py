@@ -23,7 +23,7 @@ EXAMPLES = options.examples(
     "forecast retweets.csv --until 3600 --horizon 86400 --level 0.9",
     "forecast today.csv --until 3600 --train last-month.csv -o sizes.csv",
     "forecast export.csv --train self --horizon 7d",
-    "forecast cases.csv --until 10d --horizon 24d --every 1d -m EXPN --fix N=5000",
+    "forecast cases.csv --until 10d --horizon 24d --every 1d -m EXPN",
     "forecast cases.csv --until 2024-03-10 --horizon 30d -m fit.json",
 )
 _METHODS = {
