@@ -13,6 +13,7 @@ import numpy as np
 from hawkesn.kernels import Curve, Kernel
 from hawkesn.kernels.forms import Exponential
 from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.bisection import last_at_most
 from hawkesn.numerics.compiled import compiled
 
 # A heavy tail can put an event beyond the largest float. It still counts, and is stamped here.
@@ -129,7 +130,7 @@ def area_at(clock: Floats, lag: float) -> float:
     """The integral from 0 to a finite `lag`."""
     if clock[FAMILY] == TABLE:
         size = (len(clock) - HEADER) // 3
-        knot = last_at_most(clock, HEADER, size, lag)
+        knot = last_at_most(clock, HEADER, HEADER + size, lag)
         if knot == HEADER + size - 1:
             return clock[knot + size]
         x = (lag - clock[knot]) / (clock[knot + 1] - clock[knot])
@@ -147,7 +148,7 @@ def lag_at(clock: Floats, area: float) -> float:
     """The lag at which the integral reaches `area`; infinite if it never does."""
     if clock[FAMILY] == TABLE:
         size = (len(clock) - HEADER) // 3
-        entry = last_at_most(clock, HEADER + size, size, area)
+        entry = last_at_most(clock, HEADER + size, HEADER + 2 * size, area)
         if entry == HEADER + 2 * size - 1:
             return LATEST if area < clock[TOTAL] else math.inf
         share, tilt = (area - clock[entry]) / (clock[entry + 1] - clock[entry]), clock[entry + size]
@@ -166,13 +167,3 @@ def lag_at(clock: Floats, area: float) -> float:
 @compiled
 def just_after(time: float) -> float:
     return time * (1 + 2.3e-16) + 1e-300
-
-
-@compiled
-def last_at_most(values: Floats, start: int, size: int, target: float) -> int:
-    """The position of the last of `size` sorted values from `start` that is at most `target`."""
-    while size > 1:
-        half = size // 2
-        start += half if values[start + half] <= target else 0
-        size -= half
-    return start

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.bisection import last_at_most
 from hawkesn.numerics.compiled import compiled, compiled_inner
-from hawkesn.simulation.clocks import area_at, just_after, lag_at, last_at_most
+from hawkesn.simulation.clocks import area_at, just_after, lag_at
 
 # Past so many cycles floats begin to blur the cells of a rhythm, and its mean stands in.
 _MOST_CYCLES = 1e9

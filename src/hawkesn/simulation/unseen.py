@@ -12,8 +12,9 @@ import numpy as np
 from hawkesn.errors import InputError
 from hawkesn.kernels import Curve
 from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.bisection import last_at_most
 from hawkesn.numerics.compiled import compiled, compiled_inline
-from hawkesn.simulation.clocks import FAMILY, TABLE, area_at, lag_at, last_at_most
+from hawkesn.simulation.clocks import FAMILY, TABLE, area_at, lag_at
 
 FIRST_SWEEPS, LATER_SWEEPS = 200, 10
 # What is known of each case, in rows. Its contact rate is per unit of the clock of exposure, and

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkesn.numerics.arrays import Floats
+from hawkesn.numerics.bisection import last_at_most
 from hawkesn.numerics.compiled import compiled_inline, compiled_inner
 
 # The table has four nodes in each doubling of 1 + _FINE * lag / resolution. A float's exponent and
@@ -139,22 +140,11 @@ def row_of(table: Table, parent_type: int, child_type: int) -> np.uint64:
 
 
 @compiled_inline
-def last_at_most(values: Floats, low: np.uint64, high: np.uint64, wanted: float) -> np.uint64:
-    """The last place from `low` up to `high` whose value is at most `wanted`, or else `low`."""
-    span = high - low
-    while span > np.uint64(1):
-        half = span >> np.uint64(1)
-        low += half if values[low + half] <= wanted else np.uint64(0)
-        span -= half
-    return low
-
-
-@compiled_inline
 def look_up(table: Table, row: np.uint64, lag: float) -> float:
     """A row at a lag: by straight lines between its nodes, unless it is a step function."""
     logs = table.logs
     if table.is_step:
-        return logs[row, last_at_most(table.lags, np.uint64(0), np.uint64(table.nodes), lag)]
+        return logs[row, last_at_most(table.lags, 0, table.nodes, lag)]
     bits = np.float64(1 + _FINE * max(lag * table.per_bin, 0.0)).view(np.int64)
     cell = np.uint64(min(int(bits >> _SPARE_BITS) - _CELL_OF_ONE, table.nodes - 2))
     share = (bits & ((1 << _SPARE_BITS) - 1)) * 2.0**-_SPARE_BITS

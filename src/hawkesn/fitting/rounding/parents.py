@@ -9,9 +9,10 @@ import math
 import numpy as np
 
 from hawkesn.fitting.rounding.chain import Chain, uniform
-from hawkesn.fitting.rounding.kernel_table import Table, last_at_most, look_up, row_of
+from hawkesn.fitting.rounding.kernel_table import Table, look_up, row_of
 from hawkesn.fitting.rounding.state import BACKGROUND, NO_PARENT, Models, Work, edge_before
 from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.bisection import last_at_most_unsigned
 from hawkesn.numerics.compiled import compiled_inline, compiled_inner
 
 # Proposals of a parent, after which it is the background or the event before. Tuned.
@@ -195,7 +196,7 @@ def _draw(
         top = work.bands.top[row, band] if band < used else work.bands.top_beyond[row, band]
         low = edge[other, band + _ONE] if band < used else starts[other]
         wanted = before[low] + (target - mass[other, band]) / (top * factors[other])
-        place = last_at_most(before, low, edge[other, band], wanted)
+        place = last_at_most_unsigned(before, low, edge[other, band], wanted)
         share, state = uniform(state)
         if place < edge[other, 0] and share * top < math.exp(
             look_up(table, row, time - times[place])

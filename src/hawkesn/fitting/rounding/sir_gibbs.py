@@ -12,6 +12,7 @@ import numpy as np
 
 from hawkesn.likelihood.sir.recovery_table import CERTAIN, RecoveryTable, hazard_by, locate
 from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.bisection import last_at_most
 from hawkesn.numerics.compiled import compiled_in_order as compiled
 from hawkesn.numerics.compiled import compiled_inline
 
@@ -119,7 +120,7 @@ def choose_parents(
             pressures[i] = pressure
             _add(tree, i - first, weights[i])
             pressure += weights[i]
-            recovered_by = _count_up_to(times, i, last, recoveries[i])
+            recovered_by = last_at_most(times, i, last, recoveries[i]) + 1
             following[i] = leaving[recovered_by]
             leaving[recovered_by] = i
             if recovery_highs[i] >= recovery_highs[longest]:
@@ -203,7 +204,7 @@ def move(
             log_ratio = 0.0
             for sign, recovery in ((1.0, recoveries[i]), (-1.0, new)):
                 stop = min(recovery, end)
-                j = _count_up_to(before, i, last, stop) - 1
+                j = last_at_most(before, i, last, stop)
                 exposure = exposures[j] + shares[j] * (_rates_at(pieces, stop)[2] - contacts[j])
                 log_ratio += sign * weights[i] * exposure
             if low <= new <= high and uniforms[_KEEP_RECOVERY, i] < math.exp(log_ratio):
@@ -248,7 +249,7 @@ def _pieces_of(epidemic: Epidemic, outbreak: int) -> Floats:
 @compiled_inline
 def _rates_at(pieces: Floats, time: float) -> tuple[float, float, float, float]:
     """beta and mu, and then their integrals so far."""
-    piece = _count_up_to(pieces[:, EDGE], 0, len(pieces), time) - 1 if len(pieces) > 1 else 0
+    piece = last_at_most(pieces[:, EDGE], 0, len(pieces), time) if len(pieces) > 1 else 0
     lag = time - pieces[piece, EDGE]
     beta = pieces[piece, BETA]
     mu = pieces[piece, MU]
@@ -279,22 +280,10 @@ def _period(table: RecoveryTable, low: float, high: float, share: float) -> floa
         return math.nan
     most = hazard_by(table, high) if high < math.inf else math.inf
     wanted = least - math.log1p(share * math.expm1(least - most))
-    k = _count_up_to(hazards, 0, len(hazards), wanted)
+    k = last_at_most(hazards, 0, len(hazards), wanted) + 1
     if k == len(hazards):
         return math.inf
     return ages[k] - (hazards[k] - wanted) / (hazards[k] - hazards[k - 1]) * (ages[k] - ages[k - 1])
-
-
-@compiled
-def _count_up_to(values: Floats, low: int, high: int, limit: float) -> int:
-    """The first position after `low` whose value exceeds `limit`, or `high`."""
-    span = high - low
-    while span > 1:
-        half = span >> 1
-        # A branch here would be mispredicted half the time.
-        low += half * (values[low + half] <= limit)
-        span -= half
-    return low + 1
 
 
 @compiled

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hawkesn.fitting.rounding.chain import Words
-from hawkesn.fitting.rounding.kernel_table import Bands, blank_bands, last_at_most
+from hawkesn.fitting.rounding.kernel_table import Bands, blank_bands
 from hawkesn.numerics.arrays import Floats, Ints
+from hawkesn.numerics.bisection import last_at_most
 from hawkesn.numerics.compiled import compiled_inline
 
 # The parent of an event that the background rate caused.
@@ -126,6 +127,4 @@ def blank_work(events: int, models: Models) -> Work:
 
 @compiled_inline
 def edge_before(course: Course, cascade: int, time: float) -> int:
-    low = np.uint64(course.offsets[cascade])
-    high = np.uint64(course.offsets[cascade + 1])
-    return int(np.int64(last_at_most(course.edges, low, high, time)))
+    return last_at_most(course.edges, course.offsets[cascade], course.offsets[cascade + 1], time)
