@@ -13,7 +13,8 @@ from hawkesn.clock.dates import dates_after
 from hawkesn.errors import InputError
 from hawkesn.io.cascades import exports, strays
 from hawkesn.io.cascades.counts.groups import counted_groups
-from hawkesn.io.cascades.counts.tables import as_events_or_counts, turn_dates_down
+from hawkesn.io.cascades.counts.tables import as_events_or_counts
+from hawkesn.io.cascades.counts.wide import turn_dates_down
 from hawkesn.io.cascades.grouping import Groups, Index, by_column, without_rows
 from hawkesn.io.cascades.labels import Labelled, labels_of, release_unsuited_role, require_column
 from hawkesn.io.columns.roles import CUMULATIVE, PARTS

@@ -11,10 +11,9 @@ import pyarrow as pa
 
 from hawkesn.errors import InputError
 from hawkesn.io import limits
-from hawkesn.io.cascades.counts.tables import joined_labels
 from hawkesn.io.cascades.grouping import ids_repeat
 from hawkesn.io.columns.roles import REGIONS
-from hawkesn.io.columns.table import Table
+from hawkesn.io.columns.table import Table, joined_labels
 from hawkesn.io.formats import parquet
 from hawkesn.io.values.calendar import complete_time
 from hawkesn.io.values.times import kind_of, read_times

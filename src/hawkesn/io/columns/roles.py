@@ -56,6 +56,9 @@ COMPARTMENTS = {
     "R": "r recovered removed",
 }
 
+# Roles that say nothing in a table of counts.
+OF_EVENTS = ("recovered", "followers", "magnitude", "user", "capped", "initial", "id")
+
 EVENTS = Layout(
     {
         "cascade": f"{_CASCADE} {ROOTS} submission_id conversation_id seq_idx",

@@ -18,6 +18,7 @@ from hawkesn.io.options import DROP_ROWS, Options
 Mask = NDArray[np.bool_]
 # The key, among the roles, of the column that `by` names. That is a copy, so it takes no role away.
 LABEL = "label"
+NUMBER = r"-?[\d.,]+([eE][-+]?\d+)?"
 _GAPS = pa.array(["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "-"])
 
 
@@ -237,3 +238,14 @@ def holds(texts: pa.ChunkedArray, character: str) -> bool:
     """Whether an ASCII character may occur in the texts. It looks only at their joined bytes."""
     buffers = (chunk.buffers()[2] for chunk in texts.chunks)
     return any(data is not None and character.encode() in data.to_pybytes() for data in buffers)
+
+
+def mostly_match(texts: pa.ChunkedArray, pattern: str, share: float = 0.9) -> bool:
+    """Whether this share of the values match. The stray ones get the blame later."""
+    known = texts.filter(~gaps(texts))
+    return len(known) > 0 and bool(matching(known, pattern).mean() >= share)
+
+
+def joined_labels(columns: list[pa.ChunkedArray]) -> pa.ChunkedArray:
+    joined = pc.binary_join_element_wise(*columns, ", ")
+    return pc.replace_substring_regex(joined, "^(, )+|(, )+$", "")

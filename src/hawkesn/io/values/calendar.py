@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from hawkesn.errors import InputError
 from hawkesn.io.columns.layout import name_of
 from hawkesn.io.columns.roles import CLOCKS, DATES, PARTS, STAMPS
-from hawkesn.io.columns.table import Table, gaps, matching
+from hawkesn.io.columns.table import Table, gaps, matching, mostly_match
 from hawkesn.io.columns.titles import says
 from hawkesn.io.options import DATE_ORDERS
 from hawkesn.io.values.numbers import read_numbers
@@ -46,9 +46,7 @@ def complete_time(table: Table) -> None:
 
 
 def _mostly(table: Table, pattern: str) -> bool:
-    sample = table.texts("time", _SAMPLE)
-    known = sample.filter(~gaps(sample))
-    return len(known) > 0 and bool(matching(known, pattern).mean() >= 0.5)
+    return mostly_match(table.texts("time", _SAMPLE), pattern, 0.5)
 
 
 def _unpack_dates(table: Table) -> None:

@@ -75,10 +75,11 @@ def counted_groups(
     if kind == "cumulative":
         period = bulletins.period_of(steps, period, clock, whole)
         leads = bulletins.leads_of(times, regions, values, period)
-    _note(table, read_as, times, regions, whole, None if leads.any() else period)
+    by_period = _by_period(times, regions, whole)
+    _note(table, read_as, *by_period, None if leads.any() else period)
     bulletins.note_leads(table, leads, whole)
     if not leads.any():
-        period = _told_period(table, clock, period, *_by_period(times, regions, whole))
+        period = _told_period(table, clock, period, *by_period)
     if typed:
         series.note_types(table, rows, whole)
     if clock.start is not None:
@@ -216,7 +217,6 @@ def _period(steps: Floats, clock: Clock) -> float | None:
 def _note(
     table: Table, kind: str, times: Floats, regions: Ints, counts: Ints, period: float | None
 ) -> None:
-    times, regions, counts = _by_period(times, regions, counts)
     steps = np.diff(times)[np.diff(regions) == 0]
     titles = " and ".join(
         repr(table.titles[one]) for one in ("count", "imported") if one in table.titles

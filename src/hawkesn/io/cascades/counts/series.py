@@ -8,10 +8,9 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from hawkesn.io.cascades.counts.tables import joined_labels
 from hawkesn.io.cascades.grouping import cascade_codes
 from hawkesn.io.columns.roles import REGIONS
-from hawkesn.io.columns.table import Table, matching
+from hawkesn.io.columns.table import Table, joined_labels, matching
 from hawkesn.io.columns.titles import says_other_measure
 from hawkesn.io.files.text import shortened
 from hawkesn.io.values.ids import TOTAL, coded, plain_labels

@@ -18,16 +18,16 @@ def without_aggregates(table: Table) -> Table:
     named = table.is_called("cascade", "location country entity")
     if not codes or not (places or named) or "count" not in table.columns:
         return table
-    code = table.viewing(codes[0], "id").texts("id")
+    code = table.texts_of(codes[0])
     if not (own := matching(code, "OWID_.*")).any():
         return table
     if continents := table.spare("continent"):
-        sums = (own | gaps(code)) & gaps(table.viewing(continents[0], "id").texts("id"))
+        sums = (own | gaps(code)) & gaps(table.texts_of(continents[0]))
     else:
         sums = own & ~matching(code, _COUNTRIES)
     if sums.all() or not sums.any():
         return table
-    view = table if named else table.viewing(places[0], "cascade")
-    names = view.texts("cascade").filter(sums).unique().to_pylist()
+    labels = table.texts("cascade") if named else table.texts_of(places[0])
+    names = labels.filter(sums).unique().to_pylist()
     table.note(f"left out the rows that sum up countries: {', '.join(names)}")
     return table.only(np.logical_not(sums))
