@@ -125,7 +125,7 @@ class Cascade:
 
     def __repr__(self) -> str:
         name = "" if self.name is None else f"{self.name!r}, "
-        notes = [note for note in OPTIONAL[: -len(LEADS)] if getattr(self, note) is not None]
+        notes = [note for note in OPTIONAL if note not in LEADS and getattr(self, note) is not None]
         notes += ["capped"] if self.capped else []
         extras = "".join(f", {note}" for note in notes)
         span = f"{self.times[-1]:g} {self.unit or ''}".strip()

@@ -49,6 +49,11 @@ class Runs:
     def _sorted(self) -> Floats:
         return np.sort(self.paths.T)
 
+    @cached_property
+    def _log_sums(self) -> Floats:
+        logs = np.log(np.nan_to_num(self._sorted, posinf=LARGEST_SIZE))
+        return np.insert(np.cumsum(logs, axis=1), 0, 0.0, axis=1) / len(self)
+
     @property
     def capped_share(self) -> Floats:
         return np.isinf(self.paths).mean(axis=0)
@@ -72,11 +77,9 @@ class Runs:
         """The sizes at `ranks`, or that many standard errors away from them."""
         half, middles = _BAND * np.minimum(ranks, 1 - ranks), ranks + errors * self.error(ranks)
         middles = np.clip(middles, half, 1 - half)
-        logs = np.log(np.nan_to_num(self._sorted, posinf=LARGEST_SIZE))
-        sums = np.insert(np.cumsum(logs, axis=1), 0, 0.0, axis=1) / len(self)
         places = np.linspace(0, 1, len(self) + 1)
         low, high = (
-            np.array([np.interp(middles + side * half, places, row) for row in sums])
+            np.array([np.interp(middles + side * half, places, row) for row in self._log_sums])
             for side in (-1, 1)
         )
         return np.exp((high - low) / (2 * half))

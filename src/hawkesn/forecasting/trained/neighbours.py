@@ -21,11 +21,11 @@ class Neighbours:
     def __init__(self, points: Floats, values: Floats, fewest: int) -> None:
         from sklearn.tree import ExtraTreeRegressor
 
-        # A forest, and the checks of input, swap the filters of warnings, which threads share.
         order = np.argsort(values, kind="stable")
         inputs = np.ascontiguousarray(points[order], dtype=np.float32)
         above = (values[order, None] > np.quantile(values, _THRESHOLDS)).astype(float)
         settings = {"min_samples_leaf": fewest, "max_features": _SHARE_OF_FEATURES}
+        # A forest, and the checks of input, swap the filters of warnings, which threads share.
         self._trees = [
             ExtraTreeRegressor(**settings, random_state=seed).fit(inputs, above, check_input=False)
             for seed in range(_TREES)
